@@ -1,0 +1,99 @@
+"""Bit-packed matrices over GF(2), blocked by the method of the four Russians."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel
+
+
+def pack(bits: Array) -> Array:
+    """Rows of 0 and 1 as rows of 64-bit words, least significant bit first."""
+    rows, columns = bits.shape
+    packed = np.zeros((rows, 8 * -(-columns // 64)), np.uint8)
+    packed[:, : -(-columns // 8)] = np.packbits(np.ascontiguousarray(bits), axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack(words: Array, columns: int) -> Array:
+    return np.unpackbits(np.ascontiguousarray(words).view(np.uint8), axis=1, count=columns, bitorder="little")
+
+
+@inlined
+def bit(words: Array, row: int, column: int) -> np.uint64:
+    return (words[row, column >> 6] >> np.uint64(column & 63)) & ONE
+
+
+@inlined
+def flip(words: Array, row: int, column: int) -> None:
+    words[row, column >> 6] ^= ONE << np.uint64(column & 63)
+
+
+@inlined
+def add_row(target: Array, to: int, source: Array, row: int) -> None:
+    for word in range(target.shape[1]):
+        target[to, word] ^= source[row, word]
+
+
+@kernel
+def _tabulate_sums(table: Array, rows: Array, first: int, count: int) -> None:
+    """table[s] = the sum of rows[first + i] over the bits i of s."""
+    for i in range(count):
+        for subset in range(1 << i):
+            for word in range(table.shape[1]):
+                table[subset + (1 << i), word] = table[subset, word] ^ rows[first + i, word]
+
+
+@kernel
+def multiply(left: Array, right: Array) -> Array:
+    """left · right, taking eight rows of `right` at a time."""
+    product = np.zeros((left.shape[0], right.shape[1]), np.uint64)
+    table = np.zeros((256, right.shape[1]), np.uint64)
+    for first in range(0, right.shape[0], 8):
+        _tabulate_sums(table, right, first, min(8, right.shape[0] - first))
+        for row in range(left.shape[0]):
+            subset = np.int64((left[row, first >> 6] >> np.uint64(first & 63)) & np.uint64(255))
+            if subset:
+                add_row(product, row, table, subset)
+    return product
+
+
+@kernel
+def eliminate(rows: Array, pivots: Array, rank: int, start: int, stop: int) -> int:
+    """Extend a reduced row echelon form of the given rank over columns start..stop; return the new rank."""
+    table = np.zeros((256, rows.shape[1]), np.uint64)
+    for block in range(start, stop, 8):
+        first = rank
+        for column in range(block, min(block + 8, stop)):
+            found = -1
+            for row in range(rank, rows.shape[0]):
+                # The entry as it will be once this block's earlier pivots are cleared.
+                entry = bit(rows, row, column)
+                for pivot in range(first, rank):
+                    entry ^= bit(rows, row, pivots[pivot]) & bit(rows, pivot, column)
+                if entry != ZERO:
+                    found = row
+                    break
+            if found < 0:
+                continue
+            for word in range(rows.shape[1]):
+                rows[rank, word], rows[found, word] = rows[found, word], rows[rank, word]
+            for pivot in range(first, rank):
+                if bit(rows, rank, pivots[pivot]):
+                    add_row(rows, rank, rows, pivot)
+            for pivot in range(first, rank):
+                if bit(rows, pivot, column):
+                    add_row(rows, pivot, rows, rank)
+            pivots[rank] = column
+            rank += 1
+        if rank == first:
+            continue
+        _tabulate_sums(table, rows, first, rank - first)
+        for row in range(rows.shape[0]):
+            if row < first or row >= rank:
+                subset = 0
+                for pivot in range(first, rank):
+                    subset |= np.int64(bit(rows, row, pivots[pivot])) << (pivot - first)
+                if subset:
+                    add_row(rows, row, table, subset)
+    return rank

@@ -1,0 +1,158 @@
+"""Turn a pattern into steps: prepare, entangle, measure and correct."""
+
+from __future__ import annotations
+
+import heapq
+
+import numpy as np
+
+from mbqc_compile.algebra import flow, gates
+from mbqc_compile.algebra.colouring import colour_edges
+from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word, primitive, word_gates
+from mbqc_compile.backend.plan import FEED, BitAllocator, Decoder, Feed, Plan, Step, Terms
+from mbqc_compile.model.compensation import compensation
+from mbqc_compile.model.readout import Readout
+from mbqc_compile.model.schedule import order_by_dependency, order_for_reuse
+from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.reduction.fusion import as_pauli_measurements
+from mbqc_compile.support.errors import MBQCError
+
+
+def feedforward_reason(scheme: Scheme) -> str | None:
+    """Why the corrections cannot all wait until the end, if they cannot."""
+    scheme = as_pauli_measurements(scheme)
+    for k, (name, rotation) in enumerate(zip(scheme.names(scheme.rotated), scheme.rotations)):
+        if rotation.records:
+            return f"the basis at vertex {name!r} depends on a mid-circuit measurement"
+        if compensation(scheme).x[scheme.slots + k].any():
+            return f"vertex {name!r} is measured at a non-Clifford angle whose sign depends on earlier outcomes"
+    return None
+
+
+class _Planner:
+    def __init__(self, scheme: Scheme, readout: Readout, feedforward: bool, reuse: bool) -> None:
+        self.scheme, self.d, self.readout, self.reuse = scheme, scheme.d, readout, reuse
+        self.order, found = order_for_reuse(scheme) if reuse else (order_by_dependency(scheme), None)
+        # Along a causal flow each outcome is corrected on the spot; otherwise each end sums its byproducts.
+        self.successor = found.successor if found is not None and feedforward else None
+        self.table = compensation(scheme) if self.successor is None else None
+        self.feedforward = feedforward
+        self.loops = scheme.effective_loops.tolist()
+        self.end_of = {vertex: end for end, vertex in enumerate(scheme.ends.tolist())}
+        self.bits, self.bit_of = BitAllocator(readout), np.full(scheme.size, -1)
+        self.steps: list[Step] = []
+        self.qubit: dict[int, int] = {}
+        self.free: list[int] = []
+        self.qubits = 0
+        self.linked = np.zeros(scheme.size, bool)
+
+    def plan(self) -> Plan:
+        scheme, inputs = self.scheme, self.scheme.inputs.tolist()
+        if self.reuse:
+            self.qubit, self.qubits = {v: q for q, v in enumerate(inputs)}, len(inputs)
+        else:
+            self._entangle_all()
+        first = tuple(self.qubit[v] for v in inputs)
+        for v in self.order.tolist():
+            self._link(v)
+            self._measure(v)
+        outputs = scheme.outputs.tolist()
+        for v in outputs:
+            self._link(v)
+        for end, v in enumerate(outputs):
+            self._finish_end(v, end)
+        for bit, slot in enumerate(self.readout.sources):
+            if 0 <= slot < len(outputs):
+                self._add(gates.MEASURE, outputs[slot], bit)
+        if not self.feedforward and not self.reuse:
+            self.steps.sort(key=lambda step: step[0] == gates.MEASURE)
+        late = [() if self.feedforward or slot < 0 else self._undoing(gates.X, slot) for slot in self.readout.sources]
+        decoder = Decoder(self.d, self.bits.count, self.readout, tuple(late))
+        return Plan(self.qubits, self.steps, first, tuple(self.qubit[v] for v in outputs), decoder, scheme.symbols)
+
+    def _add(self, op: int, v: int, payload: object) -> None:
+        self.steps.append((op, self.qubit[v], self.qubit[v], payload))
+
+    def _apply(self, gate: LocalGate, v: int) -> None:
+        self.steps += word_gates(gate, self.qubit[v], self.d)
+
+    def _entangle_all(self) -> None:
+        network, size = self.scheme.network, self.scheme.size
+        self.qubit, self.qubits, self.linked[:] = {v: v for v in range(size)}, size, True
+        self.steps += [(gates.F, v, v, 1) for v in np.setdiff1d(np.arange(size), self.scheme.inputs).tolist()]
+        layered = np.column_stack([network.edges, network.weights])[np.argsort(colour_edges(network.edges), kind="stable")]
+        self.steps += [(gates.CZ, u, v, w) for u, v, w in layered.tolist()]
+
+    def _prepare(self, v: int) -> None:
+        if v in self.qubit:
+            return
+        if self.free:
+            self.qubit[v] = heapq.heappop(self.free)
+            self._add(gates.RESET, v, None)
+        else:
+            self.qubit[v], self.qubits = self.qubits, self.qubits + 1
+        self._add(gates.F, v, 1)
+
+    def _link(self, v: int) -> None:
+        """Apply the edges at v that are still missing."""
+        if not self.linked[v]:
+            self._prepare(v)
+            for w, weight in self.scheme.network.neighbours(v):
+                if not self.linked[w]:
+                    self._prepare(w)
+                    self.steps.append((gates.CZ, self.qubit[v], self.qubit[w], weight))
+            self.linked[v] = True
+
+    def _undoing(self, op: int, end: int) -> Terms:
+        """The exponent of X or Z that undoes an end's byproduct."""
+        assert self.table is not None
+        row = (self.table.x if op == gates.X else self.table.z)[end]
+        used = np.flatnonzero(row)
+        return tuple(zip(self.bit_of[self.table.measured[used]].tolist(), (self.d - row[used]).tolist()))
+
+    def _finish_end(self, v: int, end: int) -> None:
+        scheme = self.scheme
+        self._apply(compose(primitive(gates.S, self.loops[v], self.d), scheme.gates[end], self.d), v)
+        if self.feedforward and self.table is not None:
+            stays_open = end < len(scheme.outputs) and end not in self.bits.of_slot
+            for op in (gates.X, gates.Z)[: 1 + stays_open]:
+                if terms := self._undoing(op, end):
+                    self._add(FEED, v, Feed(op, terms))
+
+    def _measure(self, v: int) -> None:
+        scheme, end = self.scheme, self.end_of.get(v)
+        if end is None:
+            in_z = scheme.bases[v] == Z_BASIS
+            self._apply(IDENTITY if in_z else from_word([(gates.S, self.loops[v]), (gates.F, 3)], self.d), v)
+        else:
+            self._finish_end(v, end)
+        if end is not None and end >= scheme.slots:
+            self._add(gates.ROTATE, v, self.bits.on_bits(scheme.rotations[end - scheme.slots], len(scheme.outputs)))
+            self._add(gates.F, v, 1)
+        is_record = end is not None and end < scheme.slots
+        for bit in self.bits.for_slot(end) if is_record and end is not None else [self.bits.new()]:
+            self._add(gates.MEASURE, v, bit)
+            self.bit_of[v] = bit
+        if self.successor is not None and not is_record:
+            self._correct_on_the_spot(v, int(self.successor[v]))
+        heapq.heappush(self.free, self.qubit[v])
+
+    def _correct_on_the_spot(self, v: int, successor: int) -> None:
+        """X on the successor before its other edges; or Z on the neighbours, for a bridge or a z measurement."""
+        d, bit = self.d, int(self.bit_of[v])
+        for w, weight in self.scheme.network.neighbours(v):
+            if w == successor:
+                self._add(FEED, w, Feed(gates.X, ((bit, -pow(weight, -1, d) % d),)))
+            elif successor < 0 and self.scheme.bases[w] != Z_BASIS:
+                scale = pow(self.loops[v], -1, d) if successor == flow.BRIDGE else 1
+                self._add(FEED, w, Feed(gates.Z, ((bit, -weight * scale % d),)))
+
+
+def plan_pattern(scheme: Scheme, feedforward: bool, reuse: bool, measure: bool) -> Plan:
+    """With `measure`, a pattern whose source measures nothing has all its outputs measured."""
+    if not feedforward and (reason := feedforward_reason(scheme)):
+        raise MBQCError(f"This pattern needs feed-forward: {reason}. Use corrections='feedforward'.")
+    readout = scheme.readout
+    if measure and not readout.measures and not any(readout.flips):
+        readout = readout.of_all_outputs(len(scheme.outputs))
+    return _Planner(as_pauli_measurements(scheme), readout, feedforward, reuse).plan()

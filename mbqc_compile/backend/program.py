@@ -1,0 +1,58 @@
+"""A circuit in an SDK's own terms, with what is needed to use it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.backend.plan import Decoder, Plan
+
+TARGETS = ("qiskit", "cirq", "stim", "qasm3")
+
+
+@dataclass(frozen=True)
+class Program:
+    """`circuit` takes logical qudit i on inputs[i] and leaves it on outputs[i]."""
+
+    circuit: Any = field(repr=False)
+    inputs: tuple[Any, ...]
+    outputs: tuple[Any, ...]
+    _decoder: Decoder = field(repr=False)
+    _raw_bits: Callable[[Any], Array] = field(repr=False, compare=False)
+
+    def samples(self, result: Any) -> Array:
+        """The source circuit's results from the SDK's: a row for each shot, a column for each classical bit."""
+        return self._decoder.samples(self._raw_bits(result))
+
+    def decode(self, result: Any) -> dict[Hashable, int]:
+        """The source circuit's counts from the SDK's result, with any remaining corrections applied."""
+        return self._decoder.readout.counts(self.samples(result), self._decoder.d)
+
+
+def write_program(plan: Plan, target: str) -> Program:
+    decoder = plan.decoder
+    if target == "cirq":
+        from mbqc_compile.backend.to_cirq import line_of, raw_from_cirq, write_cirq
+
+        qudits = line_of(plan.qubits, plan.d)
+        circuit, layout = write_cirq(plan, qudits)
+        inputs, outputs = (tuple(qudits[q] for q in side) for side in (plan.inputs, plan.outputs))
+        return Program(circuit, inputs, outputs, decoder, partial(raw_from_cirq, layout=layout, bits=decoder.bits))
+    if target == "stim":
+        from mbqc_compile.backend.to_stim import raw_from_stim, write_stim
+
+        circuit, recorded = write_stim(plan)
+        reader = partial(raw_from_stim, recorded=recorded, bits=decoder.bits)
+        return Program(circuit, plan.inputs, plan.outputs, decoder, reader)
+    from qiskit import qasm3
+
+    from mbqc_compile.backend.to_qiskit import raw_from_qiskit, write_qiskit
+
+    circuit = write_qiskit(plan, bit_conditions=target == "qasm3")
+    if target == "qasm3":
+        # Qiskit would otherwise round an angle that is near a fraction of π.
+        circuit = qasm3.dumps(circuit, disable_constants=True)
+    return Program(circuit, plan.inputs, plan.outputs, decoder, partial(raw_from_qiskit, bits=decoder.bits))

@@ -1,0 +1,133 @@
+"""Read a Cirq circuit, on qubits or on qudits of one prime dimension."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from itertools import product
+from operator import or_
+
+import cirq
+
+from mbqc_compile.algebra import field
+from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
+from mbqc_compile.frontend.cirq_gates import CirqGates
+from mbqc_compile.frontend.conditions import FALSE, TRUE
+from mbqc_compile.model.angles import Symbol
+from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.model.readout import Readout
+from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.limits import enforce
+
+_MOST_BITS_IN_A_CONDITION = 12
+
+
+def dimension_of(qudits: Iterable[cirq.Qid]) -> int:
+    examples = {qudit.dimension: qudit for qudit in qudits}
+    if len(examples) > 1:
+        mixture = " and ".join(f"{qudit!r}" for qudit in examples.values())
+        raise MBQCError(f"The circuit has mixed dimensions: {mixture}. Give every qudit one prime dimension.")
+    return field.check_prime(next(iter(examples), 2))
+
+
+def _expanded_size(operation: cirq.CircuitOperation, depth: int, known: dict[int, int]) -> int:
+    enforce("nesting", depth, "A CircuitOperation")
+    if operation.repeat_until is not None or cirq.is_parameterized(operation.repetitions):
+        raise MBQCError("A CircuitOperation with repeat_until or a symbolic count is a while loop. Unroll it.")
+    if id(operation.circuit) not in known:
+        inner = (part.untagged.without_classical_controls() for part in operation.circuit.all_operations())
+        known[id(operation.circuit)] = 1 + sum(
+            _expanded_size(part.untagged, depth + 1, known) if isinstance(part.untagged, cirq.CircuitOperation) else 1
+            for part in inner
+        )
+    return abs(operation.repetitions) * known[id(operation.circuit)]
+
+
+class _Reader:
+    def __init__(self, qudits: list[cirq.Qid], options: ReadOptions) -> None:
+        self.options, self.wire = options, {qudit: q for q, qudit in enumerate(qudits)}
+        self.builder = CircuitBuilder(len(qudits), dimension_of(qudits))
+        self.gates = CirqGates(self.builder.d, options.tolerance)
+        # Each measurement in turn: its key, and (number, whether it is inverted) for each of its qudits.
+        self.measured: list[tuple[cirq.MeasurementKey, list[tuple[int, bool]]]] = []
+        self.expanded = 0
+
+    def read(self, operations: Iterable[cirq.Operation], condition: int) -> None:
+        wire, builder = self.wire, self.builder
+        for tagged in operations:
+            operation = tagged.untagged
+            if isinstance(operation, cirq.ClassicallyControlledOperation):
+                holds = reduce(builder.conditions.both, map(self._holds, operation.classical_controls), condition)
+                self.read([operation.without_classical_controls()], holds)
+            elif isinstance(operation, cirq.CircuitOperation):
+                self.expanded += _expanded_size(operation, 1, {})
+                enforce("gates", self.expanded, "The circuit, once expanded,")
+                self.read(operation.mapped_circuit(deep=True).all_operations(), condition)
+            elif (template := self.gates.template(operation)) is not None:
+                builder.apply(template, [wire[qudit] for qudit in operation.qubits], condition)
+            else:
+                self._read_channel(operation, condition)
+
+    def _read_channel(self, operation: cirq.Operation, condition: int) -> None:
+        gate, wires = operation.gate, [self.wire[qudit] for qudit in operation.qubits]
+        if isinstance(gate, cirq.MeasurementGate | cirq.ResetChannel) and condition != TRUE:
+            raise MBQCError(f"{operation} is classically controlled, which no pattern expresses. Move it out.")
+        if isinstance(gate, cirq.MeasurementGate):
+            if gate.confusion_map:
+                self.options.refuse_noise(f"The confusion map of {operation}")
+            if self.builder.d != 2 and any(gate.invert_mask):
+                raise MBQCError(f"{operation} has an invert mask, which is for qubits. Remove it.")
+            self.measured.append((gate.mkey, list(zip(map(self.builder.measure, wires), gate.full_invert_mask()))))
+        elif isinstance(gate, cirq.ResetChannel):
+            self.builder.reset(wires[0])
+        elif (parts := cirq.decompose_once(operation, None)) is not None:
+            self.read(parts, condition)
+        elif cirq.has_kraus(operation) and not cirq.has_unitary(operation) and not cirq.is_measurement(operation):
+            self.options.refuse_noise(str(operation))
+        else:
+            raise MBQCError(f"Cannot compile {operation}: it has no decomposition. Give it one, or remove it.")
+
+    def _holds(self, control: cirq.Condition) -> int:
+        conditions = self.builder.conditions
+        history = [(key, bits) for key, bits in self.measured if key in control.keys]
+        for key in set(control.keys) - {key for key, _ in history}:
+            raise MBQCError(f"The control {control} uses the key '{key}' before it is measured. Measure it first.")
+        if not isinstance(control, cirq.KeyCondition | cirq.BitMaskKeyCondition):
+            history = list(dict(history).items())
+        elif -len(history) <= control.index < len(history):
+            history = [history[control.index]]
+        else:
+            raise MBQCError(f"The control {control} refers to a measurement that has not happened.")
+        bits = [conditions.result(*bit) for _, measurement in history for bit in measurement]
+        if isinstance(control, cirq.KeyCondition):
+            return conditions.negate(conditions.equals(bits, 0))
+        if isinstance(control, cirq.BitMaskKeyCondition):
+            mask = -1 if control.bitmask is None else control.bitmask
+            masked = [bit if mask >> k & 1 else FALSE for k, bit in enumerate(reversed(bits))]
+            equal = conditions.equals(masked, control.target_value)
+            return equal if control.equal_target else conditions.negate(equal)
+        if len(bits) > _MOST_BITS_IN_A_CONDITION:
+            raise MBQCError(f"The control {control} reads {len(bits)} bits. Use cirq.BitMaskKeyCondition.")
+        holds = FALSE
+        for values in product((0, 1), repeat=len(bits)):
+            store, rest = cirq.ClassicalDataDictionaryStore(), iter(values)
+            for key, measurement in history:
+                store.record_measurement(key, [next(rest) for _ in measurement], cirq.LineQubit.range(len(measurement)))
+            if control.resolve(store):
+                spelled = sum(value << k for k, value in enumerate(values))
+                holds = conditions.combine(or_, holds, conditions.equals(bits, spelled))
+        return holds
+
+
+def read_cirq(circuit: cirq.AbstractCircuit, options: ReadOptions) -> Circuit:
+    reader = _Reader(sorted(circuit.all_qubits()), options)
+    reader.read(circuit.all_operations(), TRUE)
+    bits = [bit for _, measurement in reader.measured for bit in measurement]
+    readout = Readout(
+        "cirq",
+        tuple((str(key), len(measurement)) for key, measurement in reader.measured),
+        tuple(number for number, _ in bits),
+        tuple(int(inverted) for _, inverted in bits),
+    )
+    names = sorted(cirq.parameter_names(circuit)) if reader.gates.has_symbols else ()
+    return reader.builder.finish(readout, tuple(map(Symbol, names)))

@@ -1,0 +1,105 @@
+"""Open a file by what it holds. Its extension only settles what the content leaves open."""
+
+from __future__ import annotations
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+from mbqc_compile.model import saved_format
+from mbqc_compile.model.pattern import pattern_of
+from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.files import PathLike, decode_text, display_name, parse_json, read_bytes
+from mbqc_compile.support.limits import enforce, limit
+
+_QASM = re.compile(r"^\s*(?:OPENQASM|include|qreg|creg|qubit|gate|//|/\*)", re.M)
+
+
+def load(path: PathLike) -> Any:
+    """The circuit or pattern in a file, or on standard input for "-".
+
+    OpenQASM 2 and 3 and QPY give a Qiskit circuit, Stim text a Stim circuit, Cirq JSON a Cirq circuit, and a
+    saved pattern a Pattern.
+    """
+    data, name = read_bytes(path), display_name(path)
+    if data.startswith(b"QISKIT"):
+        return _parse_qpy(data, name)
+    text, suffix = decode_text(data, name), Path(name).suffix.lower()
+    if not text.strip() and suffix != ".stim":
+        raise MBQCError(f"{name} is empty. Give a file with a circuit or a saved pattern.")
+    if text.lstrip().startswith(("{", "[")) or suffix == ".json":
+        content = parse_json(text, name)
+        if isinstance(content, dict) and "cirq_type" in content:
+            return _parse_cirq(text, name)
+        return pattern_of(saved_format.from_document(content, name))
+    if _QASM.search(text) or suffix.startswith(".qasm"):
+        from mbqc_compile.frontend.qasm import parse_qasm
+
+        return parse_qasm(text, name, Path(name).parent)
+    return _parse_stim(text, name)
+
+
+def _parse_qpy(data: bytes, name: str) -> Any:
+    from qiskit import qpy
+
+    try:
+        circuits = qpy.load(io.BytesIO(data))
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Qiskit's Rust code is no Exception
+        raise MBQCError(f"{name} is not a QPY file that Qiskit can read: {error}") from None
+    if len(circuits) != 1:
+        raise MBQCError(f"{name} holds {len(circuits)} circuits. Save one circuit to each file.")
+    return circuits[0]
+
+
+def _parse_cirq(text: str, name: str) -> Any:
+    import cirq
+
+    from mbqc_compile.model.qudit_gates import resolve_json
+
+    try:
+        circuit = cirq.read_json(json_text=text, resolvers=[resolve_json, *cirq.DEFAULT_RESOLVERS])
+    except Exception as error:
+        raise MBQCError(f"{name} is not JSON that Cirq can read: {error}") from None
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise MBQCError(f"{name} holds a Cirq {type(circuit).__name__}. Save a cirq.Circuit.")
+    return circuit
+
+
+def _parse_stim(text: str, name: str) -> Any:
+    import stim
+
+    from mbqc_compile.frontend.from_stim import expanded_size
+
+    text = re.sub(r"#[^\n]*", "", text).replace("\xa0", " ")
+    depth, deepest = 0, limit("nesting")
+    for brace in re.findall(r"[{}]", text):
+        depth += 1 if brace == "{" else -1
+        if depth > deepest:
+            enforce("nesting", depth, f"{name}: a REPEAT block")
+    try:
+        # Without a final newline, Stim's parser can read past the end of an unfinished tag.
+        circuit = stim.Circuit(text + "\n")
+    except (ValueError, IndexError) as error:
+        raise MBQCError(_first_bad_line(text, name, error)) from None
+    enforce("qubits", circuit.num_qubits, f"{name}: the circuit")
+    if "{" in text:
+        enforce("gates", expanded_size(circuit), f"{name}: the circuit, with its REPEAT blocks unrolled,")
+    return circuit
+
+
+def _first_bad_line(text: str, name: str, error: Exception) -> str:
+    import stim
+
+    lines, depth = text.split("\n"), 0
+    for number, line in enumerate(lines, 1):
+        opened = line.count("{") - line.count("}")
+        try:
+            stim.Circuit("REPEAT 1 {\n" * min(depth, 1) + line + "\n" + "}\n" * max(0, min(depth, 1) + opened))
+        except (ValueError, IndexError) as cause:
+            reason = "a character that is not ASCII" if isinstance(cause, UnicodeError) else str(cause).split("\n")[0]
+            return f"{name}, line {number}: not valid Stim or OpenQASM: {reason}"
+        depth += opened
+    return f"{name}, line {len(text.rstrip().splitlines())}: not valid Stim: {error}"

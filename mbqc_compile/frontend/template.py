@@ -1,0 +1,97 @@
+"""What one unitary gate expands to, and how a Clifford gate is recognised from its matrix."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mbqc_compile.algebra import gates
+from mbqc_compile.algebra.dense import isometry
+from mbqc_compile.algebra.field import mod, phase_order
+from mbqc_compile.algebra.frame import Frame
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.algebra.local import LocalGate, word_gates
+from mbqc_compile.algebra.weyl import Weyl, to_paulis
+from mbqc_compile.model.angles import Angle
+from mbqc_compile.reduction.graph_form import graph_form
+from mbqc_compile.reduction.read_off import read_off
+
+MOST_QUBITS_BY_MATRIX = 5
+_ROUNDING = 1e-13
+# The gate that takes each axis to Z.
+_TO_Z = {"X": gates.F, "Y": gates.SX}
+
+
+@dataclass
+class Template:
+    """Gates on `wires` qudits. A Clifford gate is exp(i·phase) times them; an unknown phase is NaN."""
+
+    wires: int
+    rows: list[gates.Gate] = field(default_factory=list)
+    angles: list[Angle] = field(default_factory=list)
+    phase: float = 0.0
+
+    def rotate(self, axis: str, q: int, angle: Angle) -> Template:
+        """A rotation about X, Y or Z, with the phase that makes it 1 on the axis's +1 eigenvector."""
+        power = angle.quarter_turns
+        if power is not None and (axis != "Y" or power == 0):
+            self.rows += [(gates.S if axis == "Z" else gates.SX, q, q, power)] * (power > 0)
+            return self
+        core = (gates.ROTATE, q, q, len(self.angles)) if power is None else (gates.S, q, q, power)
+        self.angles += [angle] * (power is None)
+        turn = _TO_Z.get(axis)
+        self.rows += [core] if turn is None else [(turn, q, q, 1), core, (turn, q, q, 3)]
+        return self
+
+    def extend(self, other: Template, wires: Sequence[int]) -> None:
+        first = len(self.angles)
+        self.rows += [(op, wires[a], wires[b], w + first * (op == gates.ROTATE)) for op, a, b, w in other.rows]
+        self.angles += other.angles
+        self.phase += other.phase
+
+    def simplified(self, tolerance: float) -> Template:
+        """Clifford gates alone, if the rotations of a small gate add up to that."""
+        if len(self.angles) < 2 or self.wires > MOST_QUBITS_BY_MATRIX or any(a.terms for a in self.angles):
+            return self
+        radians = [math.pi * angle.half_turns for angle in self.angles]
+        matrix = isometry(gates.gate_array(self.rows), self.wires, self.wires, 2, radians)
+        return recognise(matrix * np.exp(1j * (self.phase + sum(radians) / 2)), self.wires, 2, tolerance) or self
+
+
+def _as_weyl(matrix: Array, wires: int, d: int) -> Weyl | None:
+    strides = d ** np.arange(wires - 1, -1, -1)
+    columns = np.concatenate([[0], strides])
+    rows = np.abs(matrix[:, columns]).argmax(axis=0)
+    values = matrix[rows, columns]
+    p = np.rint(np.angle(values[1:] * values[0].conjugate()) * d / (2 * np.pi)).astype(int)
+    q = rows[0] // strides % d
+    turns = np.angle(values[0]) / (2 * np.pi) - p @ q / d
+    guess = Weyl(p, q, d, round(turns * phase_order(d)))
+    return guess if np.abs(guess.to_matrix() - matrix).max() < 0.25 / d else None
+
+
+def recognise(matrix: Array, wires: int, d: int, tolerance: float) -> Template | None:
+    """The gates of a matrix, first qudit most significant, if it is within `tolerance` of a Clifford gate."""
+    sizes = np.abs(matrix)
+    if not np.isfinite(sizes).all() or np.minimum(sizes, sizes.max() - sizes).max() > 2 * tolerance + 1e-6:
+        return None
+    units, zero = np.eye(wires, dtype=int), np.zeros(wires, int)
+    images = []
+    for generator in [*(Weyl(zero, unit, d) for unit in units), *(Weyl(unit, zero, d) for unit in units)]:
+        if (image := _as_weyl(matrix.conj().T @ generator.to_matrix() @ matrix, wires, d)) is None:
+            return None
+        images.append(image)
+    frame = Frame(to_paulis(images, wires, d))
+    if wires == 1:
+        entries = np.column_stack([mod(frame.rows.vectors, d), frame.rows.phase]).ravel().tolist()
+        rows = word_gates(LocalGate(*entries), 0, d)
+    else:
+        rows = [tuple(row) for row in read_off(graph_form(frame, wires)).tolist()]
+    exact = isometry(gates.gate_array(rows), wires, wires, d)
+    phase = float(np.angle(np.vdot(exact, matrix)))
+    if np.linalg.norm(matrix - np.exp(1j * phase) * exact, 2) > tolerance / 2 + _ROUNDING:
+        return None
+    return Template(wires, rows, phase=phase)

@@ -1,0 +1,1 @@
+"""Circuits, graphs and patterns, and the saved format."""

@@ -1,0 +1,108 @@
+"""The qudit Clifford gates that Cirq lacks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cirq
+
+from mbqc_compile.algebra import field, gates
+from mbqc_compile.algebra.dense import gate_matrix
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.errors import MBQCError
+
+NAMESPACE = "mbqc_compile"
+
+
+@cirq.value_equality(distinct_child_types=True)
+class QuditGate(cirq.Gate):
+    """A gate of the package's own set, with the weight `weight`, on qudits of prime dimension `d`."""
+
+    op: int
+
+    def __init__(self, d: int, weight: int = 1) -> None:
+        self.d = field.check_prime(d)
+        order = {gates.F: 4, gates.S: field.phase_order(self.d)}.get(self.op, self.d)
+        self.weight = int(field.integers(weight, "The weight")) % order
+        if (self.op == gates.MUL and not self.weight) or (self.op == gates.F and self.weight % 2 == 0):
+            raise MBQCError(f"{self!r} is no gate. A multiplier's weight is not 0, and F's is 1 or -1.")
+
+    def _qid_shape_(self) -> tuple[int, ...]:
+        return (self.d,) * (1 + (self.op >= gates.CZ))
+
+    def _has_unitary_(self) -> bool:
+        return True
+
+    def _unitary_(self) -> Array:
+        return gate_matrix(self.op, self.weight, self.d)
+
+    def __pow__(self, exponent: Any) -> cirq.Gate:
+        if exponent != int(exponent):
+            return NotImplemented
+        power = int(exponent)
+        if self.op == gates.F and power % 2 == 0:
+            return MultiplierGate(self.d, -1 if power % 4 else 1)
+        return type(self)(self.d, pow(self.weight, power, self.d) if self.op == gates.MUL else self.weight * power)
+
+    def _circuit_diagram_info_(self, args: Any) -> tuple[str, ...]:
+        name = {gates.CZ: "Z", gates.CX: "X"}.get(self.op, gates.NAMES[self.op])
+        return ("@",) * (self.op >= gates.CZ) + (name if self.weight == 1 else f"{name}({self.weight})",)
+
+    def _value_equality_values_(self) -> tuple[int, int]:
+        return self.d, self.weight
+
+    @classmethod
+    def _json_namespace_(cls) -> str:
+        return NAMESPACE
+
+    def _json_dict_(self) -> dict[str, int]:
+        return {"d": self.d, "weight": self.weight}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.d}, {self.weight})"
+
+
+class FourierGate(QuditGate):
+    """|q> -> Σ_k ω^(kq) |k> / √d, or its inverse for the weight −1."""
+
+    op = gates.F
+
+
+class PhaseGate(QuditGate):
+    """|q> -> ω^(weight · q²/2) |q>, with 1/2 taken in F_d; for qubits, S^weight."""
+
+    op = gates.S
+
+
+class MultiplierGate(QuditGate):
+    """|q> -> |weight · q>."""
+
+    op = gates.MUL
+
+
+class CZGate(QuditGate):
+    """|a, b> -> ω^(weight · a·b) |a, b>."""
+
+    op = gates.CZ
+
+
+class SumGate(QuditGate):
+    """|a, b> -> |a, b + weight · a>."""
+
+    op = gates.CX
+
+
+# Cirq has these two, but some of its transformers take them for qubit gates and delete their squares.
+class ShiftGate(QuditGate):
+    op = gates.X
+
+
+class ClockGate(QuditGate):
+    op = gates.Z
+
+
+GATE_OF_OP = {gate.op: gate for gate in QuditGate.__subclasses__()}
+
+
+def resolve_json(name: str) -> type | None:
+    return next((gate for gate in GATE_OF_OP.values() if name == f"{NAMESPACE}.{gate.__name__}"), None)

@@ -1,0 +1,192 @@
+"""The saved pattern, version 1, as docs/files.md describes it. Loading validates all and evaluates nothing."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Hashable
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from mbqc_compile.algebra import field
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.model import document
+from mbqc_compile.model.angles import UNARY, Angle, Condition, Expression, Rotation, Symbol
+from mbqc_compile.model.document import fail, integer, integers, items, members, real, text
+from mbqc_compile.model.gate_names import named_word, parse_word
+from mbqc_compile.model.network import Network
+from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.support.errors import LimitError, MBQCError
+from mbqc_compile.support.limits import enforce
+
+FORMAT = "mbqc-compile/pattern"
+VERSION = 1
+MOST_CUBES = 1024
+
+_FIELDS = (
+    *("format", "version", "d", "vertices", "labels", "lattice_rows", "inputs", "outputs", "records"),
+    *("edges", "self_links", "bases", "rotations", "gates", "parameters", "readout"),
+)
+
+
+def dumps(scheme: Scheme) -> str:
+    network = scheme.network
+    rotations = [
+        {"vertex": vertex, "half_turns": angle.half_turns, "terms": angle.terms, "condition": condition}
+        for vertex, (angle, condition) in zip(scheme.rotated.tolist(), scheme.rotations)
+    ]
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "d": scheme.d,
+        "vertices": scheme.size,
+        "labels": None if scheme.labels is None else [_plain_label(label) for label in scheme.labels],
+        "lattice_rows": scheme.lattice_rows,
+        "inputs": scheme.inputs.tolist(),
+        "outputs": scheme.outputs.tolist(),
+        "records": scheme.recorded.tolist(),
+        "edges": np.column_stack([network.edges, network.weights]).tolist(),
+        "self_links": network.loops.tolist(),
+        "bases": scheme.bases.tolist(),
+        "rotations": rotations,
+        "gates": [named_word(gate, scheme.d) for gate in scheme.gates],
+        "parameters": [symbol._asdict() for symbol in scheme.symbols],
+        "readout": document.write_readout(scheme.readout),
+    }
+    lines = (f'"{name}": {json.dumps(content[name], separators=(",", ":"))}' for name in _FIELDS)
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _plain_label(label: Any) -> Any:
+    if isinstance(label, tuple):
+        return [_plain_label(part) for part in label]
+    value = label.item() if isinstance(label, np.generic) else label
+    if type(value) not in (str, int) and not (type(value) is float and abs(value) < 1e300):
+        raise MBQCError(f"The label {label!r} cannot be saved. Use strings, numbers or tuples of them.")
+    return value
+
+
+def from_document(content: Any, name: str) -> Scheme:
+    try:
+        return _read(content)
+    except LimitError:
+        raise
+    except MBQCError as error:
+        raise MBQCError(f"{name} is not a valid saved pattern: {str(error).rstrip('.')}.") from None
+
+
+def _read(content: Any) -> Scheme:
+    document.check_header(content, FORMAT, VERSION)
+    members(content, "pattern", _FIELDS)
+    d = field.check_prime(content["d"])
+    size = integer(content["vertices"], "vertices", 0, 2**31)
+    enforce("sites", size, "The saved pattern")
+    network = _network(content, size, d)
+    symbols = tuple(_symbol(item) for item in items(content["parameters"], "parameters"))
+    names = {symbol.name for symbol in symbols}
+    inputs, outputs, records = (integers(content[key], key, 0, size) for key in ("inputs", "outputs", "records"))
+    rotations = [_rotation(item, size, len(records), names) for item in items(content["rotations"], "rotations")]
+    ends = np.concatenate([outputs, records, np.array([vertex for vertex, _ in rotations], np.int64)])
+    bases = integers(content["bases"], "bases", Z_BASIS, field.phase_order(d), size)
+    if _repeats(np.concatenate([inputs, outputs])) or _repeats(ends):
+        raise MBQCError("a vertex has two roles among the inputs, outputs, records and rotations")
+    if len(names) < len(symbols):
+        fail("parameters", "a list with different names")
+    if bases[ends].any():
+        fail("bases", "0 at outputs, records and rotations")
+    if rotations and d != 2:
+        fail("rotations", "empty unless d is 2")
+    rows = integer(content["lattice_rows"], "lattice_rows", 0, size + 1)
+    if rows and network != Network.lattice(rows, size // rows, d):
+        fail("lattice_rows", "0 unless the edges are those of a full rectangle with that many rows")
+    return Scheme(
+        network,
+        inputs,
+        ends,
+        bases,
+        tuple(parse_word(items(word, "gates"), d) for word in items(content["gates"], "gates", len(ends))),
+        len(records),
+        tuple(rotation for _, rotation in rotations),
+        document.read_readout(content["readout"], len(outputs) + len(records), d),
+        symbols,
+        _labels(content["labels"], size),
+        rows,
+    )
+
+
+def _repeats(values: Array) -> bool:
+    return len(np.unique(values)) < len(values)
+
+
+def _network(content: dict[str, Any], size: int, d: int) -> Network:
+    loops = integers(content["self_links"], "self_links", 0, field.phase_order(d), size)
+    triples = [items(edge, "edges", 3) for edge in items(content["edges"], "edges")]
+    u, v = (integers([edge[side] for edge in triples], "edges", 0, size) for side in (0, 1))
+    weights = integers([edge[2] for edge in triples], "edges", 1, d)
+    if (u >= v).any() or _repeats(u * size + v):
+        fail("edges", "a list of different [u, v, weight] with u < v")
+    bare = Network.from_edges(size, u, v, weights, d)
+    return Network(d, bare.edges, bare.weights, loops)
+
+
+def _labels(value: Any, size: int) -> tuple[Hashable, ...] | None:
+    def label(item: Any, depth: int) -> Hashable:
+        if isinstance(item, list):
+            enforce("nesting", depth, "A label")
+            return tuple(label(part, depth + 1) for part in item)
+        return item if type(item) in (str, int) else real(item, "labels")
+
+    if value is None:
+        return None
+    labels = tuple(label(item, 1) for item in items(value, "labels", size))
+    if len(set(labels)) < size:
+        fail("labels", "a list without repeats")
+    return labels
+
+
+def _symbol(value: Any) -> Symbol:
+    name, uuid, length = members(value, "parameters", Symbol._fields)
+    if uuid is not None and not re.fullmatch("[0-9a-f]{32}", text(uuid, "uuid")):
+        fail("uuid", "null or 32 hexadecimal digits")
+    if length is not None:
+        enforce("bits", integer(length, "vector_length", 1, 2**31), "A vector of parameters")
+        element = re.fullmatch(r"(?s).*\[([0-9]{1,9})\]", text(name, "name"))
+        if uuid is None or element is None or int(element[1]) >= length:
+            fail("vector_length", "null unless the name is that of a vector's element, such as v[0]")
+    return Symbol(text(name, "name"), uuid, length)
+
+
+def _rotation(value: Any, size: int, records: int, names: set[str]) -> tuple[int, Rotation]:
+    vertex, turns, terms, condition = members(value, "rotations", ("vertex", "half_turns", "terms", "condition"))
+    pairs = [items(term, "terms", 2) for term in items(terms, "terms")]
+    angle = Angle(real(turns, "half_turns"), tuple((_expression(e, names, 1), real(c, "terms")) for e, c in pairs))
+    return integer(vertex, "vertex", 0, size), Rotation(angle, _condition(condition, records))
+
+
+def _expression(value: Any, names: set[str], depth: int) -> Expression:
+    enforce("nesting", depth, "A symbolic angle")
+    head, *arguments = items(value, "terms") or [None]
+    if head == "number" and len(arguments) == 1:
+        return head, real(arguments[0], "terms")
+    if head == "symbol" and len(arguments) == 1 and text(arguments[0], "terms") in names:
+        return head, arguments[0]
+    arity = {"add": max(1, len(arguments)), "mul": max(1, len(arguments)), "pow": 2, **dict.fromkeys(UNARY, 1)}
+    if arity.get(text(head, "terms")) != len(arguments):
+        fail("terms", "made of numbers, listed parameters and known functions")
+    return (head, *(_expression(argument, names, depth + 1) for argument in arguments))
+
+
+def _condition(value: Any, records: int) -> Condition:
+    cubes = []
+    for cube in items(value, "condition"):
+        pairs = [items(pair, "condition", 2) for pair in items(cube, "condition")]
+        cubes.append({integer(k, "condition", 0, records): integer(v, "condition", 0, 2) for k, v in pairs})
+        if len(cubes[-1]) < len(pairs):
+            fail("condition", "made of cubes that name a record once")
+    if not 0 < len(cubes) <= MOST_CUBES or any(
+        all(second.get(k, v) == v for k, v in first.items()) for first, second in combinations(cubes, 2)
+    ):
+        fail("condition", f"a list of 1 to {MOST_CUBES} cubes that exclude each other")
+    return tuple(tuple(cube.items()) for cube in cubes)

@@ -1,0 +1,86 @@
+"""Searches for a short list of transvections that leaves one block in each line."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.synthesis.blocks import ADJUGATE, excess
+from mbqc_compile.synthesis.search_kernels import beam_step, clear_row, fill_layer
+
+_PATIENCE = 3
+
+
+class Peeled(NamedTuple):
+    """The moves (side, a, b, m), and the blocks that they leave: a permutation of single-qubit gates."""
+
+    moves: Array
+    rest: Array
+
+
+def _both_sides(lines: Array) -> tuple[Array, Array]:
+    return np.stack([lines, ADJUGATE[lines.T]]), np.stack([excess(lines, 1), excess(lines, 0)])
+
+
+def _cleared_row(lines: Array, row_excess: Array, watched: int = 8, tries: int = 64) -> Array:
+    found = np.empty((2 * len(lines), 4), np.int64)
+    return found[: clear_row(lines, row_excess, watched, tries, found)]
+
+
+def potential(n: int, sharpness: float, tail: float) -> Array:
+    """What a line of each excess costs. The exponential finishes light lines; the logarithm feels all."""
+    levels = np.arange(2 * n + 2)
+    return -np.exp(-sharpness * levels) + tail * np.log(levels + 1.0)
+
+
+def row_by_row(lines: Array, tries: int, bound: float) -> Peeled | None:
+    """Clear one row after another. None once it passes `bound` moves."""
+    lines, row_excess = lines.copy(), excess(lines, 0)
+    parts, count = [np.zeros((0, 4), np.int64)], 0
+    while row_excess.any():
+        parts.append(_cleared_row(lines, row_excess, tries=tries))
+        if (count := count + len(parts[-1])) > bound:
+            return None
+    return Peeled(np.concatenate(parts), lines)
+
+
+def beam_search(lines: Array, costs: Array, width: int, bound: float) -> Peeled | None:
+    """Keep the `width` states of lowest potential at each depth. None once it passes `bound` moves."""
+    blocks, weights = (side[None] for side in _both_sides(lines))
+    history: list[tuple[Array, Array]] = []
+    record, stalled = np.inf, 0
+    while weights[0].any():
+        if len(history) > bound:
+            return None
+        if stalled > _PATIENCE:
+            lines = blocks[0, 0].copy()
+            history += [(np.zeros(1, np.int64), move[None]) for move in _cleared_row(lines, weights[0, 1].copy())]
+            blocks, weights = (side[None] for side in _both_sides(lines))
+            record, stalled = np.inf, 0
+            continue
+        blocks, weights, parents, moves = beam_step(blocks, weights, costs, width)
+        history.append((parents, moves))
+        value = costs[weights[0]].sum()
+        record, stalled = (value, 0) if value < record else (record, stalled + 1)
+    path, state = [], 0
+    for parents, moves in reversed(history):
+        path.append(moves[state])
+        state = parents[state]
+    return Peeled(np.array(path[::-1], np.int64).reshape(-1, 4), blocks[0, 0])
+
+
+def layer_by_layer(lines: Array, costs: Array) -> Peeled:
+    """Fill whole layers at both ends, which gives a shallow circuit."""
+    blocks, weights = _both_sides(lines)
+    parts, record = [np.zeros((0, 4), np.int64)], np.inf
+    while weights.any():
+        found = np.empty((len(lines) + 1, 4), np.int64)
+        parts.append(found[: fill_layer(blocks, weights, costs, found)])
+        value = costs[weights].sum()
+        if value >= record and weights.any():
+            parts.append(_cleared_row(blocks[0], weights[1]))
+            (blocks, weights), value = _both_sides(blocks[0]), np.inf
+        record = value
+    return Peeled(np.concatenate(parts), blocks[0])
