@@ -130,6 +130,15 @@ def write_qiskit(plan: Plan, bit_conditions: bool = False) -> QuantumCircuit:
     return writer.circuit
 
 
+def raw_from_keys(keys: Iterable[str], bits: int) -> Array:
+    """A row for each of Qiskit's bit strings, binary or hexadecimal."""
+    texts = [format(int(k, 16), f"0{bits}b") if str(k).startswith("0x") else str(k).replace(" ", "") for k in keys]
+    if any(len(text) < bits or text.strip("01") for text in texts):
+        raise MBQCError(f"The counts do not have this program's {bits} bits. Decode its own result.")
+    digits = np.frombuffer("".join(text[::-1][:bits] for text in texts).encode(), np.uint8)
+    return digits.reshape(len(texts), bits) & 1
+
+
 def raw_from_qiskit(result: Any, bits: int) -> Array:
     """A row of raw bits for each shot, from a job, a Result, a Sampler's result, or counts."""
     if callable(getattr(result, "result", None)):
@@ -137,11 +146,7 @@ def raw_from_qiskit(result: Any, bits: int) -> Array:
     if hasattr(result, "get_counts"):
         result = result.get_counts()
     if isinstance(result, Mapping):
-        keys = [format(int(k, 16), f"0{bits}b") if str(k).startswith("0x") else str(k).replace(" ", "") for k in result]
-        if any(len(key) < bits or key.strip("01") for key in keys):
-            raise MBQCError(f"The counts do not have this program's {bits} bits. Decode its own result.")
-        rows = np.array([np.frombuffer(key.encode(), np.uint8)[::-1][:bits] & 1 for key in keys], np.uint8)
-        return np.repeat(rows.reshape(len(keys), bits), [round(count) for count in result.values()], axis=0)
+        return np.repeat(raw_from_keys(result, bits), [round(count) for count in result.values()], axis=0)
     data = getattr(result[0] if hasattr(result, "__getitem__") and len(result) == 1 else result, "data", None)
     if not hasattr(data, "values"):
         raise MBQCError(f"Cannot decode a {type(result).__name__}. Pass the result or counts of one circuit.")

@@ -162,9 +162,7 @@ class Pattern:
         return draw(self, path)
 
     def _repr_png_(self) -> bytes:
-        image = io.BytesIO()
-        self.draw().savefig(image, format="png")
-        return image.getvalue()
+        return self.draw()._repr_png_()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pattern_of, (self._scheme,)

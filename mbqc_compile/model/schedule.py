@@ -96,7 +96,7 @@ def _order_along(scheme: Scheme, found: flow.Flow) -> Array:
     return measured[np.argsort(key[measured], kind="stable")]
 
 
-def _greedy_order(scheme: Scheme) -> Array:
+def greedy_order(scheme: Scheme) -> Array:
     """Always the vertex that is ready and brings the fewest new qudits to life."""
     table, later = compensation(scheme), scheme.ends[len(scheme.outputs) :]
     order_by_dependency(scheme)  # raises if the dependencies form a cycle
@@ -134,7 +134,7 @@ def order_for_reuse(scheme: Scheme) -> tuple[Array, flow.Flow | None]:
         return _order_along(scheme, found), found
     if scheme.size > _MOST_GREEDY_VERTICES and len(scheme.ends) == len(scheme.outputs):
         return _order_along(scheme, scheme.first_round_flow), None
-    return _greedy_order(scheme), None
+    return greedy_order(scheme), None
 
 
 def live_qudits(scheme: Scheme) -> int:

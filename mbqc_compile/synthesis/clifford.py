@@ -21,13 +21,13 @@ from mbqc_compile.synthesis import exact, search
 from mbqc_compile.synthesis.blocks import to_blocks
 from mbqc_compile.synthesis.local_gates import Synthesised, gate_with_axes, polish
 from mbqc_compile.synthesis.permutation import without_permutation
-from mbqc_compile.synthesis.search import Peeled
+from mbqc_compile.synthesis.search import Budget, Peeled
 
-# A beam state costs about n^5 table look-ups over a whole search.
-_BEAM_WORK = {1: 1.2e9, 2: 4e10}
-_MOST_WIDTH = {1: 24, 2: 1500}
-_MOST_QUBITS_FOR_BEAM = {1: 80, 2: 150}
-_MOST_QUBITS_FOR_LAYERS = 150
+# By effort. A beam state costs about n^5 table look-ups over a whole search.
+_BEAM_WORK = {1: 2.5e8, 2: 5e9}
+_MOST_WIDTH = {1: 24, 2: 500}
+_SHARPNESS = {1: (0.7,), 2: (0.7, 0.45)}
+_MOST_QUBITS_FOR_LAYERS = 128
 
 
 @dataclass(frozen=True)
@@ -68,33 +68,31 @@ def circuit_of(peeled: Peeled) -> Synthesised:
     return Synthesised(gates.join([_transvections(*first[1:]), gates.gate_array(middle), ending]), wire_of_output)
 
 
-def _searches(lines: Array, options: SynthesisOptions, bound: float) -> Iterator[Callable[[], Peeled | None]]:
+def _searches(lines: Array, options: SynthesisOptions, budget: Budget) -> Iterator[Callable[[], Peeled | None]]:
     n, effort = len(lines), options.effort
     if n <= exact.MOST_QUBITS:
         yield partial(exact.exact_search, lines, options.permute)
         return
-    if options.cost == "depth":
-        bound = math.inf
-        for tail in (0.3, 3.0)[: 2 * (n <= _MOST_QUBITS_FOR_LAYERS)]:
-            yield partial(search.layer_by_layer, lines, search.potential(n, 0.3, tail))
-    if n > _MOST_QUBITS_FOR_BEAM[effort]:
-        yield partial(search.row_by_row, lines, int(np.clip(10 ** (7 + effort) / n**2, 32, 4000)), bound)
-        return
-    width = int(np.clip(_BEAM_WORK[effort] / n**5, 1, min(_MOST_WIDTH[effort], n**3 // 8 * effort**4)))
-    for sharpness, tail in POTENTIALS[:effort]:
-        yield partial(search.beam_search, lines, search.potential(n, sharpness, tail), width, bound)
-
-
-POTENTIALS = [(0.7, 0.0), (0.5, 0.1)]
+    if width := int(min(_BEAM_WORK[effort] / n**5, _MOST_WIDTH[effort], n**3 // 8 * effort**4)):
+        for sharpness in _SHARPNESS[effort]:
+            yield partial(search.beam_search, lines, search.potential(n, sharpness), width, budget)
+    if options.cost == "depth" and n <= _MOST_QUBITS_FOR_LAYERS:
+        for sharpness in (0.2, 0.4):
+            yield partial(search.layer_by_layer, lines, search.potential(n, sharpness), budget)
+    yield partial(search.row_by_row, lines, int(np.clip(10 ** (6 + effort) / n**2, 32, 2000)), budget)
 
 
 def _search_group(lines: Array, options: SynthesisOptions, bound: float) -> Synthesised | None:
     # The seed relabels the qubits, which is what breaks ties.
     order = np.random.default_rng(options.seed).permutation(len(lines)) if options.seed else np.arange(len(lines))
-    searches = list(_searches(np.ascontiguousarray(lines[np.ix_(order, order)]), options, bound))
+    budget = Budget(bound if options.cost == "count" else math.inf)
+    searches = list(_searches(np.ascontiguousarray(lines[np.ix_(order, order)]), options, budget))
     if options.effort == 2 and len(searches) > 1:
         with ThreadPoolExecutor(2) as pool:
-            results = list(pool.map(lambda run: run(), searches))
+            try:
+                results = list(pool.map(lambda run: run(), searches))
+            finally:
+                budget.moves = -1  # after Ctrl-C, this stops the threads
     else:
         results = [run() for run in searches]
     circuits = [circuit_of(peeled) for peeled in results if peeled is not None]
@@ -126,6 +124,13 @@ def finish(found: Synthesised, target: Frame, options: SynthesisOptions) -> Synt
     if options.permute or np.array_equal(result.permutation, in_place):
         return result
     return polish(without_permutation(*result, options.seed), in_place, target)
+
+
+def synthesise_along(target: Frame, edges: list[tuple[int, int]], options: SynthesisOptions) -> Synthesised:
+    """A circuit whose two-qubit gates all lie on these edges, which must connect the qubits."""
+    from mbqc_compile.synthesis.along_edges import search_along
+
+    return polish(*circuit_of(search_along(to_blocks(target.rows.x, target.rows.z), edges, options.permute)), target)
 
 
 def synthesise(target: Frame, options: SynthesisOptions, bound: float = math.inf) -> Synthesised | None:

@@ -15,7 +15,8 @@ from mbqc_compile.synthesis.clifford import SynthesisOptions, finish, synthesise
 from mbqc_compile.synthesis.global_phase import phase_of_identity
 from mbqc_compile.synthesis.local_gates import Synthesised
 
-Synthesiser = Callable[[Frame, list[int]], Synthesised | None]
+# Given a region's frame, its wires and its two-qubit count: a circuit to use, or None for the usual choice.
+Synthesiser = Callable[[Frame, list[int], int], Synthesised | None]
 
 
 class Item(NamedTuple):
@@ -81,8 +82,6 @@ def relative_phase(original: Array, found: Synthesised) -> float:
 
 
 class RegionRewriter:
-    """With a `synthesiser`, that alone decides: it is given each frame with its wires, and may decline."""
-
     def __init__(self, options: SynthesisOptions, keep_phase: bool = True, synthesiser: Synthesiser | None = None) -> None:
         self.options, self.keep_phase, self.synthesiser = options, keep_phase, synthesiser
         self._known: dict[Hashable, tuple[Synthesised, float] | None] = {}
@@ -123,8 +122,8 @@ class RegionRewriter:
 
     def _cheaper(self, original: Array, wires: list[int], length: int, written: int) -> Synthesised | None:
         options, target = self.options, Frame.of(original, len(wires), 2)
-        if self.synthesiser is not None and len(wires) > 1:
-            return self.synthesiser(target, wires)
+        if self.synthesiser and (given := self.synthesiser(target, wires, gates.two_qudit_count(original))):
+            return given
         best = finish(Synthesised(original, np.arange(len(wires))), target, options)
         count = gates.two_qudit_count(best.gates)
         found = synthesise(target, options, count) if count > 1 else None

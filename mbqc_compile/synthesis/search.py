@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,13 @@ from mbqc_compile.synthesis.blocks import ADJUGATE, excess
 from mbqc_compile.synthesis.search_kernels import beam_step, clear_row, fill_layer
 
 _PATIENCE = 3
+
+
+@dataclass
+class Budget:
+    """A search that needs more moves than this gives up and returns None."""
+
+    moves: float
 
 
 class Peeled(NamedTuple):
@@ -29,30 +37,29 @@ def _cleared_row(lines: Array, row_excess: Array, watched: int = 8, tries: int =
     return found[: clear_row(lines, row_excess, watched, tries, found)]
 
 
-def potential(n: int, sharpness: float, tail: float) -> Array:
-    """What a line of each excess costs. The exponential finishes light lines; the logarithm feels all."""
-    levels = np.arange(2 * n + 2)
-    return -np.exp(-sharpness * levels) + tail * np.log(levels + 1.0)
+def potential(n: int, sharpness: float) -> Array:
+    """What a line of each excess costs. Light lines count most, so the search finishes them first."""
+    return -np.exp(-sharpness * np.arange(2 * n + 2))
 
 
-def row_by_row(lines: Array, tries: int, bound: float) -> Peeled | None:
-    """Clear one row after another. None once it passes `bound` moves."""
+def row_by_row(lines: Array, tries: int, budget: Budget) -> Peeled | None:
+    """Clear one row after another."""
     lines, row_excess = lines.copy(), excess(lines, 0)
     parts, count = [np.zeros((0, 4), np.int64)], 0
     while row_excess.any():
         parts.append(_cleared_row(lines, row_excess, tries=tries))
-        if (count := count + len(parts[-1])) > bound:
+        if (count := count + len(parts[-1])) > budget.moves:
             return None
     return Peeled(np.concatenate(parts), lines)
 
 
-def beam_search(lines: Array, costs: Array, width: int, bound: float) -> Peeled | None:
-    """Keep the `width` states of lowest potential at each depth. None once it passes `bound` moves."""
+def beam_search(lines: Array, costs: Array, width: int, budget: Budget) -> Peeled | None:
+    """Keep the `width` states of lowest potential at each depth."""
     blocks, weights = (side[None] for side in _both_sides(lines))
     history: list[tuple[Array, Array]] = []
     record, stalled = np.inf, 0
     while weights[0].any():
-        if len(history) > bound:
+        if len(history) > budget.moves:
             return None
         if stalled > _PATIENCE:
             lines = blocks[0, 0].copy()
@@ -71,11 +78,13 @@ def beam_search(lines: Array, costs: Array, width: int, bound: float) -> Peeled 
     return Peeled(np.array(path[::-1], np.int64).reshape(-1, 4), blocks[0, 0])
 
 
-def layer_by_layer(lines: Array, costs: Array) -> Peeled:
+def layer_by_layer(lines: Array, costs: Array, budget: Budget) -> Peeled | None:
     """Fill whole layers at both ends, which gives a shallow circuit."""
     blocks, weights = _both_sides(lines)
     parts, record = [np.zeros((0, 4), np.int64)], np.inf
     while weights.any():
+        if len(parts) > budget.moves:
+            return None
         found = np.empty((len(lines) + 1, 4), np.int64)
         parts.append(found[: fill_layer(blocks, weights, costs, found)])
         value = costs[weights].sum()

@@ -1,0 +1,3 @@
+from mbqc_compile.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The `mbqc-compile` command."""

@@ -1,0 +1,72 @@
+"""The stages of one input file, each built when it is first asked for."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import mbqc_compile as mbqc
+from mbqc_compile.algebra import gates
+from mbqc_compile.cli.formats import format_of, write_circuit
+from mbqc_compile.frontend.reading import read_unmerged
+from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.pipeline.output import reduced_circuit
+from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
+
+STAGES = ("lattice", "pattern", "circuit")
+
+
+def _circuit_sizes(circuit: Circuit) -> dict[str, int]:
+    return {"qubits": circuit.wires, "gates": len(circuit.gates), "two_qubit_gates": gates.two_qudit_count(circuit.gates)}
+
+
+@dataclass
+class Stages:
+    source: Any
+    layout: str
+    objective: str
+    options: dict[str, Any]
+    effort: int = 1
+
+    @property
+    def is_pattern(self) -> bool:
+        return isinstance(self.source, mbqc.Pattern)
+
+    @cached_property
+    def lattice(self) -> Any:
+        if self.is_pattern and self.source.shape and self.layout == "auto" and self.options["inputs"] == "open":
+            return self.source
+        return mbqc.to_lattice(self.source, self.layout, **self.options)
+
+    @cached_property
+    def pattern(self) -> Any:
+        return mbqc.compile(self.source, self.objective, **self.options)
+
+    def sizes(self) -> dict[str, dict[str, Any]]:
+        if self.is_pattern:
+            sizes: dict[str, dict[str, Any]] = {"source": asdict(self.source.stats)}
+        else:
+            sizes = {"source": _circuit_sizes(read_unmerged(self.source, self.options["tolerance"], self.options["drop_noise"]))}
+        try:
+            rows, columns = self.lattice.shape or (0, 0)
+            sizes["lattice"] = {"rows": rows, "columns": columns, "sites": rows * columns}
+        except LimitError as error:
+            sizes["lattice"] = {"not_built": str(error)}
+        sizes["pattern"], scheme = asdict(self.pattern.stats), self.pattern._scheme
+        if len(scheme.ends) == len(scheme.outputs) == len(scheme.inputs):
+            sizes["circuit"] = _circuit_sizes(reduced_circuit(scheme, self.effort))
+        return sizes
+
+    def write(self, stage: str, path: Path, named_format: str | None, corrections: str, reuse: bool) -> None:
+        check_choice("stage", stage, STAGES)
+        name = format_of(path, named_format)
+        if stage == "circuit":
+            if name == "pattern" and named_format:
+                raise MBQCError("The reduced circuit is no pattern. Choose another --format.")
+            write_circuit(path, name.replace("pattern", "cirq"), lambda to: mbqc.extract(self.pattern, to, effort=self.effort))
+        elif name == "pattern":
+            getattr(self, stage).save(path)
+        else:
+            write_circuit(path, name, lambda to: mbqc.emit(getattr(self, stage), to, corrections, reuse).circuit)

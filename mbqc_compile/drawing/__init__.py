@@ -1,0 +1,1 @@
+"""Pictures of patterns, reductions and comparisons."""

@@ -1,0 +1,1 @@
+"""Simulators and vendors' devices: running, verifying and comparing."""

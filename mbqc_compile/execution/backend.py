@@ -1,0 +1,95 @@
+"""What every simulator and device offers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.backend.plan import Plan
+from mbqc_compile.support.errors import MBQCError
+
+# The lattice site (row, column) of each qubit of a plan.
+Sites = list[tuple[int, int]] | None
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A circuit as it is sent. `qubits` names the physical qubit on which each of the plan's starts.
+
+    `layout` is plain data from which `collect` finds the plan's `bits` raw bits in the result.
+    """
+
+    circuit: Any
+    qubits: tuple[Any, ...]
+    bits: int
+    layout: Any = None
+
+
+class RejectedError(MBQCError):
+    """The vendor refused a job, so it is certain that none was created."""
+
+
+class Backend(ABC):
+    name: str
+    feedforward = True
+    reset = True
+    qudits = False
+    rotations = True
+    # Whether results are free of noise, and whether jobs queue at a vendor and so are saved before waiting.
+    is_ideal = True
+    is_remote = False
+    # Whether several circuits can be one job.
+    batches = True
+
+    @abstractmethod
+    def capacity(self, d: int, is_clifford: bool) -> int:
+        """The most qudits that a circuit may have."""
+
+    def static_capacity(self, d: int, is_clifford: bool) -> int:
+        """The most vertices for which running without reuse is the better choice."""
+        return self.capacity(d, is_clifford)
+
+    def practical_shots(self, plan: Plan) -> float:
+        """About as many shots as take some seconds."""
+        return float("inf")
+
+    @abstractmethod
+    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
+        """Convert to the backend's gates and qubits; with `like`, onto the same qubits as that circuit."""
+
+    def check_limits(self, circuits: list[Prepared], shots: int) -> None:  # noqa: B027
+        """Raise if the vendor's documented limits rule the job out."""
+
+    @abstractmethod
+    def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
+        """Send one job, once, and return its handle."""
+
+    def job_id(self, job: Any) -> str | None:
+        return None
+
+    def retrieve(self, job_id: str) -> Any:
+        raise MBQCError(f"{self.name} keeps no jobs to fetch. Run the circuit again.")
+
+    @abstractmethod
+    def collect(self, job: Any, circuits: list[Prepared]) -> list[Array]:
+        """Wait for the job, and return each circuit's raw bits, a row for each shot."""
+
+    def secrets(self) -> list[str]:
+        """Text that no message may show."""
+        return []
+
+    def require(self, plan: Plan) -> None:
+        """Raise unless the backend can hold a circuit that comes in one form only."""
+        self.require_gates(plan.d, plan.is_clifford)
+        if plan.qubits > (most := self.capacity(plan.d, plan.is_clifford)):
+            raise MBQCError(f"The circuit has {plan.qubits} qudits, and {self.name} holds {most}.")
+        if not plan.is_static and not self.feedforward:
+            raise MBQCError(f"The circuit has mid-circuit measurements or resets, which {self.name} cannot run.")
+
+    def require_gates(self, d: int, is_clifford: bool) -> None:
+        if d != 2 and not self.qudits:
+            raise MBQCError(f"{self.name} has qubits only, and this has dimension {d}. Use backend='cirq'.")
+        if not is_clifford and not self.rotations:
+            raise MBQCError(f"{self.name} runs Clifford circuits only, and this has other rotations. Use aer or cirq.")

@@ -1,0 +1,197 @@
+"""Run each form of a circuit on each backend, and tabulate size, time and agreement."""
+
+from __future__ import annotations
+
+import json
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from mbqc_compile.algebra import gates
+from mbqc_compile.execution import fidelity, jobs
+from mbqc_compile.execution.agreement import Reference, measuring_plan
+from mbqc_compile.execution.backend import Backend
+from mbqc_compile.execution.forms import Form, choose_form
+from mbqc_compile.execution.registry import SIMULATORS, resolve
+from mbqc_compile.execution.verification import check_shapes, clifford_frame, exact_check, sample_settings, source_circuit
+from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.model.graph import Graph
+from mbqc_compile.model.pattern import Pattern
+from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.pipeline.output import reduced_circuit
+from mbqc_compile.pipeline.stages import compile, to_lattice
+from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.files import PathLike
+from mbqc_compile.support.sdks import sdk_of
+from mbqc_compile.synthesis.resynthesis import with_cheaper_cliffords
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SETTINGS = 8
+_FEWEST_SHOTS = 16
+
+
+@dataclass(frozen=True)
+class Row:
+    """One form on one backend. If it did not run, `agrees` is None and `reason` says why."""
+
+    form: str
+    backend: str
+    qubits: int | None = None
+    two_qubit_gates: int | None = None
+    depth: int | None = None
+    shots: int | None = None
+    seconds: float | None = None
+    agreement: float | None = None
+    agrees: bool | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    rows: tuple[Row, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether something ran, and all that ran agreed with the source."""
+        verdicts = {row.agrees for row in self.rows}
+        return True in verdicts and False not in verdicts
+
+    def to_json(self) -> str:
+        return json.dumps({"passed": self.passed, "rows": [asdict(row) for row in self.rows]}, indent=2)
+
+    def plot(self, path: PathLike | None = None) -> Figure:
+        from mbqc_compile.drawing.charts import comparison_chart
+
+        return comparison_chart([asdict(row) for row in self.rows], path)
+
+    def __str__(self) -> str:
+        width = max((len(row.backend) for row in self.rows), default=0) + 6
+        lines = [f"{'form':<17}{'backend':<{width}}{'qubits':>7}{'2q gates':>10}{'depth':>8}{'shots':>7}{'time':>9}  agreement"]
+        for row in self.rows:
+            line = f"{row.form:<17}{row.backend:<{width}}"
+            if row.agrees is None:
+                lines.append(f"{line}not run: {row.reason}")
+                continue
+            verdict = "ok" if row.agrees else f"DISAGREES: {row.reason}"
+            sizes = f"{row.qubits:>7}{row.two_qubit_gates:>10}{row.depth:>8}{row.shots:>7}"
+            lines.append(f"{line}{sizes}{row.seconds:>8.2f}s  {row.agreement:.3f} {verdict}")
+        return "\n".join(lines)
+
+
+def _two_qubit_size(circuit: Any) -> tuple[int, int]:
+    """The count and the depth of the two-qubit gates in a circuit as it was sent."""
+    sdk = sdk_of(circuit)
+    if sdk == "qiskit":
+        pairs = [item.qubits for item in circuit.data if item.is_standard_gate()]
+    elif sdk == "cirq":
+        import cirq
+
+        pairs = [op.qubits for op in circuit.all_operations() if not cirq.is_measurement(op)]
+    else:
+        groups = (group for item in circuit if item.name in ("CZ", "CX", "SWAP") for group in item.target_groups())
+        pairs = [[target.value for target in group if target.is_qubit_target] for group in groups]
+    wire: dict[Any, int] = {}
+    rows = [(gates.CZ, *(wire.setdefault(q, len(wire)) for q in pair), 1) for pair in pairs if len(pair) == 2]
+    return len(rows), gates.two_qudit_depth(gates.gate_array(rows))
+
+
+class _Judge:
+    def __init__(self, source: Circuit, shots: int, seed: int | None, threshold: float) -> None:
+        self.source, self.shots, self.seed, self.threshold = source, shots, seed, threshold
+        self.reference, self.ideal = Reference(source, shots, seed), clifford_frame(source)
+
+    def row(self, name: str, subject: Scheme | Circuit, backend: Backend) -> Row:
+        if not subject.readout.measures and not subject.records and not self.source.records:
+            subject = replace(subject, readout=self.source.readout)
+        if isinstance(subject, Circuit):
+            form: Form | Circuit = subject
+            plan = measuring_plan(subject)
+            backend.require(plan)
+        else:
+            form = choose_form(subject, backend, rewrite=False)
+            plan = form.plan()
+        shots = int(min(self.shots, backend.practical_shots(plan)))
+        if shots < min(self.shots, _FEWEST_SHOTS):
+            raise MBQCError(f"{len(plan.steps):,} operations on {plan.qubits} qudits would take {backend.name} too long.")
+        seed = None if self.seed is None else self.seed + 1
+        circuits = jobs.prepare_all(backend, [plan], form.sites if isinstance(form, Form) else None, shots, seed)
+        start = time.perf_counter()
+        (samples,) = jobs.execute(backend, [plan], circuits, shots, seed)
+        seconds = time.perf_counter() - start
+        score, consistent, method = self.reference.judge(samples)
+        reason = f"its {method} differ{'s' * (method != 'parities')} from the source's"
+        frame = clifford_frame(subject) if self.ideal is not None and self.ideal.wires else None
+        exact = None
+        if frame is not None and self.ideal is not None:
+            inputs = check_shapes(subject, self.source)
+            exact = exact_check(frame, self.ideal, inputs)
+            if frame.d == 2 and not subject.rotations:
+                # Results in Z on the input |0> cannot see a wrong phase; other stabilizers can.
+                each = max(1, shots // (2 * _SETTINGS))
+                values = sample_settings(form, self.ideal, inputs, backend, _SETTINGS, each, seed)
+                score = min(score, fidelity.estimate(values, each, inputs + frame.wires, 0.95)[0])
+                reason = "its stabilizers differ from the source's" if consistent else reason
+                consistent = consistent and min(values) == 1
+        agrees = consistent or (not backend.is_ideal and score > self.threshold)
+        if exact is not None and not exact.passed:
+            agrees, score, reason = False, min(score, exact.fidelity), str(exact.reason)
+        sizes = (plan.qubits, *_two_qubit_size(circuits[0].circuit), shots)
+        return Row(name, backend.name, *sizes, seconds, score, agrees, None if agrees else reason)
+
+
+def compare(
+    circuit: Any,
+    backends: Iterable[Any] | None = None,
+    shots: int = 256,
+    seed: int | None = None,
+    *,
+    against: Any = None,
+    threshold: float = 0.5,
+    drop_noise: bool = False,
+    progress: Callable[[int, int, str], None] | None = None,
+) -> Comparison:
+    """Run the source, the reduced circuit, the lattice and the reduced pattern, by default on Aer, Cirq and Stim.
+
+    For a pattern, `against` is its source circuit. A noiseless backend must agree to within chance, and a noisy
+    one must score above `threshold`. `progress` is called with (rows done, rows in all, the next row's name).
+    """
+    jobs.check_sampling(shots, seed)
+    named = SIMULATORS if backends is None else [backends] if isinstance(backends, str) or not isinstance(backends, Iterable) else backends
+    devices = [resolve(backend) for backend in named]
+    source = source_circuit(circuit if against is None else against, drop_noise)
+    pattern = cache(lambda: compile(circuit, drop_noise=drop_noise)._scheme)
+    is_pattern = isinstance(circuit, Pattern | Graph)
+
+    def reduced() -> Circuit:
+        scheme = pattern()
+        if len(scheme.ends) == len(scheme.outputs) == len(scheme.inputs):
+            return reduced_circuit(scheme, effort=1)
+        return with_cheaper_cliffords(source_circuit(circuit, drop_noise))
+
+    def lattice() -> Scheme:
+        return (circuit if is_pattern and circuit._scheme.lattice_rows else to_lattice(circuit, drop_noise=drop_noise))._scheme
+
+    forms: dict[str, Callable[[], Scheme | Circuit]] = {
+        "source": lambda: source,
+        "reduced circuit": cache(reduced),
+        "lattice": cache(lattice),
+        "reduced pattern": pattern,
+    }
+    if is_pattern:
+        check_shapes(circuit._scheme, source)
+    if source.rotations:
+        forms["narrow pattern"] = cache(lambda: compile(circuit, "width", drop_noise=drop_noise)._scheme)
+    judge, rows = _Judge(source, shots, seed, threshold), []
+    for name, build in forms.items():
+        for device in devices:
+            if progress is not None:
+                progress(len(rows), len(forms) * len(devices), f"{name} on {device.name}")
+            try:
+                rows.append(judge.row(name, build(), device))
+            except MBQCError as error:
+                rows.append(Row(name, device.name, reason=str(error)))
+    return Comparison(tuple(rows))

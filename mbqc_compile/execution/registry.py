@@ -1,0 +1,75 @@
+"""From a backend's name or object to the class that drives it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from mbqc_compile.execution.backend import Backend
+from mbqc_compile.execution.simulators import AerRunner, CirqRunner, StimSimulator
+from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.sdks import is_instance
+
+SIMULATORS = {"aer": AerRunner, "cirq": CirqRunner, "stim": StimSimulator}
+_USAGE = (
+    "Use aer, cirq, stim, ibm:DEVICE, google:PROCESSOR, ionq:TARGET, braket:DEVICE, a Qiskit BackendV2 or a "
+    "cirq.Sampler."
+)
+
+
+def _named(vendor: str, device: str) -> Backend:
+    if vendor == "ionq":
+        from mbqc_compile.execution.ionq import IonQTarget
+
+        return IonQTarget(device)
+    if vendor == "google":
+        from mbqc_compile.execution.google import GoogleProcessor
+
+        return GoogleProcessor.named(device)
+    from mbqc_compile.execution.qiskit_devices import BraketDevice, IBMDevice
+
+    return IBMDevice.named(device) if vendor == "ibm" else BraketDevice.named(device)
+
+
+def _from_qiskit(device: Any) -> Backend:
+    from mbqc_compile.execution.qiskit_devices import BraketDevice, IBMDevice, QiskitDevice
+
+    packages = {kind.__module__.partition(".")[0] for kind in type(device).__mro__}
+    if "qiskit_aer" in packages and device.coupling_map is None:
+        return AerRunner(device)
+    if "qiskit_ibm_runtime" in packages:
+        return IBMDevice(device)
+    return BraketDevice(device) if "qiskit_braket_provider" in packages else QiskitDevice(device)
+
+
+def resolve(backend: Any) -> Backend:
+    if isinstance(backend, Backend):
+        return backend
+    if isinstance(backend, str):
+        vendor, _, device = backend.partition(":")
+        if backend in SIMULATORS:
+            return SIMULATORS[backend]()
+        if vendor not in ("ibm", "google", "ionq", "braket") or not device:
+            raise MBQCError(f"Unknown backend {backend!r}. {_USAGE}")
+        try:
+            return _named(vendor, device)
+        except MBQCError:
+            raise
+        except Exception as error:
+            # The vendor's own message may quote a credential.
+            raise MBQCError(
+                f"Cannot open {backend} ({type(error).__name__}). Check the name, and that the vendor's own "
+                "client finds your account."
+            ) from None
+    if is_instance(backend, "qiskit.providers", "BackendV2"):
+        return _from_qiskit(backend)
+    if is_instance(backend, "cirq_ionq", "Service") or is_instance(backend, "cirq_ionq", "Sampler"):
+        from mbqc_compile.execution.ionq import IonQTarget
+
+        return IonQTarget(getattr(backend, "_target", None), getattr(backend, "_service", backend))
+    if is_instance(backend, "cirq_google", "ProcessorSampler"):
+        from mbqc_compile.execution.google import GoogleProcessor
+
+        return GoogleProcessor(backend.processor, backend)
+    if is_instance(backend, "cirq", "Sampler"):
+        return CirqRunner(backend)
+    raise MBQCError(f"A {type(backend).__name__} is no backend. {_USAGE}")

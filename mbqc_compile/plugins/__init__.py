@@ -1,0 +1,1 @@
+"""Qiskit passes and Cirq transformers."""
