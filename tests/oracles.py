@@ -2,9 +2,11 @@
 
 import itertools
 
+import cirq
 import numpy as np
 import stim
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit_aer import AerSimulator
 from qiskit.quantum_info import Operator
 
 ONE_QUBIT = ["h", "s", "sdg", "x", "y", "z", "sx", "sxdg"]
@@ -125,3 +127,51 @@ def is_isometry(matrix):
 def random_matrix(size, d, rng):
     upper = np.triu(rng.integers(d, size=(size, size)), 1)
     return upper + upper.T + np.diag(rng.integers(4 if d == 2 else d, size=size) * rng.integers(2, size=size))
+
+
+def random_state(size, seed):
+    rng = np.random.default_rng(seed)
+    state = rng.normal(size=size) + 1j * rng.normal(size=size)
+    return state / np.linalg.norm(state)
+
+
+def _holds(tensor, axes, expected):
+    """Whether these axes are in the expected pure state, whatever the others are in."""
+    front = np.moveaxis(tensor, axes, range(len(axes))).reshape(expected.size, -1)
+    return np.isclose(np.linalg.norm(expected.ravel().conj() @ front), 1)
+
+
+def cirq_acts_as(circuit, inputs, outputs, matrix, seeds=range(3)):
+    """Whether a dynamic Cirq circuit applies the matrix to inputs that are entangled with a reference."""
+    d = outputs[0].dimension
+    reference = cirq.NamedQid("reference", d)
+    order = [*inputs, reference, *sorted({*circuit.all_qubits(), *outputs} - set(inputs))]
+    for seed in seeds:
+        state = random_state(d ** (len(inputs) + 1), seed)
+        start = np.kron(state, np.eye(1, d ** (len(order) - len(inputs) - 1))[0])
+        simulator = cirq.Simulator(seed=seed, dtype=np.complex128)
+        final = simulator.simulate(circuit, qubit_order=order, initial_state=start).final_state_vector
+        axes = [order.index(qudit) for qudit in (*outputs, reference)]
+        if not _holds(final.reshape((d,) * len(order)), axes, matrix @ state.reshape(-1, d)):
+            return False
+    return True
+
+
+def aer_acts_as(circuit, inputs, outputs, matrix, seeds=range(3)):
+    """The same for a dynamic Qiskit circuit."""
+    n = circuit.num_qubits
+    for seed in seeds:
+        state = random_state(2 ** (len(inputs) + 1), seed)
+        whole = QuantumCircuit(QuantumRegister(n + 1), *circuit.cregs)
+        whole.initialize(state, [*inputs, n][::-1])
+        whole.compose(circuit, range(n), inplace=True)
+        whole.save_statevector()
+        final = AerSimulator(method="statevector").run(whole, shots=1, seed_simulator=seed).result().get_statevector()
+        if not _holds(np.asarray(final).reshape((2,) * (n + 1)).T, [*outputs, n], matrix @ state.reshape(-1, 2)):
+            return False
+    return True
+
+
+def aer_counts(circuit, shots=2000):
+    simulator = AerSimulator(seed_simulator=1)
+    return dict(simulator.run(transpile(circuit, simulator, optimization_level=0), shots=shots).result().get_counts())
