@@ -55,20 +55,20 @@ def test_rotations_merge_and_rounds_are_fewest():
     circuit.cx(0, 1)
     circuit.t(0)
     pattern = mbqc.compile(circuit)
-    assert (pattern.stats.non_pauli, pattern.stats.rounds) == (2, 2)
+    assert (pattern.stats.non_pauli, pattern.stats.rounds) == (2, 1)
     assert {abs(b.angle) % (np.pi / 2) for b in pattern.bases.values() if isinstance(b, mbqc.PlaneBasis)} == {np.pi / 4}
     circuit.h(2)
     circuit.t(2)
-    assert [len(vertices) for vertices in mbqc.compile(circuit).rounds] == [3, 2, 1]
+    assert [len(vertices) for vertices in mbqc.compile(circuit).rounds] == [5, 1]
     tangled = random_qiskit(4, 200, 0, KINDS["angles"])
     assert mbqc.compile(tangled.compose(tangled.inverse())) == mbqc.compile(QuantumCircuit(4))
 
 
 def test_post_processing_refuses_and_says_why():
     with pytest.raises(mbqc.MBQCError, match=r"needs feed-forward: vertex \d+ is measured at a non-Clifford angle"):
-        mbqc.emit(random_qiskit(1, 9, 0, ("t",)), "qiskit", corrections="postprocess")
+        mbqc.emit(random_qiskit(1, 30, 0, ("t", "rx")), "qiskit", corrections="postprocess")
     with pytest.raises(mbqc.MBQCError, match="Clifford circuits only"):
-        mbqc.emit(random_qiskit(1, 9, 0, ("t",)), "stim")
+        mbqc.emit(random_qiskit(1, 30, 0, ("t", "rx")), "stim")
 
 
 @pytest.mark.parametrize("plane", ["XY", "XZ", "YZ"])
@@ -80,7 +80,7 @@ def test_planes_by_hand(plane):
     for u, v in {"XY": [(0, 1), (1, 2), (2, 3)], "XZ": [(0, 3), (1, 3), (1, 2), (2, 2)], "YZ": [(0, 3), (1, 3), (2, 2)]}[plane]:
         matrix[u, v] = matrix[v, u] = 1
     pattern = mbqc.Pattern(mbqc.Graph(matrix, 2, [0], [3]), {1: mbqc.PlaneBasis(plane, angle)})
-    assert pattern.bases[1] == mbqc.PlaneBasis(plane, pytest.approx(angle).expected)
+    assert pattern.bases[1] == mbqc.PlaneBasis(plane, angle)
     expected, program = graph_map(matrix, 2, [0], [3], {1: vector}), mbqc.emit(pattern, "cirq")
     assert proportional(mbqc.reduce(pattern).to_matrix(), expected)
     assert cirq_acts_as(program.circuit, program.inputs, program.outputs, expected, range(6))

@@ -99,7 +99,7 @@ def test_the_fast_path_equals_the_rules(d, most_stuck, monkeypatch):
 @DIMENSIONS
 def test_every_step_of_a_reduction_keeps_the_map(d):
     rules = set()
-    for graph, rng in graphs(d, 8):
+    for graph, rng in graphs(d, 40 if d == 2 else 8):
         bases = {v: rng.choice(["X", "X", "Y", "Z"]) for v in graph.measuring}
         expected = dense(graph, {v: basis_vectors(name, d)[:, 0] for v, name in bases.items()})
         for step in mbqc.reduction_steps(mbqc.Pattern(graph, bases))[1:] if is_isometry(expected) else ():

@@ -83,7 +83,7 @@ def test_the_cirq_optimiser_honours_tags_and_deep():
     shallow = mbqc.reduce_cliffords(source, context=cirq.TransformerContext(tags_to_ignore=("keep",)))
     assert list(shallow.all_operations()) == [kept, kept, nested, cirq.measure(a, b, key="m")]
     deep = mbqc.reduce_cliffords(source, context=cirq.TransformerContext(deep=True))
-    assert next(deep.all_operations()).circuit == cirq.FrozenCircuit(cirq.H(a))
+    assert next(deep.all_operations()).circuit == cirq.FrozenCircuit(cirq.H(a), cirq.I(b))
 
 
 @pytest.mark.parametrize("qubits", [cirq.LineQubit.range(2), cirq.GridQubit.rect(1, 2), cirq.NamedQubit.range(2, prefix="q")])

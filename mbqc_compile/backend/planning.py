@@ -62,13 +62,23 @@ class _Planner:
         for end, v in enumerate(outputs):
             self._finish_end(v, end)
         for bit, slot in enumerate(self.readout.sources):
-            if 0 <= slot < len(outputs):
+            if 0 <= slot < len(outputs) and bit in self._bits_to_measure(slot):
                 self._add(gates.MEASURE, outputs[slot], bit)
         if not self.feedforward and not self.reuse:
             self.steps.sort(key=lambda step: step[0] == gates.MEASURE)
-        late = [() if self.feedforward or slot < 0 else self._undoing(gates.X, slot) for slot in self.readout.sources]
+        late = [self._late_correction(bit, slot) for bit, slot in enumerate(self.readout.sources)]
         decoder = Decoder(self.d, self.bits.count, self.readout, tuple(late))
         return Plan(self.qubits, self.steps, first, tuple(self.qubit[v] for v in outputs), decoder, scheme.symbols)
+
+    def _bits_to_measure(self, slot: int) -> list[int]:
+        """In post-processing a qudit is measured once, and the decoder copies its value to any other bit."""
+        return self.bits.for_slot(slot)[: None if self.feedforward else 1]
+
+    def _late_correction(self, bit: int, slot: int) -> Terms:
+        if self.feedforward or slot < 0:
+            return ()
+        (measured,) = self._bits_to_measure(slot)
+        return self._undoing(gates.X, slot) + ((measured, 1),) * (measured != bit)
 
     def _add(self, op: int, v: int, payload: object) -> None:
         self.steps.append((op, self.qubit[v], self.qubit[v], payload))
@@ -130,7 +140,7 @@ class _Planner:
             self._add(gates.ROTATE, v, self.bits.on_bits(scheme.rotations[end - scheme.slots], len(scheme.outputs)))
             self._add(gates.F, v, 1)
         is_record = end is not None and end < scheme.slots
-        for bit in self.bits.for_slot(end) if is_record and end is not None else [self.bits.new()]:
+        for bit in self._bits_to_measure(self.end_of[v]) if is_record else [self.bits.new()]:
             self._add(gates.MEASURE, v, bit)
             self.bit_of[v] = bit
         if self.successor is not None and not is_record:

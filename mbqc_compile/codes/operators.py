@@ -93,9 +93,9 @@ def _is_matrix(item: Any) -> bool:
 
 def read_operators(source: Any, d: int, what: str, size: int = 0) -> Paulis:
     """From strings, an SDK's Paulis, Weyl operators, a check matrix or a CSS pair; on `size` qudits, if given."""
-    if isinstance(source, str) or not isinstance(source, Iterable):
+    if isinstance(source, str) or not (isinstance(source, Iterable) or hasattr(source, "__getitem__")):
         raise MBQCError(f"Expected a list of {what.lower()}s, such as ['XX', 'ZZ'], not {source!r}.")
-    if getattr(source, "ndim", 0) == 2:
+    if _is_matrix(source) and not isinstance(source, list | tuple):
         operators = from_check_matrix(source, d)
     elif not (items := list(source)):
         if not size:

@@ -52,7 +52,7 @@ class _Demands:
         response = respond(
             scheme.network.adjacency, scheme.effective_loops, scheme.kinds(), scheme.inputs, flow, probes, d
         )
-        gates = np.array([*scheme.gates[: len(ends)], *[IDENTITY] * len(stuck)]).reshape(-1, 6)
+        gates = np.array([*scheme.gates[: len(ends)], *[IDENTITY] * len(stuck)], np.int64).reshape(-1, 6)
         self.x, self.z = _after_gates(response.to_outcomes, gates, d)
         self.free_x, self.free_z = _after_gates(response.to_sources, gates, d)
         self.columns = np.arange(min(scheme.slots, len(ends)), len(probes))

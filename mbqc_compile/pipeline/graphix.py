@@ -77,7 +77,7 @@ def from_graphix(pattern: Any) -> Pattern:
     words: dict[int, list[tuple[str, int]]] = {}
     for item in standard:
         if isinstance(item, command.N):
-            if not np.allclose(item.state.to_statevector(), np.sqrt(0.5)):
+            if not np.allclose(item.state.to_statevector_numpy(), np.sqrt(0.5)):
                 raise MBQCError(f"Node {item.node} is not prepared in |+>. Use |+> and a gate.")
             vertices.append(item.node)
         elif isinstance(item, command.E):

@@ -14,33 +14,66 @@ from mbqc_compile.synthesis.search import Peeled
 _ROOTS_TRIED = 4
 _ROWS_TRIED = 12
 
+# (leaf, parent, helper). Two blocks do not always fit in one, so a second neighbour of the parent helps.
+Branch = tuple[int, int, int | None]
+
 
 @cache
-def _clearing() -> tuple[list[int], list[list[int]]]:
-    """For each pair 16·leaf + parent: the moves needed to clear the leaf, and the best first moves."""
-    needed = np.where(np.arange(256) < 16, 0, 99)
-    for _ in range(4):
-        needed = np.minimum(needed, needed[MOVED].min(axis=1) + 1)
-    firsts = [[m for m in range(MOVES) if needed[MOVED[pair, m]] < needed[pair]] for pair in range(256)]
-    return needed.tolist(), firsts
+def _clearing(has_helper: bool) -> tuple[list[int], list[list[int]], list[list[int]]]:
+    """For the blocks 256·leaf + 16·parent + helper: the moves needed to clear the leaf, the best first moves,
+    and the blocks after each move. Moves from 9 on act on the parent and the helper."""
+    blocks = np.arange(4096)[:, None]
+    after = MOVED[blocks[:, 0] >> 4].astype(int) << 4 | blocks & 15
+    if has_helper:
+        after = np.hstack([after, blocks & 0xF00 | MOVED[blocks[:, 0] & 255]])
+    needed = np.where(blocks[:, 0] < 256, 0, 99)
+    for _ in range(8):
+        needed = np.minimum(needed, needed[after].min(axis=1) + 1)
+    return needed.tolist(), [np.flatnonzero(row).tolist() for row in needed[after] < needed[:, None]], after.tolist()
 
 
-def _tree(graph: nx.Graph, root: int, row: list[int]) -> list[tuple[int, int]]:
-    """(leaf, parent) pairs, leaves first, of a tree that avoids empty blocks where it can."""
+def _branches(graph: nx.Graph, root: int, row: list[int]) -> list[Branch]:
+    """A tree, leaves first, that avoids empty blocks where it can."""
     paths = nx.single_source_dijkstra_path(graph, root, weight=lambda _, v, __: 1 if row[v] else 20)
-    return [(v, path[-2]) for v, path in reversed(paths.items()) if v != root]
+    order = sorted((v for v in paths if v != root), key=lambda v: -len(paths[v]))
+    left, branches = set(paths), []
+    for leaf in order:
+        left.remove(leaf)
+        parent = paths[leaf][-2]
+        helpers = [w for w in graph[parent] if w in left]
+        branches.append((leaf, parent, max(helpers, key=lambda w: row[w] > 0, default=None)))
+    return branches
 
 
-def _cost(tree: list[tuple[int, int]], row: list[int]) -> int:
-    needed, firsts = _clearing()
-    row, total = list(row), 0
-    for leaf, parent in tree:
-        pair = 16 * row[leaf] + row[parent]
-        total += needed[pair]
-        while pair >= 16:
-            pair = int(MOVED[pair, firsts[pair][0]])
-        row[parent] = pair
+def _blocks(row: Array | list[int], branch: Branch) -> int:
+    leaf, parent, helper = branch
+    return 256 * int(row[leaf]) + 16 * int(row[parent]) + (0 if helper is None else int(row[helper]))
+
+
+def _cost(branches: list[Branch], row: list[int]) -> int:
+    total = 0
+    for branch in branches:
+        needed, firsts, after = _clearing(branch[2] is not None)
+        blocks = _blocks(row, branch)
+        total += needed[blocks]
+        while blocks >= 256:
+            blocks = after[blocks][firsts[blocks][0]]
+        row[branch[1]] = blocks >> 4
+        if branch[2] is not None:
+            row[branch[2]] = blocks & 15
     return total
+
+
+def _lightest_move(lines: Array, branch: Branch, row: int) -> tuple[int, int, int]:
+    """Of the moves that bring the leaf nearer to being clear, the one that adds least weight to the matrix."""
+
+    def added(move: tuple[int, int, int]) -> int:
+        pairs = MOVED[16 * lines[move[0]] + lines[move[1]], move[2]]
+        return int((WEIGHT[pairs >> 4] + WEIGHT[pairs & 15] - WEIGHT[lines[move[0]]] - WEIGHT[lines[move[1]]]).sum())
+
+    leaf, parent, helper = branch
+    firsts = _clearing(helper is not None)[1][_blocks(lines[:, row], branch)]
+    return min(((leaf, parent, m) if m < MOVES else (parent, helper or 0, m - MOVES) for m in firsts), key=added)
 
 
 def search_along(lines: Array, edges: list[tuple[int, int]], permute: bool) -> Peeled:
@@ -52,16 +85,12 @@ def search_along(lines: Array, edges: list[tuple[int, int]], permute: bool) -> P
         roots = sorted((v for v in graph if v not in inner), key=graph.degree)[:_ROOTS_TRIED]
         rows_left.sort(key=WEIGHT[lines].sum(axis=0).__getitem__)
         options = [(root, i) for root in roots for i in (rows_left[:_ROWS_TRIED] if permute else [root])]
-        trees = {(root, i): _tree(graph, root, lines[:, i].tolist()) for root, i in options}
+        trees = {(root, i): _branches(graph, root, lines[:, i].tolist()) for root, i in options}
         root, i = min(options, key=lambda option: _cost(trees[option], lines[:, option[1]].tolist()))
-        for leaf, parent in trees[root, i]:
-            while lines[leaf, i]:
-                pairs = 16 * lines[leaf] + lines[parent]
-                firsts = _clearing()[1][pairs[i]]
-                after = MOVED[pairs][:, firsts]
-                move = firsts[int((WEIGHT[after >> 4] + WEIGHT[after & 15]).sum(axis=0).argmin())]
-                apply_move(lines, leaf, parent, move)
-                moves.append((0, leaf, parent, move))
+        for branch in trees[root, i]:
+            while lines[branch[0], i]:
+                moves.append((0, *_lightest_move(lines, branch, i)))
+                apply_move(lines, *moves[-1][1:])
         graph.remove_node(root)
         rows_left.remove(i)
     return Peeled(np.array(moves, np.int64).reshape(-1, 4), lines)

@@ -1,0 +1,126 @@
+"""Timing, inputs and tables."""
+
+import gc
+import inspect
+import os
+import platform
+import signal
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import stim
+from qiskit import QuantumCircuit
+
+Rows = Iterator[dict[str, Any]]
+PEER_SECONDS = 120
+
+
+class UnavailableError(Exception):
+    """A benchmark cannot run here."""
+
+
+@dataclass
+class Benchmark:
+    title: str
+    function: Callable[[], Rows]
+
+    def report(self) -> str:
+        try:
+            rows = list(self.function())
+            lines = [list(rows[0]), ["---"] * len(rows[0]), *(list(map(str, row.values())) for row in rows)]
+            table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        except (ImportError, UnavailableError) as error:
+            table = f"Not run: {error}"
+        return f"## {self.title}\n\n{inspect.getdoc(self.function)}\n\n{table}\n"
+
+
+BENCHMARKS: dict[str, Benchmark] = {}
+
+
+def benchmark(title: str) -> Callable[[Callable[[], Rows]], Callable[[], Rows]]:
+    def register(function: Callable[[], Rows]) -> Callable[[], Rows]:
+        BENCHMARKS[function.__name__] = Benchmark(title, function)
+        return function
+
+    return register
+
+
+def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    gc.collect()
+    start = time.perf_counter()
+    return call(*arguments, **options), time.perf_counter() - start
+
+
+def best_time(call: Callable[..., Any], *arguments: Any, repeats: int = 5, **options: Any) -> float:
+    return min(timed(call, *arguments, **options)[1] for _ in range(repeats + 1))
+
+
+def capped(call: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """One call of a slow peer, or (None, the cap) if it takes longer."""
+
+    def expire(*_: Any) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, expire)
+    signal.alarm(PEER_SECONDS)
+    try:
+        return timed(call, *arguments)
+    except TimeoutError:
+        return None, PEER_SECONDS
+    finally:
+        signal.alarm(0)
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3g} s" if value >= 1 else f"{1000 * value:.3g} ms"
+
+
+def at_least(value: float, target: float) -> str:
+    return f"≥ {target:g}: {'met' if value >= target else 'MISSED'}"
+
+
+def at_most(value: float, target: float) -> str:
+    return f"≤ {target:g}: {'met' if value <= target else 'MISSED'}"
+
+
+def corpus() -> Path:
+    if not Path(os.environ.get("MBQC_CORPUS", ""), "qasmbench").is_dir():
+        raise UnavailableError("set MBQC_CORPUS to the folder of public circuits.")
+    return Path(os.environ["MBQC_CORPUS"])
+
+
+def random_gates(qubits: int, count: int, seed: int = 0) -> list[tuple[int, int, int]]:
+    """(kind, a, b): H, S or CX with equal chances, on uniform qubits."""
+    rng = np.random.default_rng(seed)
+    first = rng.integers(qubits, size=count)
+    second = (first + rng.integers(1, qubits, size=count)) % qubits
+    return list(zip(rng.integers(3, size=count).tolist(), first.tolist(), second.tolist()))
+
+
+def as_qiskit(qubits: int, gates: list[tuple[int, int, int]]) -> QuantumCircuit:
+    circuit = QuantumCircuit(qubits)
+    for kind, a, b in gates:
+        (circuit.h, circuit.s, circuit.cx)[kind](*(a, b)[: 1 + (kind == 2)])
+    return circuit
+
+
+def as_stim(gates: list[tuple[int, int, int]]) -> stim.Circuit:
+    return stim.Circuit("\n".join(f"CX {a} {b}" if kind == 2 else f"{'HS'[kind]} {a}" for kind, a, b in gates))
+
+
+def machine() -> str:
+    def installed(name: str) -> str:
+        try:
+            return f"{name} {version(name)}"
+        except PackageNotFoundError:
+            return f"no {name}"
+
+    info = Path("/proc/cpuinfo")
+    models = [line.partition(":")[2].strip() for line in info.read_text().split("\n") if "model name" in line] if info.exists() else []
+    packages = ", ".join(map(installed, ("numba", "qiskit", "cirq-core", "stim", "graphix", "pyzx", "quizx", "pytket", "sdim")))
+    return f"Measured on {os.cpu_count()} cores of {(models or [platform.machine()])[0]}, with Python {platform.python_version()},\n{packages}."
