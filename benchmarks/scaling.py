@@ -41,7 +41,7 @@ def tableau() -> Rows:
             size, ours = "10⁶ gates", best_time(mbqc.compile, circuit, repeats=3 if most_time else 0)
             memory = _peak_gigabytes("mbqc.compile(circuit)", circuit)
         else:
-            source = circuit if layout == "compact" else as_stim(random_gates(qubits, 650))
+            source = circuit if layout == "compact" else as_stim(random_gates(qubits, 2700))
             lattices = [mbqc.to_lattice(source, layout) for _ in range(3)]
             size, ours = f"{math.prod(lattices[0].shape):,} sites", min(timed(mbqc.reduce, one)[1] for one in lattices)
             memory = _peak_gigabytes(f"mbqc.reduce(mbqc.to_lattice(circuit, {layout!r}))", source)

@@ -13,7 +13,29 @@ from mbqc_compile.support.errors import LimitError, MBQCError, NotBasicError
 from mbqc_compile.support.limits import limits
 
 if TYPE_CHECKING:
-    pass
+    from mbqc_compile.algebra.weyl import Weyl, fourier, shear
+    from mbqc_compile.codes.admissible import AdmissibleGraph
+    from mbqc_compile.codes.graph_code import GraphCode
+    from mbqc_compile.drawing.figures import draw
+    from mbqc_compile.execution.cluster_check import check_cluster
+    from mbqc_compile.execution.comparison import compare
+    from mbqc_compile.execution.running import fetch, run
+    from mbqc_compile.execution.verification import verify
+    from mbqc_compile.frontend.loading import load
+    from mbqc_compile.model.bases import PlaneBasis
+    from mbqc_compile.model.graph import Graph
+    from mbqc_compile.model.pattern import Pattern
+    from mbqc_compile.model.qudit_gates import CZGate, FourierGate, MultiplierGate, PhaseGate, SumGate
+    from mbqc_compile.pipeline.graphix import from_graphix, to_graphix
+    from mbqc_compile.pipeline.interactions import lattice_for_graph_state, measured_lattice
+    from mbqc_compile.pipeline.optimizing import optimize, output_permutation
+    from mbqc_compile.pipeline.output import emit, extract
+    from mbqc_compile.pipeline.stages import compile, reduce, to_lattice
+    from mbqc_compile.plugins.cirq_transformers import reduce_cliffords, to_pattern
+    from mbqc_compile.plugins.qiskit_passes import ReduceCliffords, ToPattern
+    from mbqc_compile.reduction.measurement_graph import MeasurementGraph, to_x_measurements
+    from mbqc_compile.reduction.persistency import persistency
+    from mbqc_compile.reduction.rules import reduction_steps
 
 __version__ = "0.1.0"
 
@@ -44,7 +66,7 @@ _NAMES = {
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
 
-__all__ = ["LimitError", "MBQCError", "NotBasicError", "limits"]
+__all__ = ["AdmissibleGraph", "CZGate", "FourierGate", "Graph", "GraphCode", "LimitError", "MBQCError", "MeasurementGraph", "MultiplierGate", "NotBasicError", "Pattern", "PhaseGate", "PlaneBasis", "ReduceCliffords", "SumGate", "ToPattern", "Weyl", "check_cluster", "compare", "compile", "draw", "emit", "extract", "fetch", "fourier", "from_graphix", "lattice_for_graph_state", "limits", "load", "measured_lattice", "optimize", "output_permutation", "persistency", "reduce", "reduce_cliffords", "reduction_steps", "run", "shear", "to_graphix", "to_lattice", "to_pattern", "to_x_measurements", "verify"]
 
 
 def __getattr__(name: str) -> Any:
@@ -55,4 +77,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*__all__, *_HOME})
+    return sorted(__all__)

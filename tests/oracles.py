@@ -174,4 +174,6 @@ def aer_acts_as(circuit, inputs, outputs, matrix, seeds=range(3)):
 
 def aer_counts(circuit, shots=2000):
     simulator = AerSimulator(seed_simulator=1)
-    return dict(simulator.run(transpile(circuit, simulator, optimization_level=0), shots=shots).result().get_counts())
+    if not set(circuit.count_ops()) <= {*simulator.operation_names, "barrier"}:
+        circuit = transpile(circuit, simulator, optimization_level=0)
+    return dict(simulator.run(circuit, shots=shots).result().get_counts())

@@ -203,7 +203,7 @@ def null_space(matrix: Array, d: int) -> Array:
 
 def pair_sums(vectors: Array, matrix: Array, d: int) -> Array:
     """For each row v, the sum of v_i · matrix_ij · v_j over i < j."""
-    return row_dots(matmul(vectors, np.triu(matrix, 1), d), vectors, d)
+    return row_dots(matmul(vectors, matrix * ~np.tri(len(matrix), dtype=bool), d), vectors, d)
 
 
 def quadratic_form(vectors: Array, edges: Array, loops: Array, d: int) -> Array:

@@ -107,6 +107,8 @@ def read_operators(source: Any, d: int, what: str, size: int = 0) -> Paulis:
         if {(item.d, len(item.p)) for item in items} != {(d, len(items[0].p))}:
             raise MBQCError(f"Every {what.lower()} must have dimension {d} and the same length. Pass d=.")
         operators = to_paulis(items, len(items[0].p), d)
+    elif all(isinstance(item, str) for item in items):
+        operators = _from_strings(items, d, what)
     else:
         wires = _cirq_wires(items)
         texts = [_as_text(item, wires, size) for item in items]

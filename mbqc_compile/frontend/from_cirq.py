@@ -15,6 +15,7 @@ from mbqc_compile.frontend.cirq_gates import CirqGates
 from mbqc_compile.frontend.conditions import FALSE, TRUE
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.model.qudit_gates import GATE_OF_OP
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
@@ -53,8 +54,13 @@ class _Reader:
         self.expanded = 0
 
     def read(self, operations: Iterable[cirq.Operation], condition: int) -> None:
-        wire, builder = self.wire, self.builder
+        wire, builder, flat = self.wire, self.builder, self.builder.flat
+        primitives = set(GATE_OF_OP.values()) if condition == TRUE else ()
         for tagged in operations:
+            if type(gate := tagged.gate) in primitives:
+                qudits = tagged.qubits
+                flat += (gate.op, wire[qudits[0]], wire[qudits[-1]], gate.weight) if gate.weight else ()
+                continue
             operation = tagged.untagged
             if isinstance(operation, cirq.ClassicallyControlledOperation):
                 holds = reduce(builder.conditions.both, map(self._holds, operation.classical_controls), condition)

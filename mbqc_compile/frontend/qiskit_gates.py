@@ -36,9 +36,9 @@ def _number(value: Any) -> float:
     return math.nan if isinstance(value, ParameterExpression) and value.parameters else float(value)
 
 
-def _identity_key(operation: Any) -> Hashable:
-    """Equal for uses of one definition. OpenQASM 2 makes a new object for each use, around shared bytecode."""
-    return id(getattr(operation, "_bytecode", operation))
+def _size_key(operation: Any) -> Hashable:
+    """Equal for uses of one definition. OpenQASM 2 makes a new object for each use, around one gate table."""
+    return id(getattr(operation, "_gates", None) or operation)
 
 
 def definition_of(operation: Any) -> QuantumCircuit | None:
@@ -85,7 +85,7 @@ class QiskitGates:
                 total += 1
                 continue
             operation = item.operation
-            if (key := _identity_key(operation)) not in self._sizes:
+            if (key := _size_key(operation)) not in self._sizes:
                 enforce("nesting", depth + 1, f"The gate '{item.name}'")
                 parts = [self._size(body, depth + 1) for body in self._bodies(item)]
                 values = operation.params[0] if item.is_control_flow() and item.name == "for_loop" else [None]
@@ -108,8 +108,7 @@ class QiskitGates:
     def template(self, item: Any) -> Template | None:
         """The expansion of a circuit instruction, or None if it is not unitary or has no definition."""
         operation = None if item.is_standard_gate() else item.operation
-        values = tuple(p for p in item.params if isinstance(p, float | int | ParameterExpression))
-        key = (item.name if operation is None else _identity_key(operation), values)
+        key = (item.name, *item.params) if operation is None else id(operation)
         if key not in self._templates:
             template = self._standard(item) if operation is None else self._custom(operation)
             self._templates[key] = operation, template and template.simplified(self.tolerance)

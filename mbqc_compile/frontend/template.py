@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
 
 MOST_QUBITS_BY_MATRIX = 5
+_MOST_GATES_BY_MATRIX = 1000
 _ROUNDING = 1e-13
 # The gate that takes each axis to Z.
 _TO_Z = {"X": gates.F, "Y": gates.SX}
@@ -54,11 +56,18 @@ class Template:
 
     def simplified(self, tolerance: float) -> Template:
         """Clifford gates alone, if the rotations of a small gate add up to that."""
-        if len(self.angles) < 2 or self.wires > MOST_QUBITS_BY_MATRIX or any(a.terms for a in self.angles):
+        is_small = self.wires <= MOST_QUBITS_BY_MATRIX and len(self.rows) <= _MOST_GATES_BY_MATRIX
+        if len(self.angles) < 2 or not is_small or any(angle.terms for angle in self.angles):
             return self
-        radians = [math.pi * angle.half_turns for angle in self.angles]
-        matrix = isometry(gates.gate_array(self.rows), self.wires, self.wires, 2, radians)
-        return recognise(matrix * np.exp(1j * (self.phase + sum(radians) / 2)), self.wires, 2, tolerance) or self
+        found = _as_clifford(tuple(self.rows), tuple(angle.half_turns for angle in self.angles), self.wires, tolerance)
+        return self if found is None else Template(self.wires, list(found.rows), phase=self.phase + found.phase)
+
+
+@lru_cache(maxsize=256)
+def _as_clifford(rows: tuple[gates.Gate, ...], turns: tuple[float, ...], wires: int, tolerance: float) -> Template | None:
+    radians = [math.pi * half_turns for half_turns in turns]
+    matrix = isometry(gates.gate_array(rows), wires, wires, 2, radians)
+    return recognise(matrix * np.exp(0.5j * sum(radians)), wires, 2, tolerance)
 
 
 def _as_weyl(matrix: Array, wires: int, d: int) -> Weyl | None:

@@ -57,7 +57,7 @@ def compile(
 
     >>> import stim
     >>> compile(stim.Circuit("H 0\\nCX 0 1"))
-    <Pattern d=2: 2 inputs, 2 outputs, 4 vertices, 4 edges>
+    <Pattern d=2: 2 inputs, 2 outputs, 4 vertices, 3 edges>
     """
     check_choice("objective", objective, OBJECTIVES)
     is_pattern = isinstance(circuit, Pattern | Graph)
