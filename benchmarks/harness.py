@@ -110,7 +110,9 @@ def as_qiskit(qubits: int, gates: list[tuple[int, int, int]]) -> QuantumCircuit:
 
 
 def as_stim(gates: list[tuple[int, int, int]]) -> stim.Circuit:
-    return stim.Circuit("\n".join(f"CX {a} {b}" if kind == 2 else f"{'HS'[kind]} {a}" for kind, a, b in gates))
+    return stim.Circuit(
+        "\n".join(f"CX {a} {b}" if kind == 2 else f"{'HS'[kind]} {a}" for kind, a, b in gates)
+    )
 
 
 def machine() -> str:
@@ -121,6 +123,12 @@ def machine() -> str:
             return f"no {name}"
 
     info = Path("/proc/cpuinfo")
-    models = [line.partition(":")[2].strip() for line in info.read_text().split("\n") if "model name" in line] if info.exists() else []
-    packages = ", ".join(map(installed, ("numba", "qiskit", "cirq-core", "stim", "graphix", "pyzx", "quizx", "pytket", "sdim")))
+    models = (
+        [line.partition(":")[2].strip() for line in info.read_text().split("\n") if "model name" in line]
+        if info.exists()
+        else []
+    )
+    packages = ", ".join(
+        map(installed, ("numba", "qiskit", "cirq-core", "stim", "graphix", "pyzx", "quizx", "pytket", "sdim"))
+    )
     return f"Measured on {os.cpu_count()} cores of {(models or [platform.machine()])[0]}, with Python {platform.python_version()},\n{packages}."

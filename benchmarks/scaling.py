@@ -9,7 +9,17 @@ from pathlib import Path
 import stim
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, as_qiskit, as_stim, at_most, benchmark, best_time, random_gates, seconds, timed
+from benchmarks.harness import (
+    Rows,
+    as_qiskit,
+    as_stim,
+    at_most,
+    benchmark,
+    best_time,
+    random_gates,
+    seconds,
+    timed,
+)
 
 _PEAK = """
 import re, sys, stim, mbqc_compile as mbqc
@@ -22,7 +32,9 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 def _peak_gigabytes(statement: str, circuit: stim.Circuit) -> float:
     with tempfile.TemporaryDirectory() as folder:
         circuit.to_file(str(path := Path(folder, "input.stim")))
-        return int(subprocess.check_output([sys.executable, "-c", _PEAK.format(statement), path])) * 1024 / 1e9
+        return (
+            int(subprocess.check_output([sys.executable, "-c", _PEAK.format(statement), path])) * 1024 / 1e9
+        )
 
 
 @benchmark("Against a bare tableau")
@@ -43,7 +55,10 @@ def tableau() -> Rows:
         else:
             source = circuit if layout == "compact" else as_stim(random_gates(qubits, 2700))
             lattices = [mbqc.to_lattice(source, layout) for _ in range(3)]
-            size, ours = f"{math.prod(lattices[0].shape):,} sites", min(timed(mbqc.reduce, one)[1] for one in lattices)
+            size, ours = (
+                f"{math.prod(lattices[0].shape):,} sites",
+                min(timed(mbqc.reduce, one)[1] for one in lattices),
+            )
             memory = _peak_gigabytes(f"mbqc.reduce(mbqc.to_lattice(circuit, {layout!r}))", source)
         yield {
             "Task": task,
@@ -71,10 +86,21 @@ def growth() -> Rows:
     def clifford(qubits: int, count: int) -> object:
         return as_qiskit(qubits, random_gates(qubits, count))
 
-    for call, build, qubits, count in ((mbqc.compile, clifford, 100, 10**5), (mbqc.optimize, clifford, 20, 10**4), (mbqc.optimize, mixed, 10, 3000)):
+    for call, build, qubits, count in (
+        (mbqc.compile, clifford, 100, 10**5),
+        (mbqc.optimize, clifford, 20, 10**4),
+        (mbqc.optimize, mixed, 10, 3000),
+    ):
         short, long = (best_time(call, build(qubits, size), repeats=2) for size in (count, 10 * count))
         task = f"`{call.__name__}`, {build.__name__}, {qubits} qubits"
-        yield {"Task": task, "Gates": f"{count:,}", "Time": seconds(short), "At ten times": seconds(long), "Ratio": f"{long / short:.1f}", "Target": at_most(long / short, 12)}
+        yield {
+            "Task": task,
+            "Gates": f"{count:,}",
+            "Time": seconds(short),
+            "At ten times": seconds(long),
+            "Ratio": f"{long / short:.1f}",
+            "Target": at_most(long / short, 12),
+        }
 
 
 @benchmark("Building the compact lattice")
@@ -83,7 +109,16 @@ def compact_growth() -> Rows:
     previous = None
     for n in (62, 125, 250, 500):
         pattern = mbqc.compile(as_stim(random_gates(n, 100 * n)))
-        took, shape = best_time(mbqc.to_lattice, pattern, "compact", repeats=2), mbqc.to_lattice(pattern, "compact").shape
+        took, shape = (
+            best_time(mbqc.to_lattice, pattern, "compact", repeats=2),
+            mbqc.to_lattice(pattern, "compact").shape,
+        )
         exponent = previous and math.log(took / previous[1], n / previous[0])
-        yield {"n": n, "Sites": "{} × {}".format(*shape), "Time": seconds(took), "Exponent": f"{exponent:.2f}" if exponent else "", "Target": at_most(exponent, 3) if exponent else ""}
+        yield {
+            "n": n,
+            "Sites": "{} × {}".format(*shape),
+            "Time": seconds(took),
+            "Exponent": f"{exponent:.2f}" if exponent else "",
+            "Target": at_most(exponent, 3) if exponent else "",
+        }
         previous = n, took

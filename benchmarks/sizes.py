@@ -9,7 +9,13 @@ from benchmarks.harness import Rows, at_most, benchmark, capped, corpus
 
 _BESIDE_GRAPHIX = (
     *("qasmbench/cat_state_n4", "qasmbench/error_correctiond3_n5", "qasmbench/bv_n19", "qasmbench/ghz_n127"),
-    *("benchpress/clifford_20", "qasmbench/qft_n4", "qasmbench/adder_n10", "qasmbench/qaoa_n6", "qasmbench/ising_n10"),
+    *(
+        "benchpress/clifford_20",
+        "qasmbench/qft_n4",
+        "qasmbench/adder_n10",
+        "qasmbench/qaoa_n6",
+        "qasmbench/ising_n10",
+    ),
     *("feynman/tof_3", "feynman/mod5_4", "feynman/vbe_adder_3", "feynman/hwb6"),
 )
 
@@ -24,7 +30,9 @@ def beside_graphix() -> Rows:
         row = {"Circuit": f"`{name.partition('/')[2]}`", "graphix": "timed out"}
         if pattern is not None:
             pattern.minimize_space()
-            row["graphix"] = f"{pattern.n_node} / {sum(item.kind.name == 'E' for item in pattern)} / {pattern.max_space()}"
+            row["graphix"] = (
+                f"{pattern.n_node} / {sum(item.kind.name == 'E' for item in pattern)} / {pattern.max_space()}"
+            )
         for objective in ("vertices", "edges", "width"):
             stats = mbqc.compile(circuit, objective).stats
             row[f"`{objective}`"] = f"{stats.vertices} / {stats.edges} / {stats.live_qubits}"
@@ -36,9 +44,19 @@ def edges() -> Rows:
     """Mean edges for `random_clifford` with ten seeds. The target is on the worst of the ten ratios."""
     for n in (8, 12, 16):
         circuits = [random_clifford(n, seed=seed).to_circuit() for seed in range(10)]
-        dense, sparse = (np.array([mbqc.compile(c, objective).stats.edges for c in circuits]) for objective in ("vertices", "edges"))
+        dense, sparse = (
+            np.array([mbqc.compile(c, objective).stats.edges for c in circuits])
+            for objective in ("vertices", "edges")
+        )
         worst = (sparse / dense).max()
-        yield {"n": n, "Default": dense.mean(), "`edges`": sparse.mean(), "Ratio": f"{sparse.sum() / dense.sum():.2f}", "Worst": f"{worst:.2f}", "Target": at_most(worst, 0.8)}
+        yield {
+            "n": n,
+            "Default": dense.mean(),
+            "`edges`": sparse.mean(),
+            "Ratio": f"{sparse.sum() / dense.sum():.2f}",
+            "Worst": f"{worst:.2f}",
+            "Target": at_most(worst, 0.8),
+        }
 
 
 @benchmark("Non-Pauli measurements")
@@ -52,4 +70,10 @@ def non_pauli() -> Rows:
             graph, stats = peers.pyzx_graph(circuit), mbqc.compile(circuit).stats
             before = pyzx.tcount(graph)
             pyzx.full_reduce(graph)
-            yield {"Circuit": f"`{path.stem}`", "T gates": before, "Ours": stats.non_pauli, "Rounds": stats.rounds, "PyZX": at_most(stats.non_pauli, pyzx.tcount(graph))}
+            yield {
+                "Circuit": f"`{path.stem}`",
+                "T gates": before,
+                "Ours": stats.non_pauli,
+                "Rounds": stats.rounds,
+                "PyZX": at_most(stats.non_pauli, pyzx.tcount(graph)),
+            }

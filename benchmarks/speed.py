@@ -11,12 +11,30 @@ from qiskit.quantum_info import Clifford
 
 import mbqc_compile as mbqc
 from benchmarks import peers
-from benchmarks.harness import Rows, as_qiskit, at_least, at_most, benchmark, best_time, capped, corpus, random_gates, seconds
+from benchmarks.harness import (
+    Rows,
+    as_qiskit,
+    at_least,
+    at_most,
+    benchmark,
+    best_time,
+    capped,
+    corpus,
+    random_gates,
+    seconds,
+)
 
 
 def _row(task: str, peer: str, ours: float, theirs: float, target: float) -> dict[str, str]:
     speedup = theirs / ours
-    return {"Input": task, "Peer": peer, "Ours": seconds(ours), "Theirs": seconds(theirs), "Speed-up": f"{speedup:,.1f}", "Target": at_least(speedup, target)}
+    return {
+        "Input": task,
+        "Peer": peer,
+        "Ours": seconds(ours),
+        "Theirs": seconds(theirs),
+        "Speed-up": f"{speedup:,.1f}",
+        "Target": at_least(speedup, target),
+    }
 
 
 @benchmark("Compiling Clifford circuits")
@@ -28,10 +46,22 @@ def clifford() -> Rows:
     small, long = as_qiskit(50, random_gates(50, 2000)), as_qiskit(100, random_gates(100, 10**5))
     ours = best_time(mbqc.compile, small, repeats=20)
     peers.graphix_reduce(peers.graphix_circuit(as_qiskit(4, random_gates(4, 30))))
-    yield _row("50 qubits, 2000 gates", "graphix", ours, capped(peers.graphix_reduce, peers.graphix_circuit(small))[1], 1000)
+    yield _row(
+        "50 qubits, 2000 gates",
+        "graphix",
+        ours,
+        capped(peers.graphix_reduce, peers.graphix_circuit(small))[1],
+        1000,
+    )
     theirs = min(capped(quizx.clifford_simp, quizx.qasm(qasm2.dumps(small)))[1] for _ in range(5))
     yield _row("50 qubits, 2000 gates", "QuiZX", ours, theirs, 20)
-    yield _row("100 qubits, 10⁵ gates", "Qiskit `Clifford`", best_time(mbqc.compile, long), best_time(Clifford, long, repeats=2), 3)
+    yield _row(
+        "100 qubits, 10⁵ gates",
+        "Qiskit `Clifford`",
+        best_time(mbqc.compile, long),
+        best_time(Clifford, long, repeats=2),
+        3,
+    )
 
 
 @benchmark("Compiling qutrit circuits")
@@ -41,11 +71,20 @@ def qutrits() -> Rows:
 
     qudits, gates = cirq.LineQid.range(50, dimension=3), random_gates(50, 5000)
     kinds = (mbqc.FourierGate, mbqc.PhaseGate, mbqc.SumGate)
-    ours, theirs = cirq.Circuit(kinds[k](3).on(*(qudits[a], qudits[b])[: 1 + (k == 2)]) for k, a, b in gates), sdim.Circuit(50, 3)
+    ours, theirs = (
+        cirq.Circuit(kinds[k](3).on(*(qudits[a], qudits[b])[: 1 + (k == 2)]) for k, a, b in gates),
+        sdim.Circuit(50, 3),
+    )
     for kind, a, b in gates:
         theirs.add_gate(("H", "P", "CNOT")[kind], *(a, b)[: 1 + (kind == 2)])
     theirs.add_gate("M", list(range(50)))
-    yield _row("50 qutrits, 5000 gates", "sdim", best_time(mbqc.compile, ours), best_time(lambda: sdim.Program(theirs).simulate(shots=1)), 1)
+    yield _row(
+        "50 qutrits, 5000 gates",
+        "sdim",
+        best_time(mbqc.compile, ours),
+        best_time(lambda: sdim.Program(theirs).simulate(shots=1)),
+        1,
+    )
 
 
 @benchmark("Compiling Clifford+T circuits")
@@ -69,10 +108,17 @@ def codes() -> Rows:
     bicycle = ["".join(letter if entry else "I" for entry in row) for letter, rows in checks for row in rows]
 
     def theirs(paulis: list[stim.PauliString]) -> None:
-        stim.Tableau.from_stabilizers(paulis, allow_redundant=True, allow_underconstrained=True).to_circuit("graph_state")
+        stim.Tableau.from_stabilizers(paulis, allow_redundant=True, allow_underconstrained=True).to_circuit(
+            "graph_state"
+        )
 
-    for name, strings in (("[[144,12,12]]", bicycle), ("surface, 225 qubits", list(map(str, mbqc.GraphCode.surface(15).stabilizers)))):
-        ours = best_time(lambda strings=strings: mbqc.GraphCode.from_stabilizers(strings).encoder(), repeats=10)
+    for name, strings in (
+        ("[[144,12,12]]", bicycle),
+        ("surface, 225 qubits", list(map(str, mbqc.GraphCode.surface(15).stabilizers))),
+    ):
+        ours = best_time(
+            lambda strings=strings: mbqc.GraphCode.from_stabilizers(strings).encoder(), repeats=10
+        )
         yield _row(name, "Stim", ours, best_time(theirs, list(map(stim.PauliString, strings))), 20)
 
 
@@ -91,7 +137,15 @@ middle = time.perf_counter()
 transpile(circuit, coupling_map=CouplingMap.from_line(10), basis_gates=["cz", "rz", "sx"])
 print(middle - start, time.perf_counter() - middle)
 """
-    runs = np.array([subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(5)], float)
+    runs = np.array(
+        [subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(5)], float
+    )
     loading, first = np.median(runs, axis=0)
     spread = np.ptp(runs[:, 1]) / first
-    yield {"Loading": seconds(loading), "First transpile": seconds(first), "Share": f"{loading / first:.3f}", "Spread between runs": f"{spread:.3f}", "Target": at_most(loading / first, 0.05)}
+    yield {
+        "Loading": seconds(loading),
+        "First transpile": seconds(first),
+        "Share": f"{loading / first:.3f}",
+        "Spread between runs": f"{spread:.3f}",
+        "Target": at_most(loading / first, 0.05),
+    }

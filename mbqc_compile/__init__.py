@@ -66,7 +66,51 @@ _NAMES = {
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
 
-__all__ = ["AdmissibleGraph", "CZGate", "FourierGate", "Graph", "GraphCode", "LimitError", "MBQCError", "MeasurementGraph", "MultiplierGate", "NotBasicError", "Pattern", "PhaseGate", "PlaneBasis", "ReduceCliffords", "SumGate", "ToPattern", "Weyl", "check_cluster", "compare", "compile", "draw", "emit", "extract", "fetch", "fourier", "from_graphix", "lattice_for_graph_state", "limits", "load", "measured_lattice", "optimize", "output_permutation", "persistency", "reduce", "reduce_cliffords", "reduction_steps", "run", "shear", "to_graphix", "to_lattice", "to_pattern", "to_x_measurements", "verify"]
+__all__ = [
+    "AdmissibleGraph",
+    "CZGate",
+    "FourierGate",
+    "Graph",
+    "GraphCode",
+    "LimitError",
+    "MBQCError",
+    "MeasurementGraph",
+    "MultiplierGate",
+    "NotBasicError",
+    "Pattern",
+    "PhaseGate",
+    "PlaneBasis",
+    "ReduceCliffords",
+    "SumGate",
+    "ToPattern",
+    "Weyl",
+    "check_cluster",
+    "compare",
+    "compile",
+    "draw",
+    "emit",
+    "extract",
+    "fetch",
+    "fourier",
+    "from_graphix",
+    "lattice_for_graph_state",
+    "limits",
+    "load",
+    "measured_lattice",
+    "optimize",
+    "output_permutation",
+    "persistency",
+    "reduce",
+    "reduce_cliffords",
+    "reduction_steps",
+    "run",
+    "shear",
+    "to_graphix",
+    "to_lattice",
+    "to_pattern",
+    "to_x_measurements",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -14,7 +14,9 @@ def probabilities(program):
     circuit = QuantumCircuit(program["qubits"])
     for gate in program["circuit"]:
         qubits = gate.get("targets") or [gate["control"], gate["target"]]
-        getattr(circuit, NAMES.get(gate["gate"], gate["gate"]))(*[gate[k] for k in gate.keys() & {"rotation"}], *qubits)
+        getattr(circuit, NAMES.get(gate["gate"], gate["gate"]))(
+            *[gate[k] for k in gate.keys() & {"rotation"}], *qubits
+        )
     return {str(k): p for k, p in enumerate(Statevector(circuit).probabilities()) if p > 1e-12}
 
 
@@ -33,7 +35,12 @@ class Handler(BaseHTTPRequestHandler):
         if play in (200, "drop"):
             server.jobs.append(body)
         if play != "drop":
-            self.answer(play, {"id": f"job-{len(server.jobs)}"} if play == 200 else {"error": self.headers["Authorization"]})
+            self.answer(
+                play,
+                {"id": f"job-{len(server.jobs)}"}
+                if play == 200
+                else {"error": self.headers["Authorization"]},
+            )
 
     def do_GET(self):
         name = self.path.split("/")[3]

@@ -56,7 +56,9 @@ def test_rotations_merge_and_rounds_are_fewest():
     circuit.t(0)
     pattern = mbqc.compile(circuit)
     assert (pattern.stats.non_pauli, pattern.stats.rounds) == (2, 1)
-    assert {abs(b.angle) % (np.pi / 2) for b in pattern.bases.values() if isinstance(b, mbqc.PlaneBasis)} == {np.pi / 4}
+    assert {abs(b.angle) % (np.pi / 2) for b in pattern.bases.values() if isinstance(b, mbqc.PlaneBasis)} == {
+        np.pi / 4
+    }
     circuit.h(2)
     circuit.t(2)
     assert [len(vertices) for vertices in mbqc.compile(circuit).rounds] == [5, 1]
@@ -65,7 +67,9 @@ def test_rotations_merge_and_rounds_are_fewest():
 
 
 def test_post_processing_refuses_and_says_why():
-    with pytest.raises(mbqc.MBQCError, match=r"needs feed-forward: vertex \d+ is measured at a non-Clifford angle"):
+    with pytest.raises(
+        mbqc.MBQCError, match=r"needs feed-forward: vertex \d+ is measured at a non-Clifford angle"
+    ):
         mbqc.emit(random_qiskit(1, 30, 0, ("t", "rx")), "qiskit", corrections="postprocess")
     with pytest.raises(mbqc.MBQCError, match="Clifford circuits only"):
         mbqc.emit(random_qiskit(1, 30, 0, ("t", "rx")), "stim")
@@ -77,7 +81,11 @@ def test_planes_by_hand(plane):
     half = np.array([np.cos(angle / 2), np.sin(angle / 2)])
     vector = {"XY": np.array([1, np.exp(1j * angle)]) / np.sqrt(2), "XZ": half, "YZ": half * [1, 1j]}[plane]
     matrix = np.zeros((4, 4), int)
-    for u, v in {"XY": [(0, 1), (1, 2), (2, 3)], "XZ": [(0, 3), (1, 3), (1, 2), (2, 2)], "YZ": [(0, 3), (1, 3), (2, 2)]}[plane]:
+    for u, v in {
+        "XY": [(0, 1), (1, 2), (2, 3)],
+        "XZ": [(0, 3), (1, 3), (1, 2), (2, 2)],
+        "YZ": [(0, 3), (1, 3), (2, 2)],
+    }[plane]:
         matrix[u, v] = matrix[v, u] = 1
     pattern = mbqc.Pattern(mbqc.Graph(matrix, 2, [0], [3]), {1: mbqc.PlaneBasis(plane, angle)})
     assert pattern.bases[1] == mbqc.PlaneBasis(plane, angle)
@@ -103,8 +111,12 @@ def test_qiskit_parameters_stay_symbolic():
     assert pattern == mbqc.compile(circuit) and pattern.parameters == ("v[0]", "v[1]", "θ")
     for values in ({theta: 0.3, vector: [1.1, -2.0]}, {theta: 0.0, vector: [np.pi / 2 - 0.5, 0.0]}):
         expected, program = unitary(circuit.assign_parameters(values)), mbqc.emit(pattern, "qiskit")
-        assert proportional(pattern.bind({"θ": values[theta]}).bind({vector: values[vector]}).to_matrix(), expected)
-        assert aer_acts_as(program.circuit.assign_parameters(values), program.inputs, program.outputs, expected)
+        assert proportional(
+            pattern.bind({"θ": values[theta]}).bind({vector: values[vector]}).to_matrix(), expected
+        )
+        assert aer_acts_as(
+            program.circuit.assign_parameters(values), program.inputs, program.outputs, expected
+        )
     assert mbqc.reduce(pattern.bind(values)).stats.vertices == 4
     with pytest.raises(mbqc.MBQCError, match="unbound parameters 'v"):
         mbqc.run(pattern)
@@ -116,9 +128,14 @@ def test_cirq_symbols_stay_symbolic():
     (a, b), t, u = cirq.LineQubit.range(2), sympy.Symbol("t"), sympy.Symbol("u")
     circuit = cirq.Circuit(cirq.rx(t)(a), cirq.CZ(a, b) ** (u + t / 2), cirq.ISWAP(a, b) ** u, cirq.H(a) ** t)
     pattern, values = mbqc.compile(circuit, "width"), {t: 0.4, u: -1.3}
-    expected, program = cirq.unitary(cirq.resolve_parameters(circuit, values)), mbqc.emit(pattern, "cirq", reuse=True)
+    expected, program = (
+        cirq.unitary(cirq.resolve_parameters(circuit, values)),
+        mbqc.emit(pattern, "cirq", reuse=True),
+    )
     assert proportional(pattern.bind(values).to_matrix(), expected)
-    assert cirq_acts_as(cirq.resolve_parameters(program.circuit, values), program.inputs, program.outputs, expected)
+    assert cirq_acts_as(
+        cirq.resolve_parameters(program.circuit, values), program.inputs, program.outputs, expected
+    )
 
 
 @pytest.mark.parametrize("objective", ["vertices", "edges", "width"])

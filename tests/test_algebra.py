@@ -13,8 +13,12 @@ from mbqc_compile.algebra.symmetric import symmetric_factors
 @pytest.mark.parametrize("shape", [(1, 1), (9, 70), (70, 9), (65, 65)])
 def test_elimination_on_matrices_of_known_rank(d, shape):
     rng, rank = np.random.default_rng(d), (min(shape) + 1) // 2
-    left = rng.permutation(np.vstack([np.eye(rank, dtype=int), rng.integers(d, size=(shape[0] - rank, rank))]))
-    right = rng.permutation(np.vstack([np.eye(rank, dtype=int), rng.integers(d, size=(shape[1] - rank, rank))])).T
+    left = rng.permutation(
+        np.vstack([np.eye(rank, dtype=int), rng.integers(d, size=(shape[0] - rank, rank))])
+    )
+    right = rng.permutation(
+        np.vstack([np.eye(rank, dtype=int), rng.integers(d, size=(shape[1] - rank, rank))])
+    ).T
     exact = left.astype(object) @ right % d
     matrix = field.matmul(field.mod(left, d), field.mod(right, d), d)
     assert (matrix == exact).all()
@@ -26,7 +30,10 @@ def test_elimination_on_matrices_of_known_rank(d, shape):
 
 def test_the_product_on_two_threads():
     rng = np.random.default_rng(0)
-    left, right = rng.integers(2, size=(2101, 37), dtype=np.uint8), rng.integers(2, size=(37, 70), dtype=np.uint8)
+    left, right = (
+        rng.integers(2, size=(2101, 37), dtype=np.uint8),
+        rng.integers(2, size=(37, 70), dtype=np.uint8),
+    )
     assert (field.matmul(left, right, 2) == left @ right % 2).all()
 
 
@@ -57,7 +64,11 @@ def test_weyl_operators_the_shear_and_the_fourier_transform(d):
         u = mbqc.shear(gamma, d)
         assert np.allclose(np.diag(u), [tau(gamma, x, d) for x in itertools.product(range(d), repeat=2)])
         assert proportional(u @ dense @ u.conj().T, weyl(p + gamma @ q, q, d))
-        f, c, inverse = mbqc.fourier([[1, 1], [0, 1]], d), np.array([[1, 1], [0, 1]]), np.array([[1, -1], [0, 1]])
+        f, c, inverse = (
+            mbqc.fourier([[1, 1], [0, 1]], d),
+            np.array([[1, 1], [0, 1]]),
+            np.array([[1, -1], [0, 1]]),
+        )
         assert proportional(f @ dense @ f.conj().T, weyl(c @ q, -inverse.T @ p, d))
     assert np.allclose(mbqc.fourier([[1]], d), dft(d))
 

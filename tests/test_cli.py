@@ -45,7 +45,10 @@ def test_any_stage_in_any_format_runs_again(cli, stage, ending):
 
 @pytest.mark.parametrize("backend", ["aer", "cirq", "stim"])
 def test_run(cli, backend):
-    assert set(json.loads(cli(f"run in.qasm --backend {backend} --shots 50 --seed 1 --json"))["counts"]) == {"001", "111"}
+    assert set(json.loads(cli(f"run in.qasm --backend {backend} --shots 50 --seed 1 --json"))["counts"]) == {
+        "001",
+        "111",
+    }
     assert "Nothing was sent" in cli(f"run in.qasm --backend {backend} --dry-run")
 
 
@@ -98,7 +101,13 @@ def test_the_first_use_says_that_it_compiles_and_ctrl_c_stops_it():
     Path("in.stim").write_text("H 0\nCX 0 1")
     command = [sys.executable, "-m", "mbqc_compile", "compile", "in.stim", "-o", "out.json"]
     environment = {**os.environ, "NUMBA_CACHE_DIR": "cache"}
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=environment,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         assert "Compiling kernels on first use" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read().strip(), process.wait()) == ("Interrupted.", 130)

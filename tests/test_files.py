@@ -21,7 +21,9 @@ FIXTURES = Path(__file__).parent / "fixtures"
 QASM2 = 'OPENQASM 2.0;\n// Schrödinger\ninclude "qelib1.inc";\nqreg q[2];\ngate g(t) a { rz(t) a; }\nh q[0];\ncx q[0],q[1];\ng(pi/2) q[1];\n'
 QASM3 = 'OPENQASM 3.0;\n/* Schrödinger */\ninclude "stdgates.inc";\nqubit[2] q;\nh q[0];\ncx q[0],q[1];\ns q[1];\n'
 STIM = "# Schrödinger\nH 0\nREPEAT 3 {\n  CX 0 1\n}\nS 1\n"
-EXPECTED = np.diag([1, 1j, 1, 1j]) @ np.eye(4)[[0, 1, 3, 2]] @ np.kron([[1, 1], [1, -1]], np.eye(2)) / np.sqrt(2)
+EXPECTED = (
+    np.diag([1, 1j, 1, 1j]) @ np.eye(4)[[0, 1, 3, 2]] @ np.kron([[1, 1], [1, -1]], np.eye(2)) / np.sqrt(2)
+)
 SAVINGS = {
     "bom": lambda text: codecs.BOM_UTF8 + text.encode(),
     "utf-16": lambda text: text.encode("utf-16"),
@@ -44,7 +46,12 @@ def saved(pattern):
 
 @pytest.mark.parametrize("saving", SAVINGS)
 def test_files_as_users_save_them(saving, monkeypatch):
-    for text, name in ((QASM2, "a.QASM"), (QASM3, "a.qasm"), (STIM, "a.STIM"), (saved(mbqc.compile(stim.Circuit(STIM))), "a.JSON")):
+    for text, name in (
+        (QASM2, "a.QASM"),
+        (QASM3, "a.qasm"),
+        (STIM, "a.STIM"),
+        (saved(mbqc.compile(stim.Circuit(STIM))), "a.JSON"),
+    ):
         data = SAVINGS[saving](text)
         monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
         for source in (loaded(data, name), loaded(data), mbqc.load("-")):
@@ -61,7 +68,11 @@ def test_what_the_sdks_write():
         assert proportional(mbqc.compile(loaded(content)).to_matrix(), unitary(source))
     circuit = cirq.testing.random_circuit(3, 12, 1, random_state=1)
     qutrit = cirq.Circuit(mbqc.SumGate(3, 2).on(*cirq.LineQid.range(2, dimension=3)))
-    for content, original in ((cirq.to_json(circuit), circuit), (circuit.to_qasm(), circuit), (cirq.to_json(qutrit), qutrit)):
+    for content, original in (
+        (cirq.to_json(circuit), circuit),
+        (circuit.to_qasm(), circuit),
+        (cirq.to_json(qutrit), qutrit),
+    ):
         assert proportional(mbqc.compile(loaded(content)).to_matrix(), cirq.unitary(original))
 
 
@@ -146,7 +157,9 @@ def nested_gate(levels, width):
         lambda: nested_gate(60, 2),
         lambda: nested_gate(150, 1),
         lambda: stim.Circuit("H 0") * 10**12,
-        lambda: cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(cirq.q(0))), repetitions=10**12)),
+        lambda: cirq.Circuit(
+            cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(cirq.q(0))), repetitions=10**12)
+        ),
         lambda: mbqc.compile(QuantumCircuit(40)).to_matrix(),
         lambda: mbqc.measured_lattice(10**5, 10**5, {}),
     ],
@@ -170,8 +183,15 @@ def test_limits_are_open_to_override(monkeypatch):
 def test_patterns_save_and_load_whole():
     labelled = mbqc.Graph.from_edges([("a", (0, "x"), 2), ((0, "x"), 1.5), (1.5, 1.5, 4)], 5, ["a"], [1.5])
     memory = stim.Circuit.generated("repetition_code:memory", distance=3, rounds=2)
-    patterns = [mbqc.Pattern(labelled, {(0, "x"): "Y3"}, output_gates={1.5: [("MUL", 2), ("F", 1)]}), mbqc.compile(QuantumCircuit())]
-    for pattern in [*patterns, mbqc.to_lattice(memory), mbqc.compile(random_qiskit(3, 30, 0, ("rx",)), "edges")]:
+    patterns = [
+        mbqc.Pattern(labelled, {(0, "x"): "Y3"}, output_gates={1.5: [("MUL", 2), ("F", 1)]}),
+        mbqc.compile(QuantumCircuit()),
+    ]
+    for pattern in [
+        *patterns,
+        mbqc.to_lattice(memory),
+        mbqc.compile(random_qiskit(3, 30, 0, ("rx",)), "edges"),
+    ]:
         assert loaded(saved(pattern)) == pattern
 
 
@@ -210,7 +230,9 @@ def test_names_stay_text():
 
 def damaged_bytes(data, rng):
     at, span = rng.randrange(len(data)), rng.randrange(1, 6)
-    noise = rng.choice([b"", rng.randbytes(span), data[at - span : at], b"-1", b"99999999999999999999", b"{", b"\n", b"["])
+    noise = rng.choice(
+        [b"", rng.randbytes(span), data[at - span : at], b"-1", b"99999999999999999999", b"{", b"\n", b"["]
+    )
     return data[:at] if rng.random() < 0.1 else data[:at] + noise + data[at + span * rng.randrange(2) :]
 
 
@@ -221,7 +243,9 @@ def damaged_json(content, rng):
         if not (isinstance(node[key], dict | list) and node[key] and rng.random() < 0.85):
             break
         node = node[key]
-    node[key] = rng.choice([None, -1, 0, 1, 2, 3, 7, 10**30, 0.5, float("nan"), True, "", "x", [], [[]], [0], {}])
+    node[key] = rng.choice(
+        [None, -1, 0, 1, 2, 3, 7, 10**30, 0.5, float("nan"), True, "", "x", [], [[]], [0], {}]
+    )
     return json.dumps(content).encode()
 
 
@@ -235,8 +259,14 @@ def use_pattern(path):
 @pytest.mark.parametrize(
     ("sample", "use"),
     [
-        *((text.encode(), use_pattern) for text in (QASM2, QASM3, STIM + "MPP X0*Z1\nCX rec[-1] 0\nDETECTOR rec[-1]\n")),
-        *(((FIXTURES / name).read_bytes(), use_pattern) for name in ("pattern-v1.json", "pattern-v1-qutrit.json")),
+        *(
+            (text.encode(), use_pattern)
+            for text in (QASM2, QASM3, STIM + "MPP X0*Z1\nCX rec[-1] 0\nDETECTOR rec[-1]\n")
+        ),
+        *(
+            ((FIXTURES / name).read_bytes(), use_pattern)
+            for name in ("pattern-v1.json", "pattern-v1-qutrit.json")
+        ),
         ((FIXTURES / "job-v1.json").read_bytes(), mbqc.fetch),
         (b"XZZXI\nIXZZX\n-XIXZZ\n", lambda path: mbqc.GraphCode.from_stabilizers(read_stabilizer_file(path))),
         (b"1 1 | 0 0\n0 0 | 1 1\n", lambda path: mbqc.GraphCode.from_stabilizers(read_stabilizer_file(path))),
@@ -247,7 +277,9 @@ def test_damaged_files_give_only_our_own_error(sample, use):
     rng, refused = random.Random(0), 0
     for _ in range(300):
         is_json = sample.startswith(b"{") and rng.random() < 0.8
-        Path("damaged").write_bytes(damaged_json(json.loads(sample), rng) if is_json else damaged_bytes(sample, rng))
+        Path("damaged").write_bytes(
+            damaged_json(json.loads(sample), rng) if is_json else damaged_bytes(sample, rng)
+        )
         try:
             use("damaged")
         except mbqc.MBQCError:

@@ -6,7 +6,17 @@ from functools import reduce
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import basis_vectors, cirq_acts_as, dft, graph_map, is_isometry, proportional, random_matrix, tau, weyl
+from oracles import (
+    basis_vectors,
+    cirq_acts_as,
+    dft,
+    graph_map,
+    is_isometry,
+    proportional,
+    random_matrix,
+    tau,
+    weyl,
+)
 
 import mbqc_compile as mbqc
 from mbqc_compile.reduction import removal
@@ -37,7 +47,9 @@ def test_basic_means_isometric_and_the_error_names_a_kernel_vector(d):
             with pytest.raises(mbqc.NotBasicError) as caught:
                 mbqc.reduce(graph)
             columns = graph.matrix[len(graph.inputs) :, caught.value.vertices]
-            assert any(not (columns @ q % d).any() for q in itertools.product(range(1, d), repeat=columns.shape[1]))
+            assert any(
+                not (columns @ q % d).any() for q in itertools.product(range(1, d), repeat=columns.shape[1])
+            )
             singular_values = np.linalg.svd(dense(graph), compute_uv=False)
             assert caught.value.reads_input == (singular_values.min() < 1e-9) or singular_values.max() < 1e-9
             verdicts.add(caught.value.reads_input)
@@ -48,7 +60,10 @@ def test_basic_means_isometric_and_the_error_names_a_kernel_vector(d):
 def test_the_compensating_map_on_all_outcomes_and_bases(d):
     for graph, rng in graphs(d, 3 if d == 5 else 8, SHAPES[:5]):
         bases = {v: rng.choice(["X", "Y", "Z", f"Y{d - 1}"]) for v in graph.measuring}
-        pattern, columns = mbqc.Pattern(graph, bases), {v: basis_vectors(bases.get(v, "X"), d) for v in graph.vertices}
+        pattern, columns = (
+            mbqc.Pattern(graph, bases),
+            {v: basis_vectors(bases.get(v, "X"), d) for v in graph.vertices},
+        )
         standard = dense(graph, {v: basis[:, 0] for v, basis in columns.items()})
         if not is_isometry(standard):
             with pytest.raises(mbqc.NotBasicError):
@@ -103,7 +118,10 @@ def test_every_step_of_a_reduction_keeps_the_map(d):
         bases = {v: rng.choice(["X", "X", "Y", "Z"]) for v in graph.measuring}
         expected = dense(graph, {v: basis_vectors(name, d)[:, 0] for v, name in bases.items()})
         for step in mbqc.reduction_steps(mbqc.Pattern(graph, bases))[1:] if is_isometry(expected) else ():
-            turns = [sum(w for _, w in word) if all(name == "F" for name, _ in word) else 2 for word in step.pattern.output_gates.values()]
+            turns = [
+                sum(w for _, w in word) if all(name == "F" for name, _ in word) else 2
+                for word in step.pattern.output_gates.values()
+            ]
             local = reduce(np.kron, [np.linalg.matrix_power(dft(d), k) for k in turns])
             assert proportional(local @ dense(step.graph), expected)
             rules.add(step.rule)
@@ -112,7 +130,11 @@ def test_every_step_of_a_reduction_keeps_the_map(d):
 
 @DIMENSIONS
 def test_graph_measurements_become_x_measurements(d):
-    for name, graph in (("X", mbqc.MeasurementGraph.x(d)), ("Y2", mbqc.MeasurementGraph.y(2, d)), ("Z", mbqc.MeasurementGraph.z(d))):
+    for name, graph in (
+        ("X", mbqc.MeasurementGraph.x(d)),
+        ("Y2", mbqc.MeasurementGraph.y(2, d)),
+        ("Z", mbqc.MeasurementGraph.z(d)),
+    ):
         assert np.allclose(graph.basis(), basis_vectors(name, d))
     checked = 0
     for graph, rng in graphs(d, 12, [(1, 1, 1), (1, 1, 2), (0, 1, 1)]):
@@ -129,7 +151,9 @@ def test_graph_measurements_become_x_measurements(d):
             inner = list(itertools.product(range(d), repeat=len(matrix) - 2))
             vector = np.array([sum(tau(matrix, (m, *k, q), d) for k in inner) for m in range(d)])
             outcomes = dict(zip(converted.measuring, measurement.x_outcomes(q)))
-            assert np.allclose(converted.encoding_operator(outcomes), dense(graph, {v: vector / np.linalg.norm(vector)}))
+            assert np.allclose(
+                converted.encoding_operator(outcomes), dense(graph, {v: vector / np.linalg.norm(vector)})
+            )
             checked += 1
     assert checked > 10
 
@@ -171,7 +195,10 @@ def test_graphs_from_networkx_keep_labels_and_weights():
         (lambda: mbqc.Graph([[0, 1], [1, 0]], inputs=[2]), "no vertex 2"),
         (lambda: mbqc.Pattern(mbqc.Graph([[0]]), {0: "W"}), "unknown basis"),
         (lambda: mbqc.Pattern(mbqc.Graph([[0]], outputs=[0]), {0: "Y"}), "is an output"),
-        (lambda: mbqc.reduce(mbqc.Pattern(mbqc.Graph([[0, 1], [1, 0]], 2, [0], [1]), {0: "Z"})), "reads the input"),
+        (
+            lambda: mbqc.reduce(mbqc.Pattern(mbqc.Graph([[0, 1], [1, 0]], 2, [0], [1]), {0: "Z"})),
+            "reads the input",
+        ),
         (lambda: mbqc.reduce(mbqc.Graph([[0]])), "fixed by the others"),
     ],
 )

@@ -52,7 +52,9 @@ def test_decode_takes_each_sdks_own_results(corrections):
 
 def test_keys_for_each_sdk_and_for_circuits_that_measure_nothing():
     a, b, c = cirq.LineQubit.range(3)
-    source = cirq.Circuit(cirq.X(a), cirq.measure(a, b, key="m"), cirq.measure(c, key="k", invert_mask=[True]))
+    source = cirq.Circuit(
+        cirq.X(a), cirq.measure(a, b, key="m"), cirq.measure(c, key="k", invert_mask=[True])
+    )
     for backend in ("aer", "cirq", "stim"):
         assert mbqc.run(source, backend, 5).counts == {(1, 2): 5}
     emitted = mbqc.emit(mbqc.compile(source), "cirq").circuit
@@ -67,17 +69,33 @@ def test_keys_for_each_sdk_and_for_circuits_that_measure_nothing():
     assert mbqc.run(unmeasured, shots=5).counts == {"10": 5}
 
 
+def test_wide_cliffords_on_cirq():
+    source = random_stim(14, 25, 3) + stim.Circuit("M !0 " + " ".join(map(str, range(1, 14))))
+    counts = mbqc.run(source, "cirq", 2000, seed=1).counts
+    assert set(counts) <= set(stim_counts(source, 50000)) and same_distribution(counts, stim_counts(source))
+
+
 def random_dynamic(seed, rotations):
     rng, register = np.random.default_rng(seed), ClassicalRegister(3, "c")
     circuit = QuantumCircuit(QuantumRegister(3), register)
-    conditions = [(register[0], 1), (register[1], 0), (register, 2), expr.bit_xor(register[0], register[1]), expr.less(register, 2)]
+    conditions = [
+        (register[0], 1),
+        (register[1], 0),
+        (register, 2),
+        expr.bit_xor(register[0], register[1]),
+        expr.less(register, 2),
+    ]
     for step in range(3):
         circuit.compose(random_qiskit(3, 5, 10 * seed + step, rotations), inplace=True)
         circuit.measure(q := int(rng.integers(3)), step % 2)
         if rng.random() < 0.4:
             circuit.reset(q)
         with circuit.if_test(conditions[rng.integers(len(conditions))]) as otherwise:
-            circuit.compose(random_qiskit(2, 1, 20 * seed + step, rotations), rng.permutation(3)[:2].tolist(), inplace=True)
+            circuit.compose(
+                random_qiskit(2, 1, 20 * seed + step, rotations),
+                rng.permutation(3)[:2].tolist(),
+                inplace=True,
+            )
         with otherwise:
             circuit.y(int(rng.integers(3)))
     circuit.add_register(ClassicalRegister(3, "end"))
@@ -90,7 +108,12 @@ def test_dynamic_circuits_give_the_sources_distribution(seed):
     source = random_dynamic(seed, ("t", "ry")[: seed % 3])
     expected, narrow = aer_counts(source), mbqc.compile(source, "width")
     assert narrow.stats.live_qubits <= 4
-    other = [mbqc.compile(source), mbqc.to_lattice(source, "direct"), mbqc.reduce(narrow), mbqc.compile(source, "edges")]
+    other = [
+        mbqc.compile(source),
+        mbqc.to_lattice(source, "direct"),
+        mbqc.reduce(narrow),
+        mbqc.compile(source, "edges"),
+    ]
     for form in (narrow, other[seed % 4]):
         assert same_distribution(mbqc.run(form, "aer", 250, seed).counts, expected)
 
@@ -159,13 +182,21 @@ def test_stims_measurements_resets_and_feedback(seed):
     feedback = ["CX rec[-1] 2", "CY rec[-1] 0", "CZ 1 rec[-1]", "YCZ 1 rec[-1]"]
     source = stim.Circuit("M 0")
     for step in range(4):
-        source += random_stim(3, 3, seed + step) + stim.Circuit(f"{rng.choice(lines)}\n{rng.choice(feedback)}")
+        source += random_stim(3, 3, seed + step) + stim.Circuit(
+            f"{rng.choice(lines)}\n{rng.choice(feedback)}"
+        )
     source.append("M", [0, 1, 2])
     forms = [mbqc.compile(source, name) for name in ("vertices", "width", "edges")]
-    forms += [mbqc.to_lattice(source, "direct"), mbqc.to_lattice(source, "compact"), mbqc.to_lattice(forms[0], "direct")]
+    forms += [
+        mbqc.to_lattice(source, "direct"),
+        mbqc.to_lattice(source, "compact"),
+        mbqc.to_lattice(forms[0], "direct"),
+    ]
     for form in forms:
         counts = mbqc.run(form, "stim", 2000, seed).counts
-        assert set(counts) <= set(stim_counts(source, 20000)) and same_distribution(counts, stim_counts(source))
+        assert set(counts) <= set(stim_counts(source, 20000)) and same_distribution(
+            counts, stim_counts(source)
+        )
 
 
 @pytest.mark.parametrize("basis", ["x", "z"])
@@ -176,7 +207,11 @@ def test_the_surface_code_memory_has_quiet_detectors(basis):
         result = mbqc.run(pattern, backend, 30, seed=1)
         assert result.detectors.shape == (30, 24) and result.samples.any()
         assert not result.detectors.any() and not result.observables.any()
-        assert not source.compile_m2d_converter().convert(measurements=result.samples > 0, append_observables=True).any()
+        assert (
+            not source.compile_m2d_converter()
+            .convert(measurements=result.samples > 0, append_observables=True)
+            .any()
+        )
     for corrections in ("feedforward", "postprocess"):
         emitted = mbqc.emit(pattern, "stim", corrections).circuit
         assert emitted.detector_error_model().num_detectors == 24

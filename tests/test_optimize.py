@@ -12,7 +12,11 @@ import mbqc_compile as mbqc
 
 
 def count(circuit):
-    return sum((3 if item.name == "swap" else 1) for item in circuit.data if len(item.qubits) == 2 and item.name != "barrier")
+    return sum(
+        (3 if item.name == "swap" else 1)
+        for item in circuit.data
+        if len(item.qubits) == 2 and item.name != "barrier"
+    )
 
 
 def restored(circuit):
@@ -31,12 +35,18 @@ def test_mixed_circuits_keep_their_operator_and_global_phase(effort, permute, se
     source.u(np.pi / 2, np.pi, -np.pi / 2, 0)
     source.append(random_clifford(source.num_qubits, seed=seed), source.qubits)
     source.unitary(1j * Operator(library.HGate()).data, 0)
-    before, result = source.copy(), mbqc.optimize(source, effort, permute, cost=("count", "depth")[seed % 2], seed=seed)
+    before, result = (
+        source.copy(),
+        mbqc.optimize(source, effort, permute, cost=("count", "depth")[seed % 2], seed=seed),
+    )
     assert source == before
     assert Operator(restored(result) if permute else result) == Operator(source)
 
 
-@pytest.mark.parametrize(("n", "effort", "permute", "ratio"), [(16, 1, True, 0.62), (64, 1, True, 0.62), (8, 2, True, 0.58), (16, 1, False, 0.75)])
+@pytest.mark.parametrize(
+    ("n", "effort", "permute", "ratio"),
+    [(16, 1, True, 0.62), (64, 1, True, 0.62), (8, 2, True, 0.58), (16, 1, False, 0.75)],
+)
 def test_far_fewer_gates_than_qiskits_greedy(n, effort, permute, ratio):
     cliffords = [random_clifford(n, seed=seed) for seed in range(max(2, 80 // n))]
     theirs = [synth_clifford_greedy(clifford) for clifford in cliffords]
@@ -56,7 +66,9 @@ def test_two_and_three_qubits_are_optimal(n):
 def test_depth_as_the_cost_and_one_result_for_a_seed():
     source = synth_clifford_greedy(random_clifford(20, seed=0))
     shallow, short = mbqc.optimize(source, permute=True, cost="depth"), mbqc.optimize(source, permute=True)
-    assert shallow.depth(lambda item: len(item.qubits) == 2) < 0.8 * short.depth(lambda item: len(item.qubits) == 2)
+    assert shallow.depth(lambda item: len(item.qubits) == 2) < 0.8 * short.depth(
+        lambda item: len(item.qubits) == 2
+    )
     small = random_qiskit(6, 150, 0)
     assert mbqc.optimize(small, 2, seed=5) == mbqc.optimize(small, 2, seed=5)
 
@@ -83,9 +95,16 @@ def test_blockers_bodies_registers_and_metadata_survive():
         source.reset(step)
     source.measure([0, 2], [0, 1])
     result = mbqc.optimize(source, permute=True)
-    assert (result.name, result.metadata["owner"], result.qregs, result.cregs) == ("kept", ["me"], source.qregs, source.cregs)
+    assert (result.name, result.metadata["owner"], result.qregs, result.cregs) == (
+        "kept",
+        ["me"],
+        source.qregs,
+        source.cregs,
+    )
     assert "permutation" not in source.metadata and result.count_ops()["barrier"] == 2
-    assert [(i.name, i.clbits) for i in result.data if i.clbits] == [(i.name, i.clbits) for i in source.data if i.clbits]
+    assert [(i.name, i.clbits) for i in result.data if i.clbits] == [
+        (i.name, i.clbits) for i in source.data if i.clbits
+    ]
     assert max(count(item.operation.blocks[0]) for item in result.data if item.is_control_flow()) <= 6
     assert same_distribution(*(aer_counts(c.assign_parameters([0.7])) for c in (source, result)))
 
@@ -101,7 +120,16 @@ def test_a_region_that_is_already_cheap_stays_as_it_is():
 @pytest.mark.parametrize("seed", range(5))
 def test_cirq_circuits(seed):
     qubits = cirq.GridQubit.rect(2, 2)
-    domain = {cirq.H: 1, cirq.S: 1, cirq.Y**0.5: 1, cirq.rx(np.pi): 1, cirq.CZ: 2, cirq.CNOT: 2, cirq.ISWAP: 2, cirq.SWAP: 2}
+    domain = {
+        cirq.H: 1,
+        cirq.S: 1,
+        cirq.Y**0.5: 1,
+        cirq.rx(np.pi): 1,
+        cirq.CZ: 2,
+        cirq.CNOT: 2,
+        cirq.ISWAP: 2,
+        cirq.SWAP: 2,
+    }
     parts = [cirq.testing.random_circuit(qubits, 15, 0.9, domain, random_state=seed + k) for k in (0, 9)]
     source = (parts[0] + cirq.T(qubits[0]) + parts[1]).freeze()
     result = mbqc.optimize(source)
@@ -117,6 +145,14 @@ def test_stim_circuits():
     assert mbqc.optimize(source).to_tableau() == source.to_tableau()
     permuted = mbqc.optimize(source, permute=True)
     tableau, order = permuted.to_tableau(), mbqc.output_permutation(permuted)
-    assert [[tableau.x_output(q)[k] for k in order] for q in range(50)] == [list(source.to_tableau().x_output(q)) for q in range(50)]
-    noisy = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=4, before_round_data_depolarization=1 / 300)
-    assert mbqc.optimize(noisy, permute=True).detector_error_model().approx_equals(noisy.detector_error_model(), atol=1e-14)
+    assert [[tableau.x_output(q)[k] for k in order] for q in range(50)] == [
+        list(source.to_tableau().x_output(q)) for q in range(50)
+    ]
+    noisy = stim.Circuit.generated(
+        "surface_code:rotated_memory_z", distance=3, rounds=4, before_round_data_depolarization=1 / 300
+    )
+    assert (
+        mbqc.optimize(noisy, permute=True)
+        .detector_error_model()
+        .approx_equals(noisy.detector_error_model(), atol=1e-14)
+    )

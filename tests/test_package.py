@@ -24,11 +24,20 @@ def modules_after(statements):
 
 
 def test_importing_the_package_imports_no_sdk_and_no_numba():
-    assert not modules_after("import mbqc_compile") & {"numba", "numpy", "qiskit", "cirq", "stim", "matplotlib"}
+    assert not modules_after("import mbqc_compile") & {
+        "numba",
+        "numpy",
+        "qiskit",
+        "cirq",
+        "stim",
+        "matplotlib",
+    }
 
 
 def test_an_ordinary_transpile_loads_only_the_entry_points():
-    loaded = modules_after("import qiskit; qiskit.transpile(qiskit.QuantumCircuit(2), basis_gates=['cz', 'u'])")
+    loaded = modules_after(
+        "import qiskit; qiskit.transpile(qiskit.QuantumCircuit(2), basis_gates=['cz', 'u'])"
+    )
     assert "mbqc_compile.plugins.qiskit_entry_points" in loaded and not loaded & {"numba", "cirq", "stim"}
 
 
@@ -41,7 +50,9 @@ def test_every_public_name_resolves_and_is_in_the_reference():
 def test_docstring_examples():
     package = Path(mbqc.__file__).parent
     paths = [path.relative_to(package.parent) for path in package.rglob("*.py") if ">>>" in path.read_text()]
-    results = [doctest.testmod(importlib.import_module(".".join(path.with_suffix("").parts))) for path in paths]
+    results = [
+        doctest.testmod(importlib.import_module(".".join(path.with_suffix("").parts))) for path in paths
+    ]
     assert results and not any(result.failed for result in results)
 
 
@@ -49,14 +60,21 @@ def test_docstring_examples():
 def test_docs_snippets_run_and_links_lead_somewhere(page, monkeypatch):
     """Python blocks and mbqc-compile commands run in order. A line that needs an account runs on a stand-in."""
     text, namespace = page.read_text(), {}
-    stand_ins = {"ibm:ibm_torino": "ibm:fake_manila", "google:my_processor": "google:virtual_weber", "ionq:qpu.forte-1": "stim", "braket:SV1": "braket:local"}
+    stand_ins = {
+        "ibm:ibm_torino": "ibm:fake_manila",
+        "google:my_processor": "google:virtual_weber",
+        "ionq:qpu.forte-1": "stim",
+        "braket:SV1": "braket:local",
+    }
     for real, offline in stand_ins.items():
         text = text.replace(real, offline)
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
         if language == "python":
             exec(block, namespace)
         for line in re.findall(r"^mbqc-compile .*", block, re.M):
-            monkeypatch.setattr(sys, "argv", shlex.split(line.replace("examples/", f"{ROOT}/examples/"), comments=True))
+            monkeypatch.setattr(
+                sys, "argv", shlex.split(line.replace("examples/", f"{ROOT}/examples/"), comments=True)
+            )
             with pytest.raises(SystemExit) as stop:
                 main()
             assert stop.value.code == 0, line
@@ -82,5 +100,7 @@ def test_example_two():
     assert set(first.edges) == {edge for edge in graph.edges if 2 not in edge[:2]} | {(3, 3, 3)}
     assert (1, 1, 1) in second.edges and not last.measuring
     vectors = {graph.vertices.index(v): basis_vectors(name, 2)[:, 0] for v, name in ((2, "Z"), (3, "Y"))}
-    measured = graph_map(graph.matrix, 2, [], np.flatnonzero([v in last.outputs for v in graph.vertices]), vectors)
+    measured = graph_map(
+        graph.matrix, 2, [], np.flatnonzero([v in last.outputs for v in graph.vertices]), vectors
+    )
     assert proportional(measured, graph_map(last.matrix, 2, [], range(6)))

@@ -13,7 +13,9 @@ def random_qudit_circuit(n, d, length, seed, plain=True):
         w = int(rng.integers(1, d))
         choices = [mbqc.FourierGate(d) ** w, mbqc.PhaseGate(d, w), mbqc.MultiplierGate(d, w)]
         choices += [cirq.XPowGate(dimension=d) ** w, cirq.ZPowGate(dimension=d) ** w] * plain
-        gate = (choices := choices + [mbqc.CZGate(d, w), mbqc.SumGate(d, w)] * (n > 1))[rng.integers(len(choices))]
+        gate = (choices := choices + [mbqc.CZGate(d, w), mbqc.SumGate(d, w)] * (n > 1))[
+            rng.integers(len(choices))
+        ]
         circuit.append(gate.on(*(qudits[k] for k in rng.choice(n, cirq.num_qubits(gate), replace=False))))
     return circuit
 
@@ -48,7 +50,9 @@ def test_every_stage_has_the_sources_map(d, n, seed):
 def test_a_large_prime():
     source = random_qudit_circuit(4, 1_000_003, 60, 0, plain=False)
     assert mbqc.reduce(mbqc.to_lattice(source)) == mbqc.compile(source)
-    assert mbqc.compile(source + cirq.inverse(source)) == mbqc.compile(mbqc.extract(source, "cirq") + cirq.inverse(source))
+    assert mbqc.compile(source + cirq.inverse(source)) == mbqc.compile(
+        mbqc.extract(source, "cirq") + cirq.inverse(source)
+    )
 
 
 @pytest.mark.parametrize(("d", "n"), [(3, 1), (3, 2), (5, 2)])
@@ -56,7 +60,9 @@ def test_cliffords_are_recognised_from_their_matrices(d, n):
     for seed in range(5):
         matrix = 1j * cirq.unitary(random_qudit_circuit(n, d, 20, seed))
         gate = cirq.MatrixGate(matrix, qid_shape=(d,) * n)
-        assert proportional(mbqc.compile(cirq.Circuit(gate.on(*cirq.LineQid.range(n, dimension=d)))).to_matrix(), matrix)
+        assert proportional(
+            mbqc.compile(cirq.Circuit(gate.on(*cirq.LineQid.range(n, dimension=d)))).to_matrix(), matrix
+        )
 
 
 @pytest.mark.parametrize("corrections", ["feedforward", "postprocess"])
@@ -78,8 +84,14 @@ def test_counts_with_a_mid_circuit_measurement(corrections):
         (lambda: mbqc.extract(random_qudit_circuit(1, 3, 3, 0), "stim"), "qubits only"),
         (lambda: mbqc.run(random_qudit_circuit(1, 3, 3, 0), "aer"), "qubits only"),
         (lambda: mbqc.compile(cirq.Circuit(cirq.XPowGate(dimension=4).on(cirq.LineQid(0, 4)))), "prime"),
-        (lambda: mbqc.compile(random_qudit_circuit(1, 3, 3, 0) + cirq.H(cirq.LineQubit(5))), "mixed dimensions"),
-        (lambda: mbqc.compile(cirq.Circuit(cirq.ZPowGate(dimension=3).on(cirq.LineQid(0, 3)) ** 0.5)), "no Clifford"),
+        (
+            lambda: mbqc.compile(random_qudit_circuit(1, 3, 3, 0) + cirq.H(cirq.LineQubit(5))),
+            "mixed dimensions",
+        ),
+        (
+            lambda: mbqc.compile(cirq.Circuit(cirq.ZPowGate(dimension=3).on(cirq.LineQid(0, 3)) ** 0.5)),
+            "no Clifford",
+        ),
     ],
 )
 def test_errors(call, message):

@@ -9,7 +9,9 @@ from qiskit.quantum_info import Operator, random_clifford, random_unitary
 
 import mbqc_compile as mbqc
 
-STANDARD = {name: gate for name, gate in library.get_standard_gate_name_mapping().items() if isinstance(gate, Gate)}
+STANDARD = {
+    name: gate for name, gate in library.get_standard_gate_name_mapping().items() if isinstance(gate, Gate)
+}
 
 
 def alone(operation):
@@ -57,7 +59,9 @@ def test_cliffords_in_disguise(operation):
     assert proportional(pattern.to_matrix(), unitary(alone(operation)))
 
 
-@pytest.mark.parametrize("operation", [library.UnitaryGate(random_unitary(4, seed=1)), library.MCXGate(3), library.QFTGate(3)])
+@pytest.mark.parametrize(
+    "operation", [library.UnitaryGate(random_unitary(4, seed=1)), library.MCXGate(3), library.QFTGate(3)]
+)
 def test_gates_that_qiskit_decomposes(operation):
     assert proportional(mbqc.compile(alone(operation)).to_matrix(), unitary(alone(operation)))
 
@@ -84,7 +88,11 @@ def test_registers_barriers_and_idle_qubits():
 
 
 CIRQ_GATES = [
-    *(gate**t for gate in (cirq.X, cirq.Y, cirq.Z, cirq.H, cirq.CZ, cirq.CNOT, cirq.SWAP, cirq.ISWAP, cirq.YY) for t in (1, -0.5, 0.3)),
+    *(
+        gate**t
+        for gate in (cirq.X, cirq.Y, cirq.Z, cirq.H, cirq.CZ, cirq.CNOT, cirq.SWAP, cirq.ISWAP, cirq.YY)
+        for t in (1, -0.5, 0.3)
+    ),
     cirq.CCX,
     cirq.CSWAP,
     cirq.FSimGate(0.4, 0.2),
@@ -105,7 +113,9 @@ def test_cirq_gates(gate):
 
 
 def test_stim_blocks_tags_and_pauli_products():
-    source = stim.Circuit("H[tag] 0\nREPEAT 3 {\nSPP X0*!Y1*Z2\nTICK\nC_XYZ 1\n}\nSPP_DAG Y0*Y2 X1\nSQRT_YY" + " 0 1 2 0" * 41)
+    source = stim.Circuit(
+        "H[tag] 0\nREPEAT 3 {\nSPP X0*!Y1*Z2\nTICK\nC_XYZ 1\n}\nSPP_DAG Y0*Y2 X1\nSQRT_YY" + " 0 1 2 0" * 41
+    )
     assert mbqc.extract(source, "stim").to_tableau() == source.to_tableau()
 
 
@@ -114,9 +124,20 @@ def test_what_no_pattern_expresses_is_refused_by_name():
     with looping.while_loop((0, 0)):
         looping.measure(0, 0)
     q = cirq.q(0)
-    noisy = [stim.Circuit("X 0\nDEPOLARIZE1(0.5) 0\nM(0.5) 0"), cirq.Circuit(cirq.X(q), cirq.bit_flip(0.5)(q), cirq.measure(q))]
-    cases = [(looping, "while_loop"), (alone(Gate("mystery", 1, [])), "mystery"), (alone(library.RZGate(np.nan)), "'rz'")]
-    for circuit, name in [*cases, *zip(noisy, ("DEPOLARIZE1", "bit_flip")), (stim.Circuit("CX sweep[0] 0"), "sweep")]:
+    noisy = [
+        stim.Circuit("X 0\nDEPOLARIZE1(0.5) 0\nM(0.5) 0"),
+        cirq.Circuit(cirq.X(q), cirq.bit_flip(0.5)(q), cirq.measure(q)),
+    ]
+    cases = [
+        (looping, "while_loop"),
+        (alone(Gate("mystery", 1, [])), "mystery"),
+        (alone(library.RZGate(np.nan)), "'rz'"),
+    ]
+    for circuit, name in [
+        *cases,
+        *zip(noisy, ("DEPOLARIZE1", "bit_flip")),
+        (stim.Circuit("CX sweep[0] 0"), "sweep"),
+    ]:
         with pytest.raises(mbqc.MBQCError, match=name):
             mbqc.compile(circuit)
     assert [mbqc.run(circuit, "stim", 9, drop_noise=True).counts for circuit in noisy] == [{"1": 9}, {1: 9}]

@@ -20,7 +20,10 @@ def check_compact(source):
 
 def test_every_one_qubit_clifford_and_many_on_two_and_three():
     tableaus = [*stim.Tableau.iter_all(1), *itertools.islice(stim.Tableau.iter_all(2), 0, None, 37)]
-    for source in [*(stim.Circuit(f"I {len(t) - 1}") + t.to_circuit() for t in tableaus), *(random_stim(3, 40, k) for k in range(10))]:
+    for source in [
+        *(stim.Circuit(f"I {len(t) - 1}") + t.to_circuit() for t in tableaus),
+        *(random_stim(3, 40, k) for k in range(10)),
+    ]:
         check_compact(source)
 
 
@@ -28,7 +31,9 @@ def test_no_shorter_lattice_exists_on_two_rows():
     line, shortest = stim.Tableau.from_named_gate("CZ"), {}
     for length in range(1, 5):
         for choice in itertools.product(["", "S 0", "S 1", "S 0 1"], repeat=length):
-            tableau = stim.Circuit("".join(f"{gates}\nCZ 0 1\nH 0 1\n" for gates in choice)).to_tableau().then(line)
+            tableau = (
+                stim.Circuit("".join(f"{gates}\nCZ 0 1\nH 0 1\n" for gates in choice)).to_tableau().then(line)
+            )
             shortest.setdefault(str(tableau.to_numpy()[:4]), (length, tableau))
     for length, tableau in shortest.values():
         assert mbqc.to_lattice(stim.Circuit("I 1") + tableau.to_circuit(), "compact").shape == (2, length + 1)
@@ -36,7 +41,15 @@ def test_no_shorter_lattice_exists_on_two_rows():
 
 def structured(n):
     qubits, pairs = " ".join(map(str, range(n))), [f"{q} {q + 1}" for q in range(n - 1)]
-    texts = ["", f"H {qubits}", f"S {qubits}", f"SWAP {' '.join(pairs)}", f"CX {' '.join(pairs)}", f"CZ {' '.join(pairs[::2])}", "H 1"]
+    texts = [
+        "",
+        f"H {qubits}",
+        f"S {qubits}",
+        f"SWAP {' '.join(pairs)}",
+        f"CX {' '.join(pairs)}",
+        f"CZ {' '.join(pairs[::2])}",
+        "H 1",
+    ]
     return [stim.Circuit(f"I {n - 1}\n{text}") for text in texts]
 
 
@@ -54,7 +67,10 @@ def test_sixty_four_qubits():
 def test_blocks_that_are_not_needed_are_dropped():
     assert check_compact(structured(30)[0]).shape[1] <= 3 * 31 + 3
     line = "CZ " + " ".join(f"{q} {q + 1}" for q in range(29))
-    assert check_compact(stim.Circuit(f"S 4\n{line}\nH {' '.join(map(str, range(30)))}\n{line}")).shape == (30, 2)
+    assert check_compact(stim.Circuit(f"S 4\n{line}\nH {' '.join(map(str, range(30)))}\n{line}")).shape == (
+        30,
+        2,
+    )
 
 
 @pytest.mark.parametrize("length", [0, 4, 15, 300])

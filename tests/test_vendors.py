@@ -68,7 +68,9 @@ def test_a_lattice_is_placed_site_for_site(backend):
     else:
         pairs = [operation.qubits for operation in dry.circuit.all_operations()]
     qubit = dict(zip(sorted(view), dry.qubits))
-    assert sorted(sorted(p) for p in pairs if len(p) == 2) == sorted(sorted((qubit[u], qubit[v])) for u, v in view.edges)
+    assert sorted(sorted(p) for p in pairs if len(p) == 2) == sorted(
+        sorted((qubit[u], qubit[v])) for u, v in view.edges
+    )
     assert share(mbqc.run(lattice, backend, 30, seed=1), "01") > 0.5
 
 
@@ -157,7 +159,9 @@ def test_an_unclear_failure_is_never_resubmitted(server, play, jobs):
     with pytest.raises(mbqc.MBQCError, match="no job id"):
         mbqc.fetch("job.json")
     if jobs:
-        Path("job.json").write_text(json.dumps({**json.loads(Path("job.json").read_text()), "job_id": "job-1"}))
+        Path("job.json").write_text(
+            json.dumps({**json.loads(Path("job.json").read_text()), "job_id": "job-1"})
+        )
         assert mbqc.fetch("job.json")[0].counts == {"011": 10}
 
 

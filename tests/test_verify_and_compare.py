@@ -44,7 +44,9 @@ class NoisyStim(StimSimulator):
 
 def test_the_interval_covers_the_true_fidelity_at_about_its_stated_rate():
     pattern = mbqc.compile(random_stim(2, 20, 0))
-    results = [mbqc.verify(pattern, NoisyStim(), 3200, seed=seed, settings=16, confidence=0.9) for seed in range(150)]
+    results = [
+        mbqc.verify(pattern, NoisyStim(), 3200, seed=seed, settings=16, confidence=0.9) for seed in range(150)
+    ]
     assert 0.82 <= np.mean([r.interval[0] <= 0.8 <= r.interval[1] for r in results]) <= 0.97
     assert np.mean([r.fidelity for r in results]) == pytest.approx(0.8, abs=0.015)
 
@@ -95,7 +97,10 @@ def test_non_clifford_patterns_are_checked_by_their_distribution():
 def test_agreement_is_meaningful_with_far_more_outcomes_than_shots():
     qubits = " ".join(map(str, range(40)))
     source = stim.Circuit(f"H {qubits}\nCX {' '.join(f'{q} 40' for q in range(40))}\nM {qubits} 40")
-    reference, samples = Reference(read_circuit(source), 100, 1), source.compile_sampler(seed=2).sample(100).astype(np.uint8)
+    reference, samples = (
+        Reference(read_circuit(source), 100, 1),
+        source.compile_sampler(seed=2).sample(100).astype(np.uint8),
+    )
     assert reference.judge(samples).consistent
     assert not reference.judge(samples ^ np.eye(41, dtype=np.uint8)[7]).consistent
     assert not reference.judge(0 * samples).consistent
@@ -107,7 +112,11 @@ def test_the_noisy_qubit_is_the_one_named(noisy, kind):
     lattice, model = mbqc.to_lattice(random_stim(3, 40, 0), "compact"), NoiseModel()
     model.add_readout_error(ReadoutError([[0.8, 0.2], [0.2, 0.8]]), [noisy]) if kind == "readout" else None
     if kind != "readout":
-        model.add_quantum_error(pauli_error([("X", 0.15), ("I", 0.85)] if kind == "X" else [("Z", 0.15), ("I", 0.85)]), "h", [noisy])
+        model.add_quantum_error(
+            pauli_error([("X", 0.15), ("I", 0.85)] if kind == "X" else [("Z", 0.15), ("I", 0.85)]),
+            "h",
+            [noisy],
+        )
     report = mbqc.check_cluster(lattice, AerSimulator(method="stabilizer", noise_model=model), 300, seed=1)
     assert (report.worst, report.settings) == (noisy, 2) and "stands out" in str(report)
 

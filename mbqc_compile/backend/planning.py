@@ -25,7 +25,9 @@ def feedforward_reason(scheme: Scheme) -> str | None:
         if rotation.records:
             return f"the basis at vertex {name!r} depends on a mid-circuit measurement"
         if compensation(scheme).x[scheme.slots + k].any():
-            return f"vertex {name!r} is measured at a non-Clifford angle whose sign depends on earlier outcomes"
+            return (
+                f"vertex {name!r} is measured at a non-Clifford angle whose sign depends on earlier outcomes"
+            )
     return None
 
 
@@ -68,7 +70,9 @@ class _Planner:
             self.steps.sort(key=lambda step: step[0] == gates.MEASURE)
         late = [self._late_correction(bit, slot) for bit, slot in enumerate(self.readout.sources)]
         decoder = Decoder(self.d, self.bits.count, self.readout, tuple(late))
-        return Plan(self.qubits, self.steps, first, tuple(self.qubit[v] for v in outputs), decoder, scheme.symbols)
+        return Plan(
+            self.qubits, self.steps, first, tuple(self.qubit[v] for v in outputs), decoder, scheme.symbols
+        )
 
     def _bits_to_measure(self, slot: int) -> list[int]:
         """In post-processing a qudit is measured once, and the decoder copies its value to any other bit."""
@@ -90,7 +94,9 @@ class _Planner:
         network, size = self.scheme.network, self.scheme.size
         self.qubit, self.qubits, self.linked[:] = {v: v for v in range(size)}, size, True
         self.steps += [(gates.F, v, v, 1) for v in np.setdiff1d(np.arange(size), self.scheme.inputs).tolist()]
-        layered = np.column_stack([network.edges, network.weights])[np.argsort(colour_edges(network.edges), kind="stable")]
+        layered = np.column_stack([network.edges, network.weights])[
+            np.argsort(colour_edges(network.edges), kind="stable")
+        ]
         self.steps += [(gates.CZ, u, v, w) for u, v, w in layered.tolist()]
 
     def _prepare(self, v: int) -> None:
@@ -137,7 +143,9 @@ class _Planner:
         else:
             self._finish_end(v, end)
         if end is not None and end >= scheme.slots:
-            self._add(gates.ROTATE, v, self.bits.on_bits(scheme.rotations[end - scheme.slots], len(scheme.outputs)))
+            self._add(
+                gates.ROTATE, v, self.bits.on_bits(scheme.rotations[end - scheme.slots], len(scheme.outputs))
+            )
             self._add(gates.F, v, 1)
         is_record = end is not None and end < scheme.slots
         for bit in self._bits_to_measure(self.end_of[v]) if is_record else [self.bits.new()]:

@@ -12,18 +12,26 @@ from mbqc_compile.cli import reporting
 from mbqc_compile.cli.formats import format_of, write_circuit
 from mbqc_compile.support.errors import MBQCError, check_choice
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode=None)
+app = typer.Typer(
+    add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode=None
+)
 
-File = Annotated[str, Argument(help="OpenQASM, QPY, Stim, Cirq JSON or a saved pattern; - for standard input.")]
+File = Annotated[
+    str, Argument(help="OpenQASM, QPY, Stim, Cirq JSON or a saved pattern; - for standard input.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
-Output = Annotated[Path | None, Option("--output", "-o", help="The file to write; its name gives the format.")]
+Output = Annotated[
+    Path | None, Option("--output", "-o", help="The file to write; its name gives the format.")
+]
 Format = Annotated[str | None, Option("--format", help="pattern, qasm3, qasm2, qpy, stim or cirq.")]
 Layout = Annotated[str, Option(help="The lattice: auto, direct or compact.")]
 Objective = Annotated[str, Option(help="What the pattern keeps small: vertices, edges or width.")]
 Inputs = Annotated[str, Option(help="open, or zero to fix the inputs in |0>.")]
 Tolerance = Annotated[float, Option(help="An angle this near to a multiple of pi/4 is that multiple.")]
 DropNoise = Annotated[bool, Option("--drop-noise", help="Leave out noise channels instead of refusing them.")]
-Backend = Annotated[str, Option("--backend", "-b", help="aer, cirq, stim, ibm:NAME, google:NAME, ionq:NAME, braket:NAME.")]
+Backend = Annotated[
+    str, Option("--backend", "-b", help="aer, cirq, stim, ibm:NAME, google:NAME, ionq:NAME, braket:NAME.")
+]
 Shots = Annotated[int, Option(help="The number of shots.")]
 Seed = Annotated[int | None, Option(help="Makes a simulation repeatable.")]
 Against = Annotated[str | None, Option(help="The circuit that the file should equal.")]
@@ -40,7 +48,9 @@ def _print_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _start(version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False) -> None:
+def _start(
+    version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
     """Compile quantum circuits to one-way (measurement-based) patterns."""
     reporting.announce_kernel_compilation()
 
@@ -75,7 +85,9 @@ def compile_file(
     """Print the size of each stage, and write one with -o."""
     _keep_input(file, output)
     check_choice("stage", stage, ("lattice", "pattern", "circuit"))
-    stages = _stages(file, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise)
+    stages = _stages(
+        file, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise
+    )
     sizes = stages.sizes()
     if output is not None:
         stages.write(stage, output, file_format, corrections, reuse)
@@ -89,8 +101,12 @@ def run(
     shots: Shots = 1024,
     seed: Seed = None,
     corrections: Corrections = None,
-    reuse: Annotated[bool | None, Option("--reuse/--no-reuse", help="By default, as suits the backend.")] = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Show the circuit, qubits and shots; send nothing.")] = False,
+    reuse: Annotated[
+        bool | None, Option("--reuse/--no-reuse", help="By default, as suits the backend.")
+    ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show the circuit, qubits and shots; send nothing.")
+    ] = False,
     job_file: Annotated[Path | None, Option(help="Where to save the job before waiting.")] = None,
     tolerance: Tolerance = _TOLERANCE,
     drop_noise: DropNoise = False,
@@ -108,7 +124,9 @@ def run(
 
 
 @app.command()
-def result(file: Annotated[str, Argument(help="A job file that an earlier run saved.")], as_json: Json = False) -> None:
+def result(
+    file: Annotated[str, Argument(help="A job file that an earlier run saved.")], as_json: Json = False
+) -> None:
     """Fetch and decode a saved job."""
     results = mbqc.fetch(file)
     if as_json:
@@ -127,7 +145,9 @@ def verify(
     backend: Backend = "aer",
     shots: Shots = 1024,
     seed: Seed = None,
-    exact: Annotated[bool, Option("--exact", help="Check a Clifford pattern exactly, with no shots.")] = False,
+    exact: Annotated[
+        bool, Option("--exact", help="Check a Clifford pattern exactly, with no shots.")
+    ] = False,
     cluster: Annotated[bool, Option("--cluster", help="Test the cluster state, qubit by qubit.")] = False,
     threshold: Threshold = 0.5,
     drop_noise: DropNoise = False,
@@ -141,7 +161,9 @@ def verify(
         passed = min(row.stabilizer for row in report.qubits) > threshold
     else:
         options = {"seed": seed, "threshold": threshold, "drop_noise": drop_noise}
-        report = mbqc.verify(source, None if exact else backend, shots, against and mbqc.load(against), **options)
+        report = mbqc.verify(
+            source, None if exact else backend, shots, against and mbqc.load(against), **options
+        )
         passed = report.passed
     if as_json:
         reporting.print_json(asdict(report))
@@ -153,7 +175,9 @@ def verify(
 @app.command()
 def compare(
     file: File,
-    backend: Annotated[list[str] | None, Option("--backend", "-b", help="Repeat for several; default aer, cirq, stim.")] = None,
+    backend: Annotated[
+        list[str] | None, Option("--backend", "-b", help="Repeat for several; default aer, cirq, stim.")
+    ] = None,
     shots: Shots = 256,
     seed: Seed = None,
     against: Against = None,
@@ -179,7 +203,10 @@ def compare(
 def draw(
     file: File,
     output: Annotated[Path, Option("--output", "-o", help="A PNG, SVG or PDF file.")],
-    stage: Annotated[str | None, Option(help="lattice, pattern, both or steps; by default both, or a saved pattern as it is.")] = None,
+    stage: Annotated[
+        str | None,
+        Option(help="lattice, pattern, both or steps; by default both, or a saved pattern as it is."),
+    ] = None,
     layout: Layout = "auto",
     objective: Objective = "vertices",
     inputs: Inputs = "open",
@@ -200,7 +227,9 @@ def draw(
 
 @app.command()
 def code(
-    file: Annotated[str, Argument(help="One stabilizer a line: a Pauli string or a row (x|z); - for standard input.")],
+    file: Annotated[
+        str, Argument(help="One stabilizer a line: a Pauli string or a row (x|z); - for standard input.")
+    ],
     output: Output = None,
     stage: Annotated[str, Option(help="What -o writes: pattern, lattice, circuit or decoder.")] = "pattern",
     file_format: Format = None,
@@ -215,18 +244,29 @@ def code(
     check_choice("stage", stage, ("pattern", "lattice", "circuit", "decoder"))
     found = mbqc.GraphCode.from_stabilizers(read_stabilizer_file(file), dimension)
     encoder = mbqc.to_lattice(found.encoder()) if stage == "lattice" else found.encoder()
-    sizes = {"n": found.n, "k": found.k, "dimension": found.d, **({"distance": found.distance()} if distance else {})}
+    sizes = {
+        "n": found.n,
+        "k": found.k,
+        "dimension": found.d,
+        **({"distance": found.distance()} if distance else {}),
+    }
     if output is not None:
         name = format_of(output, file_format)
         if stage in ("circuit", "decoder"):
-            write_circuit(output, name.replace("pattern", "cirq"), found.decoder if stage == "decoder" else found.encoding_circuit)
+            write_circuit(
+                output,
+                name.replace("pattern", "cirq"),
+                found.decoder if stage == "decoder" else found.encoding_circuit,
+            )
         elif name == "pattern":
             encoder.save(output)
         else:
             write_circuit(output, name, lambda target: mbqc.emit(encoder, target).circuit)
     logicals = {"x": " ".join(map(str, found.logical_x)), "z": " ".join(map(str, found.logical_z))}
     if as_json:
-        operators = {name: list(map(str, getattr(found, name))) for name in ("stabilizers", "logical_x", "logical_z")}
+        operators = {
+            name: list(map(str, getattr(found, name))) for name in ("stabilizers", "logical_x", "logical_z")
+        }
         reporting.print_json({**sizes, **operators, "encoder": asdict(encoder.stats)})
     else:
         reporting.print_sizes({"code": sizes, "logical": logicals, "encoder": asdict(encoder.stats)})

@@ -11,7 +11,12 @@ from mbqc_compile.support.errors import MBQCError, check_choice
 from mbqc_compile.support.files import write_atomically
 
 FORMATS = ("pattern", "qasm3", "qasm2", "qpy", "stim", "cirq")
-_BY_ENDING = {".cirq.json": "cirq", ".json": "pattern", ".qasm": "qasm3", **{f".{name}": name for name in FORMATS}}
+_BY_ENDING = {
+    ".cirq.json": "cirq",
+    ".json": "pattern",
+    ".qasm": "qasm3",
+    **{f".{name}": name for name in FORMATS},
+}
 _TARGETS = {"qasm3": "qasm3", "qasm2": "qiskit", "qpy": "qiskit", "stim": "stim", "cirq": "cirq"}
 
 
@@ -22,7 +27,9 @@ def format_of(path: Path, named: str | None) -> str:
     for ending, name in _BY_ENDING.items():
         if path.name.lower().endswith(ending):
             return name
-    raise MBQCError(f"Cannot tell the format of {path}. End its name in .json, .qasm, .qpy, .stim or .cirq.json, or use --format.")
+    raise MBQCError(
+        f"Cannot tell the format of {path}. End its name in .json, .qasm, .qpy, .stim or .cirq.json, or use --format."
+    )
 
 
 def write_circuit(path: Path, name: str, build: Callable[[str], Any]) -> None:
@@ -39,7 +46,9 @@ def write_circuit(path: Path, name: str, build: Callable[[str], Any]) -> None:
         try:
             text = qasm2.dumps(circuit)
         except qasm2.QASM2ExportError:
-            raise MBQCError("OpenQASM 2 has no feed-forward or parameters. Use qasm3, or --corrections postprocess.") from None
+            raise MBQCError(
+                "OpenQASM 2 has no feed-forward or parameters. Use qasm3, or --corrections postprocess."
+            ) from None
         write_atomically(path, text + "\n")
     elif name == "cirq":
         import cirq

@@ -19,7 +19,11 @@ STAGES = ("lattice", "pattern", "circuit")
 
 
 def _circuit_sizes(circuit: Circuit) -> dict[str, int]:
-    return {"qubits": circuit.wires, "gates": len(circuit.gates), "two_qubit_gates": gates.two_qudit_count(circuit.gates)}
+    return {
+        "qubits": circuit.wires,
+        "gates": len(circuit.gates),
+        "two_qubit_gates": gates.two_qudit_count(circuit.gates),
+    }
 
 
 @dataclass
@@ -36,7 +40,12 @@ class Stages:
 
     @cached_property
     def lattice(self) -> Any:
-        if self.is_pattern and self.source.shape and self.layout == "auto" and self.options["inputs"] == "open":
+        if (
+            self.is_pattern
+            and self.source.shape
+            and self.layout == "auto"
+            and self.options["inputs"] == "open"
+        ):
             return self.source
         return mbqc.to_lattice(self.source, self.layout, **self.options)
 
@@ -48,7 +57,11 @@ class Stages:
         if self.is_pattern:
             sizes: dict[str, dict[str, Any]] = {"source": asdict(self.source.stats)}
         else:
-            sizes = {"source": _circuit_sizes(read_unmerged(self.source, self.options["tolerance"], self.options["drop_noise"]))}
+            sizes = {
+                "source": _circuit_sizes(
+                    read_unmerged(self.source, self.options["tolerance"], self.options["drop_noise"])
+                )
+            }
         try:
             rows, columns = self.lattice.shape or (0, 0)
             sizes["lattice"] = {"rows": rows, "columns": columns, "sites": rows * columns}
@@ -65,8 +78,14 @@ class Stages:
         if stage == "circuit":
             if name == "pattern" and named_format:
                 raise MBQCError("The reduced circuit is no pattern. Choose another --format.")
-            write_circuit(path, name.replace("pattern", "cirq"), lambda to: mbqc.extract(self.pattern, to, effort=self.effort))
+            write_circuit(
+                path,
+                name.replace("pattern", "cirq"),
+                lambda to: mbqc.extract(self.pattern, to, effort=self.effort),
+            )
         elif name == "pattern":
             getattr(self, stage).save(path)
         else:
-            write_circuit(path, name, lambda to: mbqc.emit(getattr(self, stage), to, corrections, reuse).circuit)
+            write_circuit(
+                path, name, lambda to: mbqc.emit(getattr(self, stage), to, corrections, reuse).circuit
+            )

@@ -25,11 +25,15 @@ def read_stabilizer_file(path: PathLike) -> list[Any]:
             is_spaced = all(len(word.lstrip("+-")) <= 1 for word in words) or words[0] in ("+", "-")
             for word in ["".join(words)] if is_spaced else words:
                 if not re.fullmatch(r"[+-]?(?:[IXYZ_]+|[ixyz_]+)", word):
-                    raise MBQCError(f"{where}: {word[:60]!r} is no Pauli string such as -XZZXI. Comments start with #.")
+                    raise MBQCError(
+                        f"{where}: {word[:60]!r} is no Pauli string such as -XZZXI. Comments start with #."
+                    )
                 rows.append(word)
                 shapes.add((str, len(word.lstrip("+-"))))
         if len(shapes) > 1:
-            raise MBQCError(f"{where}: this stabilizer differs in length or form from the first. Make them alike.")
+            raise MBQCError(
+                f"{where}: this stabilizer differs in length or form from the first. Make them alike."
+            )
     if not rows:
         raise MBQCError(f"{display_name(path)} has no stabilizers. Write one on each line, such as XZZXI.")
     return rows

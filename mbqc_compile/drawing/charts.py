@@ -9,7 +9,13 @@ from matplotlib.figure import Figure
 from mbqc_compile.drawing.figures import NotebookFigure, save_figure
 from mbqc_compile.support.files import PathLike
 
-_COLUMNS = {"qubits": "qubits", "two_qubit_gates": "two-qubit gates", "depth": "two-qubit depth", "seconds": "seconds", "agreement": "agreement"}
+_COLUMNS = {
+    "qubits": "qubits",
+    "two_qubit_gates": "two-qubit gates",
+    "depth": "two-qubit depth",
+    "seconds": "seconds",
+    "agreement": "agreement",
+}
 
 
 def comparison_chart(rows: list[dict[str, Any]], path: PathLike | None) -> Figure:
@@ -22,9 +28,24 @@ def comparison_chart(rows: list[dict[str, Any]], path: PathLike | None) -> Figur
             ran = [row for row in rows if row["backend"] == backend and row["agrees"] is not None]
             places = [forms.index(row["form"]) - 0.4 + (k + 0.5) * height for row in ran]
             hatches = ["" if row["agrees"] else "xx" for row in ran] or None
-            bars = axes.barh(places, [row[key] for row in ran], height, color=f"C{k}", hatch=hatches, label=backend if key == "qubits" and ran else None)
-            axes.bar_label(bars, fmt="%.2f" if key in ("seconds", "agreement") else "%d", fontsize=7, padding=2)
-        axes.set(title=title, yticks=range(len(forms)), yticklabels=forms, ylim=(len(forms) - 0.5, -0.5), xmargin=0.25)
+            bars = axes.barh(
+                places,
+                [row[key] for row in ran],
+                height,
+                color=f"C{k}",
+                hatch=hatches,
+                label=backend if key == "qubits" and ran else None,
+            )
+            axes.bar_label(
+                bars, fmt="%.2f" if key in ("seconds", "agreement") else "%d", fontsize=7, padding=2
+            )
+        axes.set(
+            title=title,
+            yticks=range(len(forms)),
+            yticklabels=forms,
+            ylim=(len(forms) - 0.5, -0.5),
+            xmargin=0.25,
+        )
         axes.spines[["top", "right"]].set_visible(False)
     if any(row["agrees"] is not None for row in rows):
         figure.legend(loc="outside lower center", ncols=len(backends), frameon=False)

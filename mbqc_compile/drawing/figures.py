@@ -47,7 +47,9 @@ def save_figure(figure: Figure, path: PathLike | None) -> Figure:
 
 def _title(item: Any, scheme: Scheme) -> str:
     if isinstance(item, Step):
-        return {"start": "start", "bases": "all in X"}.get(item.rule, f"rule ({item.rule}) on {listing(item.vertices)}")
+        return {"start": "start", "bases": "all in X"}.get(
+            item.rule, f"rule ({item.rule}) on {listing(item.vertices)}"
+        )
     if scheme.lattice_rows:
         return f"{scheme.lattice_rows} × {scheme.size // scheme.lattice_rows} lattice"
     return f"{scheme.size} vertices, {len(scheme.network.edges)} edges"
@@ -57,11 +59,26 @@ def _legend(figure: Figure, schemes: list[Scheme]) -> None:
     shown = [s for s in schemes if s.lattice_rows or not panels.is_image(s)]
     used = {kind for scheme in shown for kind in np.unique(panels.roles(scheme)).tolist()}
     style = {"marker": "o", "linestyle": "", "markersize": 8}
-    handles = [Line2D([], [], color=c, label=name, **style) for k, (name, c) in enumerate(panels.COLOURS.items()) if k in used]
+    handles = [
+        Line2D([], [], color=c, label=name, **style)
+        for k, (name, c) in enumerate(panels.COLOURS.items())
+        if k in used
+    ]
     if any(len(scheme.inputs) and not panels.is_image(scheme) for scheme in schemes):
-        handles.insert(0, Line2D([], [], color="white", markeredgecolor="black", markeredgewidth=2, label="input", **style))
+        handles.insert(
+            0,
+            Line2D([], [], color="white", markeredgecolor="black", markeredgewidth=2, label="input", **style),
+        )
     if handles:
-        figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False, fontsize=8, handletextpad=0, columnspacing=0.8)
+        figure.legend(
+            handles=handles,
+            loc="outside lower center",
+            ncols=len(handles),
+            frameon=False,
+            fontsize=8,
+            handletextpad=0,
+            columnspacing=0.8,
+        )
 
 
 def draw(subject: Pattern | Graph | Iterable[Pattern | Graph | Step], path: PathLike | None = None) -> Figure:
@@ -71,7 +88,9 @@ def draw(subject: Pattern | Graph | Iterable[Pattern | Graph | Step], path: Path
     """
     items: list[Any] = list(subject) if isinstance(subject, Iterable) else [subject]
     if not items or not all(isinstance(item, Pattern | Graph | Step) for item in items):
-        raise MBQCError("draw takes a Pattern, a Graph, or a list of those or of steps. Compile a circuit first.")
+        raise MBQCError(
+            "draw takes a Pattern, a Graph, or a list of those or of steps. Compile a circuit first."
+        )
     shown = np.unique(np.linspace(0, len(items) - 1, _MOST_PANELS).round().astype(int)).tolist()
     schemes = [(items[k].pattern if isinstance(items[k], Step) else items[k])._scheme for k in shown]
     known, first = None, schemes[0]

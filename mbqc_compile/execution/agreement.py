@@ -45,12 +45,16 @@ class Reference:
         backend.require(plan)
         # So many samples of an affine space span it, but for a chance of 2^-64.
         count = len(plan.decoder.corrections) + 65 if self.is_affine else 4 * shots
-        (self.samples,) = jobs.execute(backend, [plan], jobs.prepare_all(backend, [plan], None, count, seed), count, seed)
+        (self.samples,) = jobs.execute(
+            backend, [plan], jobs.prepare_all(backend, [plan], None, count, seed), count, seed
+        )
 
     def judge(self, samples: Array) -> Agreement:
         if samples.shape[1] != self.samples.shape[1]:
             return Agreement(0.0, False, "number of bits")
-        return _affine(self.samples, samples, self.d) if self.is_affine else _two_samples(self.samples, samples)
+        return (
+            _affine(self.samples, samples, self.d) if self.is_affine else _two_samples(self.samples, samples)
+        )
 
 
 def _affine(reference: Array, samples: Array, d: int) -> Agreement:
@@ -74,7 +78,9 @@ def _affine(reference: Array, samples: Array, d: int) -> Agreement:
 
 def _histograms(reference: Array, samples: Array) -> Array:
     labels = np.unique(np.vstack([reference, samples]), axis=0, return_inverse=True)[1].ravel()
-    return np.array([np.bincount(part, minlength=labels.max() + 1) for part in np.split(labels, [len(reference)])])
+    return np.array(
+        [np.bincount(part, minlength=labels.max() + 1) for part in np.split(labels, [len(reference)])]
+    )
 
 
 def _two_samples(reference: Array, samples: Array) -> Agreement:
@@ -86,9 +92,14 @@ def _two_samples(reference: Array, samples: Array) -> Agreement:
     pooled: Any = np.column_stack([table[:, ~rare], table[:, rare].sum(axis=1)])
     pooled = pooled[:, pooled.sum(axis=0) * table.sum(axis=1).min() >= 8 * table.sum()]
     chances = [chi2_contingency(pooled).pvalue] if pooled.shape[1] > 1 and pooled.sum(axis=1).all() else []
-    groups = [*combinations(range(samples.shape[1]), 1), *islice(combinations(range(samples.shape[1]), 2), _MOST_PAIRS)]
+    groups = [
+        *combinations(range(samples.shape[1]), 1),
+        *islice(combinations(range(samples.shape[1]), 2), _MOST_PAIRS),
+    ]
     groups.append(tuple(range(samples.shape[1])))
-    ones = np.array([[int((part[:, group].sum(axis=1) % 2).sum()) for group in groups] for part in (reference, samples)])
+    ones = np.array(
+        [[int((part[:, group].sum(axis=1) % 2).sum()) for group in groups] for part in (reference, samples)]
+    )
     law = hypergeom(table.sum(), ones.sum(axis=0), len(samples))
     chances += (2 * np.minimum(law.cdf(ones[1]), law.sf(ones[1] - 1))).tolist()
     shares = pooled / np.maximum(1, pooled.sum(axis=1, keepdims=True))

@@ -67,7 +67,9 @@ def _suspicion(network: Network, values: Array, errors: Array) -> Array:
     return np.sqrt(np.maximum(excess, 0) ** 2 + np.maximum(around, 0) ** 2 / np.maximum(sizes - 1, 1))
 
 
-def check_cluster(pattern: Any, backend: Any = "aer", shots: int = 1024, *, seed: int | None = None) -> ClusterReport:
+def check_cluster(
+    pattern: Any, backend: Any = "aer", shots: int = 1024, *, seed: int | None = None
+) -> ClusterReport:
     """Prepare the pattern's graph state, less its Z sites, and measure every vertex's stabilizer.
 
     A lattice takes two settings of `shots` each; another graph takes one for each colour of its vertices.
@@ -78,7 +80,9 @@ def check_cluster(pattern: Any, backend: Any = "aer", shots: int = 1024, *, seed
         raise MBQCError("The cluster check needs a pattern with at least one vertex, on qubits.")
     network = replace(scheme.network, loops=np.zeros(scheme.size, np.int64))
     state, colours = Scheme.plain(network, [], np.arange(scheme.size)), _colours(network)
-    turns = ([primitive(gates.F, 1, 2) if own else IDENTITY for own in colours == c] for c in np.unique(colours))
+    turns = (
+        [primitive(gates.F, 1, 2) if own else IDENTITY for own in colours == c] for c in np.unique(colours)
+    )
     plans = [Form(replace(state, gates=tuple(turn)), False, False).plan() for turn in turns]
     device.require(plans[0])
     circuits = jobs.prepare_all(device, plans, sites, shots, seed)
@@ -87,6 +91,12 @@ def check_cluster(pattern: Any, backend: Any = "aer", shots: int = 1024, *, seed
     values = np.array([1 - 2 * (samples[colours[s[0]]][:, s].sum(axis=1) % 2).mean() for s in supports])
     errors = np.sqrt((1 - values**2) / shots)
     suspicion = _suspicion(network, values, np.maximum(errors, 2 / shots))
-    rows = zip(circuits[0].qubits, scheme.names(range(scheme.size)), values.tolist(), errors.tolist(), suspicion.tolist())
+    rows = zip(
+        circuits[0].qubits,
+        scheme.names(range(scheme.size)),
+        values.tolist(),
+        errors.tolist(),
+        suspicion.tolist(),
+    )
     worst = circuits[0].qubits[int(suspicion.argmax())] if suspicion.max() > 5 else None
     return ClusterReport(tuple(QubitReport(*row) for row in rows), worst, len(plans))

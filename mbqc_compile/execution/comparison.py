@@ -15,7 +15,13 @@ from mbqc_compile.execution.agreement import Reference, measuring_plan
 from mbqc_compile.execution.backend import Backend
 from mbqc_compile.execution.forms import Form, choose_form
 from mbqc_compile.execution.registry import SIMULATORS, resolve
-from mbqc_compile.execution.verification import check_shapes, clifford_frame, exact_check, sample_settings, source_circuit
+from mbqc_compile.execution.verification import (
+    check_shapes,
+    clifford_frame,
+    exact_check,
+    sample_settings,
+    source_circuit,
+)
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
@@ -70,7 +76,9 @@ class Comparison:
 
     def __str__(self) -> str:
         width = max((len(row.backend) for row in self.rows), default=0) + 6
-        lines = [f"{'form':<17}{'backend':<{width}}{'qubits':>7}{'2q gates':>10}{'depth':>8}{'shots':>7}{'time':>9}  agreement"]
+        lines = [
+            f"{'form':<17}{'backend':<{width}}{'qubits':>7}{'2q gates':>10}{'depth':>8}{'shots':>7}{'time':>9}  agreement"
+        ]
         for row in self.rows:
             line = f"{row.form:<17}{row.backend:<{width}}"
             if row.agrees is None:
@@ -92,7 +100,9 @@ def _two_qubit_size(circuit: Any) -> tuple[int, int]:
 
         pairs = [op.qubits for op in circuit.all_operations() if not cirq.is_measurement(op)]
     else:
-        groups = (group for item in circuit if item.name in ("CZ", "CX", "SWAP") for group in item.target_groups())
+        groups = (
+            group for item in circuit if item.name in ("CZ", "CX", "SWAP") for group in item.target_groups()
+        )
         pairs = [[target.value for target in group if target.is_qubit_target] for group in groups]
     wire: dict[Any, int] = {}
     rows = [(gates.CZ, *(wire.setdefault(q, len(wire)) for q in pair), 1) for pair in pairs if len(pair) == 2]
@@ -116,9 +126,13 @@ class _Judge:
             plan = form.plan()
         shots = int(min(self.shots, backend.practical_shots(plan)))
         if shots < min(self.shots, _FEWEST_SHOTS):
-            raise MBQCError(f"{len(plan.steps):,} operations on {plan.qubits} qudits would take {backend.name} too long.")
+            raise MBQCError(
+                f"{len(plan.steps):,} operations on {plan.qubits} qudits would take {backend.name} too long."
+            )
         seed = None if self.seed is None else self.seed + 1
-        circuits = jobs.prepare_all(backend, [plan], form.sites if isinstance(form, Form) else None, shots, seed)
+        circuits = jobs.prepare_all(
+            backend, [plan], form.sites if isinstance(form, Form) else None, shots, seed
+        )
         start = time.perf_counter()
         (samples,) = jobs.execute(backend, [plan], circuits, shots, seed)
         seconds = time.perf_counter() - start
@@ -160,7 +174,13 @@ def compare(
     one must score above `threshold`. `progress` is called with (rows done, rows in all, the next row's name).
     """
     jobs.check_sampling(shots, seed)
-    named = SIMULATORS if backends is None else [backends] if isinstance(backends, str) or not isinstance(backends, Iterable) else backends
+    named = (
+        SIMULATORS
+        if backends is None
+        else [backends]
+        if isinstance(backends, str) or not isinstance(backends, Iterable)
+        else backends
+    )
     devices = [resolve(backend) for backend in named]
     source = source_circuit(circuit if against is None else against, drop_noise)
     pattern = cache(lambda: compile(circuit, drop_noise=drop_noise)._scheme)
@@ -173,7 +193,11 @@ def compare(
         return with_cheaper_cliffords(source_circuit(circuit, drop_noise))
 
     def lattice() -> Scheme:
-        return (circuit if is_pattern and circuit._scheme.lattice_rows else to_lattice(circuit, drop_noise=drop_noise))._scheme
+        return (
+            circuit
+            if is_pattern and circuit._scheme.lattice_rows
+            else to_lattice(circuit, drop_noise=drop_noise)
+        )._scheme
 
     forms: dict[str, Callable[[], Scheme | Circuit]] = {
         "source": lambda: source,

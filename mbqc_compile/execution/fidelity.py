@@ -53,9 +53,14 @@ def draw_settings(frame: Frame, inputs: int, count: int, rng: np.random.Generato
         vectors[:, inputs:n] = 0
     chosen = Paulis.canonical(vectors[:, :n], vectors[:, n:], 2)
     images = frame.inverse().pull_back(chosen)
-    before, flips = (chosen.x + 2 * chosen.z)[:, :inputs], rng.integers(2, size=(count, inputs)).astype(np.uint8)
+    before, flips = (
+        (chosen.x + 2 * chosen.z)[:, :inputs],
+        rng.integers(2, size=(count, inputs)).astype(np.uint8),
+    )
     parities = (images.signs + field.row_dots(flips, (before > 0).astype(np.uint8), 2)) % 2
-    return list(map(Setting, before.tolist(), flips.tolist(), (images.x + 2 * images.z).tolist(), parities.tolist()))
+    return list(
+        map(Setting, before.tolist(), flips.tolist(), (images.x + 2 * images.z).tolist(), parities.tolist())
+    )
 
 
 def turned(gate: LocalGate, code: int) -> LocalGate:
@@ -67,14 +72,20 @@ def setting_planner(subject: Form | Circuit) -> Callable[[Setting], Plan]:
         readout = Readout().of_all_outputs(len(setting.after))
         if isinstance(subject, Circuit):
             turns = gates.gate_array((_TURNS[c], q, q, 1) for q, c in enumerate(setting.after) if c in _TURNS)
-            return setting.prepared(plan_circuit(replace(subject, gates=gates.join([subject.gates, turns]), readout=readout)))
-        scheme = replace(subject.scheme, gates=tuple(map(turned, subject.scheme.gates, setting.after)), readout=readout)
+            return setting.prepared(
+                plan_circuit(replace(subject, gates=gates.join([subject.gates, turns]), readout=readout))
+            )
+        scheme = replace(
+            subject.scheme, gates=tuple(map(turned, subject.scheme.gates, setting.after)), readout=readout
+        )
         return setting.prepared(replace(subject, scheme=scheme).plan())
 
     return plan
 
 
-def estimate(expectations: list[float], shots: int, qubits: int, confidence: float) -> tuple[float, tuple[float, float]]:
+def estimate(
+    expectations: list[float], shots: int, qubits: int, confidence: float
+) -> tuple[float, tuple[float, float]]:
     """The fidelity and its interval, from each setting's mean over `shots`; `qubits` counts inputs and outputs.
 
     The spread between settings holds both kinds of randomness. It sets the effective number of trials of a
@@ -90,5 +101,8 @@ def estimate(expectations: list[float], shots: int, qubits: int, confidence: flo
     centre = (rate + t * t / (2 * trials)) / (1 + t * t / trials)
     radius = t * math.sqrt(rate * (1 - rate) / trials + (t / (2 * trials)) ** 2) / (1 + t * t / trials)
     share = 0.5**qubits
-    value, low, high = (min(1.0, max(0.0, share + (1 - share) * (2 * p - 1))) for p in (rate, centre - radius, centre + radius))
+    value, low, high = (
+        min(1.0, max(0.0, share + (1 - share) * (2 * p - 1)))
+        for p in (rate, centre - radius, centre + radius)
+    )
     return value, (min(low, value), max(high, value))

@@ -62,7 +62,9 @@ def without_z_sites(scheme: Scheme) -> tuple[Scheme, Sites]:
 
 
 def runnable(source: Any, drop_noise: bool = False, tolerance: float = DEFAULT_TOLERANCE) -> Scheme | Circuit:
-    return source._scheme if isinstance(source, Pattern | Graph) else read_circuit(source, tolerance, drop_noise)
+    return (
+        source._scheme if isinstance(source, Pattern | Graph) else read_circuit(source, tolerance, drop_noise)
+    )
 
 
 def _schemes(source: Scheme | Circuit) -> Iterator[Scheme]:
@@ -77,7 +79,11 @@ def _schemes(source: Scheme | Circuit) -> Iterator[Scheme]:
 
 
 def choose_form(
-    source: Scheme | Circuit, backend: Backend, corrections: str | None = None, reuse: bool | None = None, rewrite: bool = True
+    source: Scheme | Circuit,
+    backend: Backend,
+    corrections: str | None = None,
+    reuse: bool | None = None,
+    rewrite: bool = True,
 ) -> Form:
     """The first form that fits. Unless `rewrite` is off, a pattern that is too wide is replaced by a narrow one."""
     if corrections is not None:
@@ -96,7 +102,9 @@ def choose_form(
             reason = reason or str(error)
         else:
             is_slow = form.reuse and (not is_clifford or scheme.d != 2) and not backend.is_remote
-            if not (is_slow and rewrite and width > max(_MOST_DENSE_WIDTH / np.log2(scheme.d), scheme.slots + 2)):
+            if not (
+                is_slow and rewrite and width > max(_MOST_DENSE_WIDTH / np.log2(scheme.d), scheme.slots + 2)
+            ):
                 return form
             fallback = fallback or form
         if not rewrite:
@@ -106,7 +114,9 @@ def choose_form(
     return fallback
 
 
-def _fit(scheme: Scheme, sites: Sites, backend: Backend, corrections: str | None, reuse: bool | None) -> tuple[Form, int]:
+def _fit(
+    scheme: Scheme, sites: Sites, backend: Backend, corrections: str | None, reuse: bool | None
+) -> tuple[Form, int]:
     sizing = scheme.d, scheme.is_stabilizer_circuit
     most, is_small = backend.capacity(*sizing), scheme.size <= backend.static_capacity(*sizing)
     needs = None if corrections == "feedforward" else feedforward_reason(scheme)
@@ -114,12 +124,18 @@ def _fit(scheme: Scheme, sites: Sites, backend: Backend, corrections: str | None
     modes += [True] * (corrections != "postprocess" and backend.feedforward)
     if not modes:
         why = f"This pattern needs feed-forward: {needs}." if needs else "Feed-forward was asked for."
-        raise MBQCError(f"{why} {'Use corrections=' + repr('feedforward') if backend.feedforward else backend.name + ' has none'}.")
+        raise MBQCError(
+            f"{why} {'Use corrections=' + repr('feedforward') if backend.feedforward else backend.name + ' has none'}."
+        )
     if reuse and not backend.reset:
         raise MBQCError(f"{backend.name} cannot reset a qubit. Use reuse=False.")
     # Without feed-forward one state serves all shots; with it, reuse costs nothing more.
-    prefers_static = is_small and (not modes[0] or sites is not None and not backend.is_ideal)
-    width = scheme.size if reuse is False or not backend.reset or (prefers_static and not reuse) else live_qudits(scheme)
+    prefers_static = is_small and (not modes[0] or (sites is not None and not backend.is_ideal))
+    width = (
+        scheme.size
+        if reuse is False or not backend.reset or (prefers_static and not reuse)
+        else live_qudits(scheme)
+    )
     if width > most:
         raise MBQCError(
             f"The pattern needs {width} qudits at once, and {backend.name} holds {most}. "

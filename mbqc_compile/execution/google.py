@@ -40,12 +40,18 @@ class GoogleProcessor(Backend):
         google = import_extra("cirq_google", "google")
         if not name.startswith("virtual_"):
             if "GOOGLE_CLOUD_PROJECT" not in os.environ:
-                raise MBQCError("Set GOOGLE_CLOUD_PROJECT to your project's id, or pass the processor's sampler.")
+                raise MBQCError(
+                    "Set GOOGLE_CLOUD_PROJECT to your project's id, or pass the processor's sampler."
+                )
             return cls(google.Engine(os.environ["GOOGLE_CLOUD_PROJECT"]).get_processor(name))
         factory, name = google.engine.virtual_engine_factory, name.removeprefix("virtual_")
         if name not in factory.list_virtual_processors():
-            raise MBQCError(f"Google has no virtual '{name}'. It has {listing(factory.list_virtual_processors())}.")
-        engine = factory.create_noiseless_virtual_engine_from_device(name, factory.create_device_from_processor_id(name))
+            raise MBQCError(
+                f"Google has no virtual '{name}'. It has {listing(factory.list_virtual_processors())}."
+            )
+        engine = factory.create_noiseless_virtual_engine_from_device(
+            name, factory.create_device_from_processor_id(name)
+        )
         return cls(engine.get_processor(name), calibration=factory.load_median_device_calibration(name))
 
     def capacity(self, d: int, is_clifford: bool) -> int:
@@ -54,7 +60,9 @@ class GoogleProcessor(Backend):
     def _errors(self) -> tuple[dict[int, float], dict[frozenset[int], float]]:
         index = {qubit: q for q, qubit in enumerate(self.qubits)}
         errors = dict.fromkeys(index.values(), 0.0)
-        couplers = {frozenset(index[qubit] for qubit in pair): 0.0 for pair in self.device.metadata.qubit_pairs}
+        couplers = {
+            frozenset(index[qubit] for qubit in pair): 0.0 for pair in self.device.metadata.qubit_pairs
+        }
         calibration = self.calibration or self.processor.get_current_calibration() or {}
         for metric in (name for name in calibration if "error" in name):
             for targets, values in calibration[metric].items():
@@ -68,13 +76,21 @@ class GoogleProcessor(Backend):
     def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
         errors, couplers = self._errors()
         grid = {(qubit.row, qubit.col): q for q, qubit in enumerate(self.qubits)}
-        layout = [self.qubits.index(q) for q in like.qubits] if like else place_lattice(plan, sites, grid, errors, couplers)
+        layout = (
+            [self.qubits.index(q) for q in like.qubits]
+            if like
+            else place_lattice(plan, sites, grid, errors, couplers)
+        )
         coupling = CouplingMap([sorted(pair) for pair in couplers])
         coupling.make_symmetric()
         # Qiskit's router keeps measurements and resets in their places, which Cirq's does not promise.
         routed = transpile(
-            write_qiskit(plan), coupling_map=coupling, basis_gates=[*_GATES, "rz", "measure"], initial_layout=layout,
-            optimization_level=1, seed_transpiler=seed or 0,
+            write_qiskit(plan),
+            coupling_map=coupling,
+            basis_gates=[*_GATES, "rz", "measure"],
+            initial_layout=layout,
+            optimization_level=1,
+            seed_transpiler=seed or 0,
         )
         circuit, keys = self._native(routed)
         try:
@@ -93,12 +109,18 @@ class GoogleProcessor(Backend):
                 keys.append((f"m{bit}", [bit], [0]))
                 (operations if qubits[0] in busy else final).append(cirq.measure(*qubits, key=f"m{bit}"))
             elif item.name != "barrier":
-                operations.append(_GATES.get(item.name, cirq.Z ** (float(sum(item.params)) / math.pi)).on(*qubits))
+                operations.append(
+                    _GATES.get(item.name, cirq.Z ** (float(sum(item.params)) / math.pi)).on(*qubits)
+                )
                 busy.update(qubits)
         has_cz = cirq.CZ in self.device.metadata.gateset
         gateset = cirq.CZTargetGateset() if has_cz else cirq.SqrtIswapTargetGateset(use_sqrt_iswap_inv=True)
         body = cirq.Circuit(reversed(operations))
-        body = cirq.merge_single_qubit_gates_to_phxz(body) if has_cz else cirq.optimize_for_target_gateset(body, gateset=gateset)
+        body = (
+            cirq.merge_single_qubit_gates_to_phxz(body)
+            if has_cz
+            else cirq.optimize_for_target_gateset(body, gateset=gateset)
+        )
         return cirq.drop_empty_moments(body) + cirq.Circuit(final), keys
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
@@ -110,7 +132,9 @@ class GoogleProcessor(Backend):
         if self.sampler is not None:
             return [self.sampler.run(circuit, repetitions=shots)]
         virtual = type(self.processor)(
-            processor_id=self.processor.processor_id, device=self.device, sampler=cirq.Simulator(seed=seeds(seed, 1)[0])
+            processor_id=self.processor.processor_id,
+            device=self.device,
+            sampler=cirq.Simulator(seed=seeds(seed, 1)[0]),
         )
         return [virtual.get_sampler().run(circuit, repetitions=shots)]
 

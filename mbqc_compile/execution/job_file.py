@@ -53,13 +53,22 @@ def load_job(path: PathLike) -> SavedJob:
     content = parse_json(read_text(path), display_name(path))
     try:
         document.check_header(content, FORMAT, VERSION)
-        *_, backend, job_id, shots, circuits = members(content, "job", ("format", "version", "backend", "job_id", "shots", "circuits"))
+        *_, backend, job_id, shots, circuits = members(
+            content, "job", ("format", "version", "backend", "job_id", "shots", "circuits")
+        )
         if not items(circuits, "circuits"):
             fail("circuits", "a list that is not empty")
         decoders, layouts, raw = map(list, zip(*map(_circuit, circuits)))
         job_id = None if job_id is None else text(job_id, "job_id")
         is_done = all(rows is not None for rows in raw)
-        return SavedJob(text(backend, "backend"), integer(shots, "shots", 1, 2**63), decoders, layouts, job_id, raw if is_done else None)
+        return SavedJob(
+            text(backend, "backend"),
+            integer(shots, "shots", 1, 2**63),
+            decoders,
+            layouts,
+            job_id,
+            raw if is_done else None,
+        )
     except LimitError:
         raise
     except MBQCError as error:
@@ -67,16 +76,26 @@ def load_job(path: PathLike) -> SavedJob:
 
 
 def _circuit(value: Any) -> tuple[Decoder, Any, Array | None]:
-    d, bits, readout, corrections, layout, raw = members(value, "circuits", ("d", "bits", "readout", "corrections", "layout", "raw"))
+    d, bits, readout, corrections, layout, raw = members(
+        value, "circuits", ("d", "bits", "readout", "corrections", "layout", "raw")
+    )
     d, readout = field.check_prime(d), document.read_readout(readout, 2**31, 2)
     enforce("sites", integer(bits, "bits", len(readout.sources), 2**31), "The job")
-    sums = [[items(term, "corrections", 2) for term in items(terms, "corrections")] for terms in items(corrections, "corrections", len(readout.sources))]
-    checked = (tuple((integer(b, "corrections", 0, bits), integer(w, "corrections", 1, d)) for b, w in terms) for terms in sums)
+    sums = [
+        [items(term, "corrections", 2) for term in items(terms, "corrections")]
+        for terms in items(corrections, "corrections", len(readout.sources))
+    ]
+    checked = (
+        tuple((integer(b, "corrections", 0, bits), integer(w, "corrections", 1, d)) for b, w in terms)
+        for terms in sums
+    )
     decoder = Decoder(d, bits, readout, tuple(checked))
     if raw is None:
         return decoder, layout, None
     pairs = [items(pair, "raw", 2) for pair in items(raw, "raw")]
     counts = [integer(count, "raw", 1, 2**40) for _, count in pairs]
     enforce("entries", 8 * sum(counts) * max(1, bits), "The job's result")
-    rows = np.array([integers(row, "raw", 0, d, bits) for row, _ in pairs], np.int64).reshape(len(pairs), bits)
+    rows = np.array([integers(row, "raw", 0, d, bits) for row, _ in pairs], np.int64).reshape(
+        len(pairs), bits
+    )
     return decoder, layout, np.repeat(rows, counts, axis=0)

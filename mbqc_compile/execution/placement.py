@@ -24,7 +24,11 @@ def grid_coordinates(couplers: Couplers, qubits: int) -> dict[tuple[int, int], i
 
 
 def place_lattice(
-    plan: Plan, sites: Sites, qubit_at: Mapping[tuple[int, int], int], errors: Mapping[int, float], couplers: Couplers
+    plan: Plan,
+    sites: Sites,
+    qubit_at: Mapping[tuple[int, int], int],
+    errors: Mapping[int, float],
+    couplers: Couplers,
 ) -> list[int] | None:
     """The shift, turn and mirror with the least total error, or None if the lattice fits nowhere."""
     if not sites:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mbqc_compile.algebra import field
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Plan
 from mbqc_compile.execution.backend import Backend, Prepared, Sites
@@ -74,7 +75,9 @@ class AerRunner(Backend):
 
     def practical_shots(self, plan: Plan) -> float:
         if plan.is_clifford:
-            return 3e9 / (plan.qubits**2 * (plan.decoder.bits + 1) + 3000 * _operations(plan) * (not plan.is_static))
+            return 3e9 / (
+                plan.qubits**2 * (plan.decoder.bits + 1) + 3000 * _operations(plan) * (not plan.is_static)
+            )
         return math.inf if plan.is_static else 1e10 / (_operations(plan) * (2**plan.qubits + 3000))
 
     def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
@@ -87,7 +90,9 @@ class AerRunner(Backend):
             from qiskit.circuit.library import get_standard_gate_name_mapping
 
             known = {*get_standard_gate_name_mapping(), "if_else"}
-            circuit = transpile(circuit, basis_gates=sorted(known & {*self.simulator.operation_names}), optimization_level=0)
+            circuit = transpile(
+                circuit, basis_gates=sorted(known & {*self.simulator.operation_names}), optimization_level=0
+            )
         method = "stabilizer" if plan.is_clifford else "statevector"
         return Prepared(circuit, tuple(range(plan.qubits)), plan.decoder.bits, method)
 
@@ -106,6 +111,23 @@ class AerRunner(Backend):
         if not result.success:
             raise MBQCError(f"Aer could not run the circuit: {result.status}")
         return [raw_from_keys(result.data(k)["memory"], prepared.bits) for k, prepared in enumerate(circuits)]
+
+
+def _sample_stabilizer_state(prepared: Prepared, shots: int, seed: int) -> dict[str, Array]:
+    """Cirq evolves the state once. Its own sampling would copy and collapse that state for every shot."""
+    import cirq
+
+    operations = list(prepared.circuit.all_operations())
+    unitary = cirq.Circuit(operation for operation in operations if not cirq.is_measurement(operation))
+    state = cirq.CliffordSimulator().simulate(unitary, qubit_order=prepared.qubits).final_state.ch_form
+    # The state is U H^v |s>, and U maps the basis state y to G·y.
+    before = np.where(state.v, np.random.default_rng(seed).integers(2, size=(shots, state.n)), state.s)
+    bits = field.matmul(before.astype(np.uint8), state.G.T.astype(np.uint8), 2)
+    return {
+        operation.gate.key: bits[:, [qubit.x for qubit in operation.qubits]]
+        ^ np.array(operation.gate.full_invert_mask())
+        for operation in filter(cirq.is_measurement, operations)
+    }
 
 
 class CirqRunner(Backend):
@@ -132,14 +154,18 @@ class CirqRunner(Backend):
         return dense_capacity(d) if is_dense else 2000
 
     def static_capacity(self, d: int, is_clifford: bool) -> int:
-        return min(self.capacity(d, is_clifford), int(math.log(2**22, d))) if self.rotations else 600
+        if not self.rotations or (self.sampler is None and d == 2 and is_clifford):
+            return 600
+        return min(self.capacity(d, is_clifford), int(math.log(2**22, d)))
 
     def _is_dense(self, plan: Plan) -> bool:
-        return plan.d != 2 or not plan.is_clifford or plan.qubits <= (22 if plan.is_static else 14)
+        return plan.d != 2 or not plan.is_clifford or plan.qubits <= 12
 
     def practical_shots(self, plan: Plan) -> float:
+        if plan.is_static:
+            return math.inf
         if self._is_dense(plan):
-            return math.inf if plan.is_static else 5e4 / _operations(plan) / (1 + plan.d**plan.qubits / 2e4)
+            return 5e4 / _operations(plan) / (1 + plan.d**plan.qubits / 2e4)
         return 5e4 / (_operations(plan) + plan.qubits * plan.decoder.bits / 4)
 
     def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
@@ -147,15 +173,24 @@ class CirqRunner(Backend):
 
         qudits = line_of(plan.qubits, plan.d)
         circuit, keys = write_cirq(plan, qudits)
-        return Prepared(circuit, tuple(qudits), plan.decoder.bits, (keys, self._is_dense(plan)))
+        return Prepared(
+            circuit, tuple(qudits), plan.decoder.bits, (keys, self._is_dense(plan), plan.is_static)
+        )
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
         import cirq
 
         results = []
         for prepared, own in zip(circuits, seeds(seed, len(circuits))):
-            is_dense = prepared.layout[1]
-            simulator = cirq.Simulator(seed=own, dtype=np.complex128) if is_dense else cirq.CliffordSimulator(seed=own)
+            _, is_dense, is_static = prepared.layout
+            if self.sampler is None and not is_dense and is_static:
+                results.append(_sample_stabilizer_state(prepared, shots, own))
+                continue
+            simulator = (
+                cirq.Simulator(seed=own, dtype=np.complex128)
+                if is_dense
+                else cirq.CliffordSimulator(seed=own)
+            )
             results.append((self.sampler or simulator).run(prepared.circuit, repetitions=shots))
         return results
 

@@ -85,7 +85,9 @@ def check_shapes(subject: Scheme | Circuit, reference: Circuit) -> int:
     """The number of inputs to compare on: none, if the pattern has fixed its inputs in |0>."""
     (d, inputs, outputs), wanted = _shape(subject), _shape(reference)
     if (d, inputs or wanted[1], outputs) != wanted:
-        raise MBQCError(f"(dimension, inputs, outputs) is {_shape(subject)} for the pattern but {wanted} for the circuit.")
+        raise MBQCError(
+            f"(dimension, inputs, outputs) is {_shape(subject)} for the pattern but {wanted} for the circuit."
+        )
     return inputs
 
 
@@ -104,7 +106,9 @@ def exact_check(frame: Frame, ideal: Frame, inputs: int) -> Verification:
     value, row = float(d) ** (len(shared) - len(rows)) * agree, int(wrong[0])
     if row % n >= inputs:
         witness = images.text(row)
-        return Verification(False, value, (value, value), "exact", witness, f"{witness} stabilizes only the circuit's output")
+        return Verification(
+            False, value, (value, value), "exact", witness, f"{witness} stabilizes only the circuit's output"
+        )
     unit = field.identity(2 * n, d)[[row]]
     witness = Paulis.canonical(unit[:, :inputs], unit[:, n : n + inputs], d).text(0)
     reason = f"the circuit takes {witness} to {images.text(row)}, and the pattern to {frame.inverse().rows.text(row)}"
@@ -119,13 +123,23 @@ def readout_difference(subject: Scheme | Circuit, reference: Circuit) -> str | N
 
 
 def sample_settings(
-    subject: Form | Circuit, ideal: Frame, inputs: int, backend: Backend, settings: int, shots: int, seed: int | None
+    subject: Form | Circuit,
+    ideal: Frame,
+    inputs: int,
+    backend: Backend,
+    settings: int,
+    shots: int,
+    seed: int | None,
 ) -> list[float]:
     """The expectation of each of `settings` random stabilizers of the ideal map, from `shots` each."""
     chosen = fidelity.draw_settings(ideal, inputs, settings, np.random.default_rng(seed))
     plans = list(map(fidelity.setting_planner(subject), chosen))
-    circuits = jobs.prepare_all(backend, plans, subject.sites if isinstance(subject, Form) else None, shots, seed)
-    return list(map(fidelity.Setting.expectation, chosen, jobs.execute(backend, plans, circuits, shots, seed)))
+    circuits = jobs.prepare_all(
+        backend, plans, subject.sites if isinstance(subject, Form) else None, shots, seed
+    )
+    return list(
+        map(fidelity.Setting.expectation, chosen, jobs.execute(backend, plans, circuits, shots, seed))
+    )
 
 
 def verify(
@@ -148,7 +162,10 @@ def verify(
     among random `settings`, and the pattern passes if it is exactly right and the whole interval lies above
     `threshold`; no wrong Clifford has a fidelity above 1/2. Other patterns are judged by their distribution.
     """
-    subject, reference = runnable(pattern, drop_noise), source_circuit(pattern if against is None else against, drop_noise)
+    subject, reference = (
+        runnable(pattern, drop_noise),
+        source_circuit(pattern if against is None else against, drop_noise),
+    )
     inputs = check_shapes(subject, reference)
     if isinstance(subject, Circuit) and subject.is_clifford_unitary:
         subject = reduced_scheme(subject, DEFAULT_TOLERANCE)
@@ -158,7 +175,9 @@ def verify(
         exact = replace(exact, passed=False, reason=difference)
     if backend is None or shots == 0 or (exact is not None and reference.outputs == 0):
         if exact is None:
-            raise MBQCError("The exact check is for Clifford patterns without mid-circuit measurements. Name a backend.")
+            raise MBQCError(
+                "The exact check is for Clifford patterns without mid-circuit measurements. Name a backend."
+            )
         return exact
     jobs.check_sampling(shots, seed)
     if not (0 < confidence < 1 and 0 <= threshold <= 1):
@@ -167,7 +186,9 @@ def verify(
     if exact is not None and ideal is not None and ideal.d == 2:
         count = min(check_integer("settings", settings, 2), check_integer("shots", shots, 2))
         if subject.rotations:
-            subject = (reduced_scheme if isinstance(subject, Circuit) else reduce_scheme)(subject, DEFAULT_TOLERANCE)  # type: ignore[operator]
+            subject = (reduced_scheme if isinstance(subject, Circuit) else reduce_scheme)(
+                subject, DEFAULT_TOLERANCE
+            )  # type: ignore[operator]
         form = choose_form(subject, device, corrections, reuse)
         expectations = sample_settings(form, ideal, inputs, device, count, shots // count, seed)
         value, interval = fidelity.estimate(expectations, shots // count, inputs + ideal.wires, confidence)
@@ -178,8 +199,16 @@ def verify(
         subject = replace(subject, readout=reference.readout)
     expected, form = Reference(reference, shots, seed), choose_form(subject, device, corrections, reuse)
     plans = [form.plan()]
-    (samples,) = jobs.execute(device, plans, jobs.prepare_all(device, plans, form.sites, shots, seed), shots, seed and seed + 1)
+    (samples,) = jobs.execute(
+        device, plans, jobs.prepare_all(device, plans, form.sites, shots, seed), shots, seed and seed + 1
+    )
     score, consistent, method = expected.judge(samples)
     is_good = consistent or (not device.is_ideal and score > threshold)
-    result = Verification(is_good, score, None, method, reason=None if is_good else "the results differ from the circuit's")
-    return result if exact is None or exact.passed else replace(result, passed=False, witness=exact.witness, reason=exact.reason)
+    result = Verification(
+        is_good, score, None, method, reason=None if is_good else "the results differ from the circuit's"
+    )
+    return (
+        result
+        if exact is None or exact.passed
+        else replace(result, passed=False, witness=exact.witness, reason=exact.reason)
+    )

@@ -90,7 +90,9 @@ class CircuitBuilder:
         rows = Frame.of(gates.gate_array(cliffords), template.wires, 2).rows
         if np.array_equal(rows.vectors, np.eye(2 * template.wires)):
             for row in np.flatnonzero(rows.phase).tolist():
-                self._conditional_pauli(gates.Z if row < template.wires else gates.X, wires[row % template.wires], condition)
+                self._conditional_pauli(
+                    gates.Z if row < template.wires else gates.X, wires[row % template.wires], condition
+                )
         else:
             cubes = self.conditions.cubes(condition)
             for op, a, b, w in cliffords:
@@ -155,7 +157,12 @@ class CircuitBuilder:
         for wire, indices, is_last in runs:
             # Measurements with no gate between them agree, and so does a reset that follows them.
             numbers, resets = rows[indices, 3].tolist(), rows[indices, 0] == gates.RESET
-            if is_last and not resets.any() and read.intersection(numbers) and controlling.isdisjoint(numbers):
+            if (
+                is_last
+                and not resets.any()
+                and read.intersection(numbers)
+                and controlling.isdisjoint(numbers)
+            ):
                 slots.update(dict.fromkeys(numbers, wire))
             else:
                 rows[indices[0], 0] = gates.RESET if resets.any() else gates.MEASURE

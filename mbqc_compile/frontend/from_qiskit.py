@@ -108,7 +108,10 @@ class _Reader:
         elif isinstance(operation, ForLoopOp):
             values, parameter, body = operation.params
             for value in values:
-                yield body.assign_parameters({parameter: value}) if parameter in body.parameters else body, TRUE
+                yield (
+                    body.assign_parameters({parameter: value}) if parameter in body.parameters else body,
+                    TRUE,
+                )
         else:
             yield operation.blocks[0], TRUE
 

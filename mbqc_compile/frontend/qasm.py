@@ -33,7 +33,9 @@ def _place(text: str, offset: int, name: str) -> str:
     return f"{name}, line {text.count(chr(10), 0, offset) + 1}"
 
 
-def _inline_includes(text: str, name: str, folder: Path, open_files: tuple[Path, ...], seen: set[Path]) -> str:
+def _inline_includes(
+    text: str, name: str, folder: Path, open_files: tuple[Path, ...], seen: set[Path]
+) -> str:
     """Put each included file on the line of its include statement, which keeps the line numbers."""
 
     def replacement(match: re.Match[str]) -> str:
@@ -49,7 +51,9 @@ def _inline_includes(text: str, name: str, folder: Path, open_files: tuple[Path,
             raise MBQCError(f"{where}: the included file '{match[1]}' is missing. Put it beside the circuit.")
         enforce("nesting", len(open_files) + 1, f"{where}: the include")
         seen.add(path)
-        inner = _inline_includes(without_comments(read_text(path)), str(path), path.parent, (*open_files, path), seen)
+        inner = _inline_includes(
+            without_comments(read_text(path)), str(path), path.parent, (*open_files, path), seen
+        )
         return inner.replace("\n", " ") + breaks
 
     return _INCLUDE.sub(replacement, text)
@@ -67,7 +71,9 @@ def _check_limits(text: str, name: str) -> None:
     totals = {"qubits": 0, "bits": 0}
     for match in _DECLARATION.finditer(text):
         kind = "bits" if match[1] in ("creg", "bit") else "qubits"
-        totals[kind] = max(totals[kind], _size_bound(match[3]) + 1) if match[3] else totals[kind] + _size_bound(match[2])
+        totals[kind] = (
+            max(totals[kind], _size_bound(match[3]) + 1) if match[3] else totals[kind] + _size_bound(match[2])
+        )
         if totals[kind] > limit(kind):
             enforce(kind, totals[kind], f"{_place(text, match.start(), name)}: the circuit")
     depth, deepest = 0, limit("nesting")
@@ -80,7 +86,10 @@ def _check_limits(text: str, name: str) -> None:
     sizes: dict[str, tuple[int, int]] = {}
     for match in _DEFINITION.finditer(text):
         calls = [sizes[word] for word in _WORD.findall(match[2]) if word in sizes]
-        size, levels = match[2].count(";") + sum(s for s, _ in calls), 1 + max((k for _, k in calls), default=0)
+        size, levels = (
+            match[2].count(";") + sum(s for s, _ in calls),
+            1 + max((k for _, k in calls), default=0),
+        )
         sizes[match[1]] = size, levels
         if size > limit("gates") or levels > deepest:
             subject = f"{_place(text, match.start(), name)}: the gate '{match[1]}'"
@@ -102,7 +111,11 @@ def _known_gates(text: str) -> list[qasm2.CustomInstruction]:
     known["u0"] = (1, 1, lambda _: IGate())
     declared = set(re.findall(r"\b(?:gate|qreg|creg)\s+(\w+)", text))
     declared |= set(re.findall(r"\bopaque\s+(\w+)", text)) - {"delay"}
-    return [qasm2.CustomInstruction(name, *entry, builtin=True) for name, entry in known.items() if name not in declared]
+    return [
+        qasm2.CustomInstruction(name, *entry, builtin=True)
+        for name, entry in known.items()
+        if name not in declared
+    ]
 
 
 def _describe(error: BaseException, printed: str, name: str) -> str:

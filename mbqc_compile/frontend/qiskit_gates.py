@@ -89,7 +89,11 @@ class QiskitGates:
                 enforce("nesting", depth + 1, f"The gate '{item.name}'")
                 parts = [self._size(body, depth + 1) for body in self._bodies(item)]
                 values = operation.params[0] if item.is_control_flow() and item.name == "for_loop" else [None]
-                repeats = max(0, (values.stop - values.start) // values.step) if isinstance(values, range) else len(values)
+                repeats = (
+                    max(0, (values.stop - values.start) // values.step)
+                    if isinstance(values, range)
+                    else len(values)
+                )
                 size = repeats * (1 + sum(size for size, _ in parts))
                 self._sizes[key] = operation, size, max((1 + below for _, below in parts), default=0)
             total, levels = total + self._sizes[key][1], max(levels, self._sizes[key][2])

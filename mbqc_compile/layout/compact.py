@@ -121,7 +121,9 @@ def _attempt(geometry: _Geometry, matrix: Array, lead: int, blocks: int, parity:
     if lead == 2 and blocks == 4:
         # Shearing along the dependent columns of A makes it invertible.
         basis = geometry.leading[parity]
-        rows = field.others(n, field.independent_columns(_product(matrix[:n, :n], field.inverse(basis, 2)), 2))
+        rows = field.others(
+            n, field.independent_columns(_product(matrix[:n, :n], field.inverse(basis, 2)), 2)
+        )
         leading[(rows + parity) % 2, rows] = 1
         matrix[:, :n] ^= _product(matrix[:, n:], basis[rows].T, basis[rows])
     shears = _shears(matrix, blocks)

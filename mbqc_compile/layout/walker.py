@@ -103,11 +103,16 @@ class Walker(ABC):
 
     def absorb(self, wire: int, op: int, w: int) -> None:
         """Put a gate before the pending one."""
-        self.pending[wire] = compose(primitive(op, w % field.phase_order(self.d), self.d), self.pending[wire], self.d)
+        self.pending[wire] = compose(
+            primitive(op, w % field.phase_order(self.d), self.d), self.pending[wire], self.d
+        )
 
     def step(self, wire: int, weight: int) -> None:
         if wire in self.claimed:
-            end, phase = self.claimed.pop(wire), primitive(gates.S, -weight % field.phase_order(self.d), self.d)
+            end, phase = (
+                self.claimed.pop(wire),
+                primitive(gates.S, -weight % field.phase_order(self.d), self.d),
+            )
             self.end_gates[end] = compose(phase, self.end_gates[end], self.d)
         elif weight:
             self.bases[self.vertex(wire)] = weight

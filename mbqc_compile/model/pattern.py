@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 import numbers
 from collections.abc import Hashable, Iterable, Mapping

@@ -86,8 +86,12 @@ def _read(content: Any) -> Scheme:
     network = _network(content, size, d)
     symbols = tuple(_symbol(item) for item in items(content["parameters"], "parameters"))
     names = {symbol.name for symbol in symbols}
-    inputs, outputs, records = (integers(content[key], key, 0, size) for key in ("inputs", "outputs", "records"))
-    rotations = [_rotation(item, size, len(records), names) for item in items(content["rotations"], "rotations")]
+    inputs, outputs, records = (
+        integers(content[key], key, 0, size) for key in ("inputs", "outputs", "records")
+    )
+    rotations = [
+        _rotation(item, size, len(records), names) for item in items(content["rotations"], "rotations")
+    ]
     ends = np.concatenate([outputs, records, np.array([vertex for vertex, _ in rotations], np.int64)])
     bases = integers(content["bases"], "bases", Z_BASIS, field.phase_order(d), size)
     if _repeats(np.concatenate([inputs, outputs])) or _repeats(ends):
@@ -159,9 +163,13 @@ def _symbol(value: Any) -> Symbol:
 
 
 def _rotation(value: Any, size: int, records: int, names: set[str]) -> tuple[int, Rotation]:
-    vertex, turns, terms, condition = members(value, "rotations", ("vertex", "half_turns", "terms", "condition"))
+    vertex, turns, terms, condition = members(
+        value, "rotations", ("vertex", "half_turns", "terms", "condition")
+    )
     pairs = [items(term, "terms", 2) for term in items(terms, "terms")]
-    angle = Angle(real(turns, "half_turns"), tuple((_expression(e, names, 1), real(c, "terms")) for e, c in pairs))
+    angle = Angle(
+        real(turns, "half_turns"), tuple((_expression(e, names, 1), real(c, "terms")) for e, c in pairs)
+    )
     return integer(vertex, "vertex", 0, size), Rotation(angle, _condition(condition, records))
 
 
@@ -172,7 +180,12 @@ def _expression(value: Any, names: set[str], depth: int) -> Expression:
         return head, real(arguments[0], "terms")
     if head == "symbol" and len(arguments) == 1 and text(arguments[0], "terms") in names:
         return head, arguments[0]
-    arity = {"add": max(1, len(arguments)), "mul": max(1, len(arguments)), "pow": 2, **dict.fromkeys(UNARY, 1)}
+    arity = {
+        "add": max(1, len(arguments)),
+        "mul": max(1, len(arguments)),
+        "pow": 2,
+        **dict.fromkeys(UNARY, 1),
+    }
     if arity.get(text(head, "terms")) != len(arguments):
         fail("terms", "made of numbers, listed parameters and known functions")
     return (head, *(_expression(argument, names, depth + 1) for argument in arguments))

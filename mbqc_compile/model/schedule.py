@@ -69,7 +69,9 @@ def causal_flow(scheme: Scheme) -> flow.Flow | None:
     kinds = scheme.kinds()
     kinds[scheme.recorded], kinds[scheme.rotated] = flow.RECORD, flow.ROTATION
     recorded = scheme.recorded
-    pairs = [(v, recorded[k]) for v, rotation in zip(scheme.rotated, scheme.rotations) for k in rotation.records]
+    pairs = [
+        (v, recorded[k]) for v, rotation in zip(scheme.rotated, scheme.rotations) for k in rotation.records
+    ]
     controls = np.array(pairs, np.int64).reshape(-1, 2)
     found = flow.find_flow(
         scheme.network.adjacency, kinds, scheme.inputs, scheme.effective_loops, scheme.d, controls

@@ -67,7 +67,9 @@ def compile(
     if objective == "vertices":
         return pattern_of(reduced_scheme(gate_list, tolerance))
     cheaper = with_cheaper_cliffords(gate_list)
-    wired = [wire_graph(version) for version in ([gate_list] if cheaper is gate_list else [gate_list, cheaper])]
+    wired = [
+        wire_graph(version) for version in ([gate_list] if cheaper is gate_list else [gate_list, cheaper])
+    ]
     if objective == "width":
         return pattern_of(min(wired, key=lambda scheme: scheme.size))
     candidates = [reduced_scheme(gate_list, tolerance), *wired]
@@ -79,7 +81,9 @@ def compile(
 def reduce(pattern: Pattern | Graph, *, tolerance: float = DEFAULT_TOLERANCE) -> Pattern:
     """Remove every Pauli-measured vertex but the inputs. A pattern with nothing to remove comes back as it is."""
     if not isinstance(pattern, Pattern | Graph):
-        raise MBQCError(f"reduce takes a Pattern or a Graph, not a {type(pattern).__name__}. For a circuit, use compile.")
+        raise MBQCError(
+            f"reduce takes a Pattern or a Graph, not a {type(pattern).__name__}. For a circuit, use compile."
+        )
     scheme = pattern._scheme
     reduced = reduce_scheme(scheme, check_tolerance(tolerance))
     has_work = len(scheme.removable) or scheme.bases.any() or scheme.lattice_rows
@@ -104,10 +108,16 @@ def to_lattice(
     if layout == "compact" and gate_list.d != 2:
         raise MBQCError(f"The compact layout is for qubits, not d = {gate_list.d}. Use layout='direct'.")
     if gate_list.wires == 0:
-        return pattern_of(Scheme.plain(Network.lattice(0, 0, gate_list.d), [], []).with_classical_part(gate_list))
+        return pattern_of(
+            Scheme.plain(Network.lattice(0, 0, gate_list.d), [], []).with_classical_part(gate_list)
+        )
     most = limit("sites")
     rows = gate_list.outputs + gate_list.records + sum(not r.feedback for r in gate_list.rotations)
-    may_compact = gate_list.d == 2 and 0 < rows and (layout == "compact" or (layout == "auto" and rows <= _MOST_ROWS_FOR_AUTO_COMPACT))
+    may_compact = (
+        gate_list.d == 2
+        and rows > 0
+        and (layout == "compact" or (layout == "auto" and rows <= _MOST_ROWS_FOR_AUTO_COMPACT))
+    )
     if not may_compact:
         return _direct(gate_list, most)
     enforce("sites", 4 * rows * rows * (layout == "compact"), f"A compact lattice of {rows} rows")
@@ -124,6 +134,11 @@ def _compact(frame: Frame, roles: Circuit, sites: np.ndarray) -> Scheme:
 def _direct(circuit: Circuit, most: int) -> Pattern:
     scheme = direct_lattice(circuit, most)
     if scheme is None:
-        enforce("sites", most + 1, "The direct lattice", "That is the least it needs; try layout='compact' or compile.")
+        enforce(
+            "sites",
+            most + 1,
+            "The direct lattice",
+            "That is the least it needs; try layout='compact' or compile.",
+        )
     assert scheme is not None
     return pattern_of(scheme)

@@ -37,12 +37,21 @@ def _items(circuit: stim.Circuit, options: SynthesisOptions) -> Iterator[Item]:
             yield Item(block, tuple(range(body.num_qubits)), is_classical=True)
             continue
         data, targets = stim.gate_data(instruction.name), instruction.targets_copy()
-        if data.is_unitary and not instruction.tag and not data.takes_pauli_targets and all(t.is_qubit_target for t in targets):
+        if (
+            data.is_unitary
+            and not instruction.tag
+            and not data.takes_pauli_targets
+            and all(t.is_qubit_target for t in targets)
+        ):
             for group in instruction.target_groups():
-                yield Item(instruction.name, tuple(target.value for target in group), expansion(instruction.name))
+                yield Item(
+                    instruction.name, tuple(target.value for target in group), expansion(instruction.name)
+                )
         elif not (options.permute and _is_report(instruction)):
             qubits = () if instruction.name == "MPAD" else (target.qubit_value for target in targets)
-            yield Item(instruction, tuple(dict.fromkeys(q for q in qubits if q is not None)), is_classical=True)
+            yield Item(
+                instruction, tuple(dict.fromkeys(q for q in qubits if q is not None)), is_classical=True
+            )
 
 
 def _moved(instruction: Any, wire: dict[int, int]) -> Any:
@@ -59,7 +68,9 @@ def _moved(instruction: Any, wire: dict[int, int]) -> Any:
     if instruction.name == "MPAD":
         return instruction
     targets = [moved(target) for target in instruction.targets_copy()]
-    return stim.CircuitInstruction(instruction.name, targets, instruction.gate_args_copy(), tag=instruction.tag)
+    return stim.CircuitInstruction(
+        instruction.name, targets, instruction.gate_args_copy(), tag=instruction.tag
+    )
 
 
 def optimize_stim(circuit: stim.Circuit, options: SynthesisOptions) -> stim.Circuit:

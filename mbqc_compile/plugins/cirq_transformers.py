@@ -29,13 +29,17 @@ def reduce_cliffords(
 ) -> cirq.Circuit:
     """`optimize` as a transformer. Every qubit stays on its wire."""
     context, options = context or cirq.TransformerContext(), SynthesisOptions(effort, False, cost, seed)
-    return optimize_cirq(circuit, options, check_tolerance(tolerance), context.tags_to_ignore, context.deep).unfreeze()
+    return optimize_cirq(
+        circuit, options, check_tolerance(tolerance), context.tags_to_ignore, context.deep
+    ).unfreeze()
 
 
 class _Converter:
     """Hands out fresh qudits of the circuit's own type, and fresh keys."""
 
-    def __init__(self, circuit: cirq.AbstractCircuit, context: cirq.TransformerContext, objective: str) -> None:
+    def __init__(
+        self, circuit: cirq.AbstractCircuit, context: cirq.TransformerContext, objective: str
+    ) -> None:
         self.context, self.objective = context, objective
         self.taken, self.keys = set(circuit.all_qubits()), circuit.all_measurement_key_names()
         self.pools: dict[int, list[cirq.Qid]] = {}
@@ -47,14 +51,20 @@ class _Converter:
             x = 1 + max(q.x for q in self.taken if isinstance(q, cirq.LineQubit | cirq.LineQid))
             return cirq.LineQubit(x) if is_qubit else cirq.LineQid(x, d)
         if isinstance(like, cirq.GridQubit | cirq.GridQid):
-            row = 1 + max(q.row for q in self.taken if isinstance(q, cirq.GridQubit | cirq.GridQid) and q.col == like.col)
+            row = 1 + max(
+                q.row
+                for q in self.taken
+                if isinstance(q, cirq.GridQubit | cirq.GridQid) and q.col == like.col
+            )
             return cirq.GridQubit(row, like.col) if is_qubit else cirq.GridQid(row, like.col, dimension=d)
         name = f"mbqc_{len(self.taken)}"
         while any(getattr(q, "name", None) == name for q in self.taken):
             name += "_"
         return cirq.NamedQubit(name) if d == 2 else cirq.NamedQid(name, d)
 
-    def _emit(self, scheme: Scheme, inputs: list[cirq.Qid], others: list[cirq.Qid]) -> tuple[list[cirq.Operation], list[cirq.Qid]]:
+    def _emit(
+        self, scheme: Scheme, inputs: list[cirq.Qid], others: list[cirq.Qid]
+    ) -> tuple[list[cirq.Operation], list[cirq.Qid]]:
         """The operations of a pattern on these qudits, and those that hold its outputs."""
         plan = plan_pattern(scheme, feedforward=True, reuse=self.objective == "width", measure=False)
         spare, given = iter(others), dict(zip(plan.inputs, inputs))
@@ -96,9 +106,14 @@ class _Converter:
                 collection.clear()
 
         for operation in circuit.all_operations():
-            inner, is_ignored = operation.untagged, any(tag in self.context.tags_to_ignore for tag in operation.tags)
+            inner, is_ignored = (
+                operation.untagged,
+                any(tag in self.context.tags_to_ignore for tag in operation.tags),
+            )
             is_gate = inner.gate is not None and operation.qubits and not is_ignored
-            if is_gate and (cirq.has_unitary(inner) or (cirq.is_parameterized(inner) and not cirq.is_measurement(inner))):
+            if is_gate and (
+                cirq.has_unitary(inner) or (cirq.is_parameterized(inner) and not cirq.is_measurement(inner))
+            ):
                 if blocked.intersection(operation.qubits):
                     flush()
                 segment.append(operation)
@@ -120,12 +135,17 @@ class _Converter:
         converted = self.convert(body)
         resets = cirq.Circuit(cirq.reset(qudit) for pool in self.pools.values() for qudit in pool)
         self.pools = outer_pools
-        return operation.replace(circuit=(resets + converted).freeze(), repetitions=-times if is_inverted else times)
+        return operation.replace(
+            circuit=(resets + converted).freeze(), repetitions=-times if is_inverted else times
+        )
 
 
 @cirq.transformer
 def to_pattern(
-    circuit: cirq.AbstractCircuit, *, context: cirq.TransformerContext | None = None, objective: str = "vertices"
+    circuit: cirq.AbstractCircuit,
+    *,
+    context: cirq.TransformerContext | None = None,
+    objective: str = "vertices",
 ) -> cirq.Circuit:
     """Replace each run of unitary gates by its pattern, with feed-forward, ending on the same qudits.
 

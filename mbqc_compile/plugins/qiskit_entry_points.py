@@ -32,13 +32,22 @@ class PatternStage(PassManagerStagePlugin):
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> PassManager:
         from mbqc_compile.plugins.qiskit_passes import ToPattern
 
-        return PassManager([ToPattern(target=pass_manager_config.target)]) + default_init(pass_manager_config, optimization_level)
+        return PassManager([ToPattern(target=pass_manager_config.target)]) + default_init(
+            pass_manager_config, optimization_level
+        )
 
 
 class CliffordSynthesis(HighLevelSynthesisPlugin):
     """`HLSConfig(clifford=["mbqc"])`, with the options `effort`, `cost` and `seed`."""
 
-    def run(self, high_level_object: Any, coupling_map: Any = None, target: Any = None, qubits: Any = None, **options: Any) -> Any:
+    def run(
+        self,
+        high_level_object: Any,
+        coupling_map: Any = None,
+        target: Any = None,
+        qubits: Any = None,
+        **options: Any,
+    ) -> Any:
         from mbqc_compile.plugins.qiskit_passes import synthesise_clifford
 
         settings = {name: options[name] for name in ("effort", "cost", "seed") if name in options}

@@ -35,7 +35,9 @@ def _patch(device: nx.Graph, size: int) -> list[int]:
 
 def _two_qubit_gates(circuit: QuantumCircuit) -> int:
     return sum(
-        sum(map(_two_qubit_gates, item.operation.blocks)) if item.is_control_flow() else len(item.qubits) == 2 and not item.is_directive()
+        sum(map(_two_qubit_gates, item.operation.blocks))
+        if item.is_control_flow()
+        else len(item.qubits) == 2 and not item.is_directive()
         for item in circuit.data
     )
 
@@ -54,14 +56,18 @@ class _ReduceForDevice(ReduceCliffords):
             if layout is None:
                 placed = _patch(self._device, len(wires))
             else:
-                placed = [layout[wire if isinstance(layout, list) else circuit.qubits[wire]] for wire in wires]
+                placed = [
+                    layout[wire if isinstance(layout, list) else circuit.qubits[wire]] for wire in wires
+                ]
             local = nx.relabel_nodes(self._device.subgraph(placed), {q: k for k, q in enumerate(placed)})
             fits = len(local) == len(wires) and nx.is_connected(local)
             return synthesise_along(target, list(local.edges), options) if fits else None
 
         return QiskitRewriter(options, self._tolerance, synthesiser)
 
-    def _candidates(self, circuit: QuantumCircuit, options: SynthesisOptions) -> Iterator[tuple[QuantumCircuit, list[int]]]:
+    def _candidates(
+        self, circuit: QuantumCircuit, options: SynthesisOptions
+    ) -> Iterator[tuple[QuantumCircuit, list[int]]]:
         if plain := super()._rewrite(circuit, options):
             yield plain
         rewriter = self._along_edges(circuit, options)
@@ -69,7 +75,9 @@ class _ReduceForDevice(ReduceCliffords):
         if rewriter.changed and (plain is None or along[0] != plain[0]):
             yield along
 
-    def _rewrite(self, circuit: QuantumCircuit, options: SynthesisOptions) -> tuple[QuantumCircuit, list[int]] | None:
+    def _rewrite(
+        self, circuit: QuantumCircuit, options: SynthesisOptions
+    ) -> tuple[QuantumCircuit, list[int]] | None:
         candidates = list(self._candidates(circuit, options))
         if not candidates:
             return None
@@ -78,7 +86,9 @@ class _ReduceForDevice(ReduceCliffords):
         config.seed_transpiler = config.seed_transpiler or 0
         rest = getattr(preset_passmanagers, f"level_{self._level}_pass_manager")(config)
         try:
-            costs = [_two_qubit_gates(rest.run(version)) for version in [circuit, *(c for c, _ in candidates)]]
+            costs = [
+                _two_qubit_gates(rest.run(version)) for version in [circuit, *(c for c, _ in candidates)]
+            ]
         except TranspilerError:
             return None  # the real run reports it
         return [None, *candidates][costs.index(min(costs))]

@@ -78,7 +78,11 @@ def _best_cut(matrix: Array, d: int) -> Array:
     size = len(matrix)
     if size <= _MOST_FOR_ALL_CUTS:
         # Some cut of the largest rank has only that many vertices on one side.
-        sides = (np.isin(range(size), chosen) for k in range(size // 2 + 1) for chosen in combinations(range(size), k))
+        sides = (
+            np.isin(range(size), chosen)
+            for k in range(size // 2 + 1)
+            for chosen in combinations(range(size), k)
+        )
         return max(sides, key=lambda side: _cut_rank(matrix, side, d))
     side, best = np.zeros(size, bool), 0
     for v in np.tile(np.arange(size), 2):
@@ -96,7 +100,9 @@ def _greedy(state: _State, d: int, only_z: bool) -> _State:
         if only_z:
             # A vertex cover, taking the neighbour of a leaf where there is one.
             leaves = np.flatnonzero(degrees == 1)
-            state = _measure(state, state.neighbours(leaves[0])[0] if len(leaves) else int(degrees.argmax()), Z_BASIS, d)
+            state = _measure(
+                state, state.neighbours(leaves[0])[0] if len(leaves) else int(degrees.argmax()), Z_BASIS, d
+            )
         else:
             busiest = [v for v in np.argsort(-degrees, kind="stable")[:8].tolist() if degrees[v]]
             weights = range(Z_BASIS, min(d, _MOST_WEIGHTS_TRIED))

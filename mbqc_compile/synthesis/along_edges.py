@@ -29,7 +29,11 @@ def _clearing(has_helper: bool) -> tuple[list[int], list[list[int]], list[list[i
     needed = np.where(blocks[:, 0] < 256, 0, 99)
     for _ in range(8):
         needed = np.minimum(needed, needed[after].min(axis=1) + 1)
-    return needed.tolist(), [np.flatnonzero(row).tolist() for row in needed[after] < needed[:, None]], after.tolist()
+    return (
+        needed.tolist(),
+        [np.flatnonzero(row).tolist() for row in needed[after] < needed[:, None]],
+        after.tolist(),
+    )
 
 
 def _branches(graph: nx.Graph, root: int, row: list[int]) -> list[Branch]:
@@ -69,11 +73,15 @@ def _lightest_move(lines: Array, branch: Branch, row: int) -> tuple[int, int, in
 
     def added(move: tuple[int, int, int]) -> int:
         pairs = MOVED[16 * lines[move[0]] + lines[move[1]], move[2]]
-        return int((WEIGHT[pairs >> 4] + WEIGHT[pairs & 15] - WEIGHT[lines[move[0]]] - WEIGHT[lines[move[1]]]).sum())
+        return int(
+            (WEIGHT[pairs >> 4] + WEIGHT[pairs & 15] - WEIGHT[lines[move[0]]] - WEIGHT[lines[move[1]]]).sum()
+        )
 
     leaf, parent, helper = branch
     firsts = _clearing(helper is not None)[1][_blocks(lines[:, row], branch)]
-    return min(((leaf, parent, m) if m < MOVES else (parent, helper or 0, m - MOVES) for m in firsts), key=added)
+    return min(
+        ((leaf, parent, m) if m < MOVES else (parent, helper or 0, m - MOVES) for m in firsts), key=added
+    )
 
 
 def search_along(lines: Array, edges: list[tuple[int, int]], permute: bool) -> Peeled:

@@ -82,7 +82,9 @@ def relative_phase(original: Array, found: Synthesised) -> float:
 
 
 class RegionRewriter:
-    def __init__(self, options: SynthesisOptions, keep_phase: bool = True, synthesiser: Synthesiser | None = None) -> None:
+    def __init__(
+        self, options: SynthesisOptions, keep_phase: bool = True, synthesiser: Synthesiser | None = None
+    ) -> None:
         self.options, self.keep_phase, self.synthesiser = options, keep_phase, synthesiser
         self._known: dict[Hashable, tuple[Synthesised, float] | None] = {}
 
@@ -103,7 +105,9 @@ class RegionRewriter:
                     place[q] = current[wire]
         return Rewritten(steps, math.remainder(phase, 2 * math.pi), place)
 
-    def _replacement(self, region: list[Item], qubits: list[int], wires: list[int]) -> tuple[Synthesised, float] | None:
+    def _replacement(
+        self, region: list[Item], qubits: list[int], wires: list[int]
+    ) -> tuple[Synthesised, float] | None:
         if len(region) == len(qubits) == 1:
             return None
         index = {q: k for k, q in enumerate(qubits)}
@@ -112,7 +116,10 @@ class RegionRewriter:
             for op, a, b, w in item.rows or ():
                 flat += (op, index[item.qubits[a]], index[item.qubits[b]], w)
         # Users count a gate on two qubits once, whatever it expands to, and that count must not rise either.
-        written = sum(len(i.qubits) - 1 if len(i.qubits) <= 2 else sum(a != b for _, a, b, _ in i.rows or ()) for i in region)
+        written = sum(
+            len(i.qubits) - 1 if len(i.qubits) <= 2 else sum(a != b for _, a, b, _ in i.rows or ())
+            for i in region
+        )
         key = (tuple(flat), len(qubits), len(region), written, tuple(wires) if self.synthesiser else None)
         if key not in self._known:
             original = gates.gate_array(np.array(flat, np.int32))

@@ -63,7 +63,9 @@ def beam_search(lines: Array, costs: Array, width: int, budget: Budget) -> Peele
             return None
         if stalled > _PATIENCE:
             lines = blocks[0, 0].copy()
-            history += [(np.zeros(1, np.int64), move[None]) for move in _cleared_row(lines, weights[0, 1].copy())]
+            history += [
+                (np.zeros(1, np.int64), move[None]) for move in _cleared_row(lines, weights[0, 1].copy())
+            ]
             blocks, weights = (side[None] for side in _both_sides(lines))
             record, stalled = np.inf, 0
             continue

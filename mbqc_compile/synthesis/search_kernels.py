@@ -26,7 +26,9 @@ _LANE, _WEIGHT_LANE = (1 << LANE_BITS) - 1, (1 << WEIGHT_BITS) - 1
 
 
 @kernel
-def _score_moves(blocks: Array, excess: Array, potential: Array, free: Array, scores: Array, moves: Array) -> None:
+def _score_moves(
+    blocks: Array, excess: Array, potential: Array, free: Array, scores: Array, moves: Array
+) -> None:
     """Keep in `scores`, ascending, the lowest changes of Σ potential[excess] over all lines of both sides."""
     scores[:] = np.inf
     for side in range(2):
@@ -48,7 +50,11 @@ def _score_moves(blocks: Array, excess: Array, potential: Array, free: Array, sc
                     c0 += gains[i] * NOT_LOWERED[pair, 0] + losses[i] * RAISED[pair, 0]
                     c1 += gains[i] * NOT_LOWERED[pair, 1] + losses[i] * RAISED[pair, 1]
                     c2 += gains[i] * NOT_LOWERED[pair, 2] + losses[i] * RAISED[pair, 2]
-                    w0, w1, w2 = w0 + NEW_WEIGHTS[pair, 0], w1 + NEW_WEIGHTS[pair, 1], w2 + NEW_WEIGHTS[pair, 2]
+                    w0, w1, w2 = (
+                        w0 + NEW_WEIGHTS[pair, 0],
+                        w1 + NEW_WEIGHTS[pair, 1],
+                        w2 + NEW_WEIGHTS[pair, 2],
+                    )
                 before = potential[excess[side, lines[a]]] + potential[excess[side, lines[b]]]
                 for move in range(MOVES):
                     costs = (c0 if move < 3 else c1 if move < 6 else c2) >> LANE_BITS * (move % 3)
@@ -88,7 +94,9 @@ def _apply(blocks: Array, excess: Array, move: Array) -> None:
 
 
 @kernel
-def beam_step(blocks: Array, excess: Array, potential: Array, width: int) -> tuple[Array, Array, Array, Array]:
+def beam_step(
+    blocks: Array, excess: Array, potential: Array, width: int
+) -> tuple[Array, Array, Array, Array]:
     """The best `width` different children of the states, best first: blocks, excess, parents and moves."""
     count, n, each = len(blocks), blocks.shape[2], min(width, 12)
     scores, moves = np.empty((count, each)), np.zeros((count, each, 4), np.int64)
