@@ -110,9 +110,7 @@ def as_qiskit(qubits: int, gates: list[tuple[int, int, int]]) -> QuantumCircuit:
 
 
 def as_stim(gates: list[tuple[int, int, int]]) -> stim.Circuit:
-    return stim.Circuit(
-        "\n".join(f"CX {a} {b}" if kind == 2 else f"{'HS'[kind]} {a}" for kind, a, b in gates)
-    )
+    return stim.Circuit("\n".join(f"CX {a} {b}" if kind == 2 else f"{'HS'[kind]} {a}" for kind, a, b in gates))
 
 
 def machine() -> str:
@@ -131,4 +129,5 @@ def machine() -> str:
     packages = ", ".join(
         map(installed, ("numba", "qiskit", "cirq-core", "stim", "graphix", "pyzx", "quizx", "pytket", "sdim"))
     )
-    return f"Measured on {os.cpu_count()} cores of {(models or [platform.machine()])[0]}, with Python {platform.python_version()},\n{packages}."
+    processor = f"{os.cpu_count()} cores of {(models or [platform.machine()])[0]}"
+    return f"Measured on {processor}, with Python {platform.python_version()},\n{packages}."

@@ -14,9 +14,7 @@ def graphix_circuit(circuit: QuantumCircuit) -> Any:
     for item in transpile(circuit, basis_gates=basis, optimization_level=0).data:
         qubits = [circuit.find_bit(qubit).index for qubit in item.qubits]
         if item.name in basis:
-            getattr(result, item.name.replace("cx", "cnot"))(
-                *qubits, *(angle / math.pi for angle in item.params)
-            )
+            getattr(result, item.name.replace("cx", "cnot"))(*qubits, *(angle / math.pi for angle in item.params))
     return result
 
 

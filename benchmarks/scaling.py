@@ -32,9 +32,7 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 def _peak_gigabytes(statement: str, circuit: stim.Circuit) -> float:
     with tempfile.TemporaryDirectory() as folder:
         circuit.to_file(str(path := Path(folder, "input.stim")))
-        return (
-            int(subprocess.check_output([sys.executable, "-c", _PEAK.format(statement), path])) * 1024 / 1e9
-        )
+        return int(subprocess.check_output([sys.executable, "-c", _PEAK.format(statement), path])) * 1024 / 1e9
 
 
 @benchmark("Against a bare tableau")

@@ -45,8 +45,7 @@ def edges() -> Rows:
     for n in (8, 12, 16):
         circuits = [random_clifford(n, seed=seed).to_circuit() for seed in range(10)]
         dense, sparse = (
-            np.array([mbqc.compile(c, objective).stats.edges for c in circuits])
-            for objective in ("vertices", "edges")
+            np.array([mbqc.compile(c, objective).stats.edges for c in circuits]) for objective in ("vertices", "edges")
         )
         worst = (sparse / dense).max()
         yield {

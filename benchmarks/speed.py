@@ -116,9 +116,7 @@ def codes() -> Rows:
         ("[[144,12,12]]", bicycle),
         ("surface, 225 qubits", list(map(str, mbqc.GraphCode.surface(15).stabilizers))),
     ):
-        ours = best_time(
-            lambda strings=strings: mbqc.GraphCode.from_stabilizers(strings).encoder(), repeats=10
-        )
+        ours = best_time(lambda strings=strings: mbqc.GraphCode.from_stabilizers(strings).encoder(), repeats=10)
         yield _row(name, "Stim", ours, best_time(theirs, list(map(stim.PauliString, strings))), 20)
 
 
@@ -137,9 +135,7 @@ middle = time.perf_counter()
 transpile(circuit, coupling_map=CouplingMap.from_line(10), basis_gates=["cz", "rz", "sx"])
 print(middle - start, time.perf_counter() - middle)
 """
-    runs = np.array(
-        [subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(5)], float
-    )
+    runs = np.array([subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(5)], float)
     loading, first = np.median(runs, axis=0)
     spread = np.ptp(runs[:, 1]) / first
     yield {

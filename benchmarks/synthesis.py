@@ -30,19 +30,13 @@ def _pairs(circuit: QuantumCircuit, swap: int) -> QuantumCircuit:
     """The two-qubit gates alone, with each SWAP as `swap` gates."""
     result = QuantumCircuit(circuit.num_qubits)
     for item in circuit.data:
-        for _ in range(
-            (swap if item.name == "swap" else 1) * (len(item.qubits) == 2 and item.name != "barrier")
-        ):
+        for _ in range((swap if item.name == "swap" else 1) * (len(item.qubits) == 2 and item.name != "barrier")):
             result.cz(*(circuit.find_bit(qubit).index for qubit in item.qubits))
     return result
 
 
 def _well_formed() -> dict[str, QuantumCircuit]:
-    return {
-        path.stem: mbqc.load(path)
-        for path in sorted(corpus().glob("*/*.qasm"))
-        if path.stem != "vqe_uccsd_n4"
-    }
+    return {path.stem: mbqc.load(path) for path in sorted(corpus().glob("*/*.qasm")) if path.stem != "vqe_uccsd_n4"}
 
 
 @benchmark("Two-qubit gates for random Cliffords")
@@ -53,9 +47,7 @@ def counts() -> Rows:
     for effort, permute, sizes, target in cases:
         for n in sizes:
             greedy = [synth_clifford_greedy(random_clifford(n, seed=seed)) for seed in range(10)]
-            theirs = np.mean(
-                [circuit.count_ops()["cx"] if permute else len(_pairs(circuit, 3)) for circuit in greedy]
-            )
+            theirs = np.mean([circuit.count_ops()["cx"] if permute else len(_pairs(circuit, 3)) for circuit in greedy])
             ours = np.mean([len(_pairs(mbqc.optimize(circuit, effort, permute), 3)) for circuit in greedy])
             yield {
                 "effort": effort,
@@ -162,17 +154,14 @@ def devices() -> Rows:
 
     def mean(circuit: QuantumCircuit, device: object, seeds: int, **options: str) -> float:
         runs = (
-            transpile(circuit, device, optimization_level=2, seed_transpiler=seed, **options)
-            for seed in range(seeds)
+            transpile(circuit, device, optimization_level=2, seed_transpiler=seed, **options) for seed in range(seeds)
         )
         return float(np.mean([run.count_ops().get("cz", 0) for run in runs]))
 
     warnings.filterwarnings("ignore", "Properties of fake")
     circuits = _well_formed()
     for device in (FakeTorino(), FakeNighthawk()):
-        fitting = {
-            name: circuit for name, circuit in circuits.items() if circuit.num_qubits <= device.num_qubits
-        }
+        fitting = {name: circuit for name, circuit in circuits.items() if circuit.num_qubits <= device.num_qubits}
         found = {
             name: (mean(circuit, device, 5), mean(circuit, device, 5, init_method="mbqc"))
             for name, circuit in fitting.items()

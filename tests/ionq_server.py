@@ -14,9 +14,7 @@ def probabilities(program):
     circuit = QuantumCircuit(program["qubits"])
     for gate in program["circuit"]:
         qubits = gate.get("targets") or [gate["control"], gate["target"]]
-        getattr(circuit, NAMES.get(gate["gate"], gate["gate"]))(
-            *[gate[k] for k in gate.keys() & {"rotation"}], *qubits
-        )
+        getattr(circuit, NAMES.get(gate["gate"], gate["gate"]))(*[gate[k] for k in gate.keys() & {"rotation"}], *qubits)
     return {str(k): p for k, p in enumerate(Statevector(circuit).probabilities()) if p > 1e-12}
 
 
@@ -37,9 +35,7 @@ class Handler(BaseHTTPRequestHandler):
         if play != "drop":
             self.answer(
                 play,
-                {"id": f"job-{len(server.jobs)}"}
-                if play == 200
-                else {"error": self.headers["Authorization"]},
+                {"id": f"job-{len(server.jobs)}"} if play == 200 else {"error": self.headers["Authorization"]},
             )
 
     def do_GET(self):

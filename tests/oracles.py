@@ -11,9 +11,7 @@ from qiskit_aer import AerSimulator
 
 ONE_QUBIT = ["h", "s", "sdg", "x", "y", "z", "sx", "sxdg"]
 TWO_QUBIT = ["cx", "cz", "cy", "swap", "iswap", "ecr"]
-STIM_GATES = [
-    name for name, data in stim.gate_data().items() if data.is_unitary and not data.takes_pauli_targets
-]
+STIM_GATES = [name for name, data in stim.gate_data().items() if data.is_unitary and not data.takes_pauli_targets]
 
 
 def random_qiskit(n, length, seed, rotations=()):
@@ -119,9 +117,7 @@ def graph_map(matrix, d, inputs, outputs, vectors=None):
         amplitudes = amplitudes * np.sqrt(d) * (vectors or {}).get(v, dft(d)[:, 0]).conj()[q[:, v]]
     rest = [v for v in range(size) if v not in (*inputs, *outputs)]
     tensor = amplitudes.reshape((d,) * size).transpose([*outputs, *inputs, *rest])
-    return tensor.reshape(d ** len(outputs), d ** len(inputs), -1).sum(axis=2) / np.sqrt(d) ** (
-        size - len(inputs)
-    )
+    return tensor.reshape(d ** len(outputs), d ** len(inputs), -1).sum(axis=2) / np.sqrt(d) ** (size - len(inputs))
 
 
 def is_isometry(matrix):
@@ -170,15 +166,8 @@ def aer_acts_as(circuit, inputs, outputs, matrix, seeds=range(3)):
         whole.initialize(state, [*inputs, n][::-1])
         whole.compose(circuit, range(n), inplace=True)
         whole.save_statevector()
-        final = (
-            AerSimulator(method="statevector")
-            .run(whole, shots=1, seed_simulator=seed)
-            .result()
-            .get_statevector()
-        )
-        if not _holds(
-            np.asarray(final).reshape((2,) * (n + 1)).T, [*outputs, n], matrix @ state.reshape(-1, 2)
-        ):
+        final = AerSimulator(method="statevector").run(whole, shots=1, seed_simulator=seed).result().get_statevector()
+        if not _holds(np.asarray(final).reshape((2,) * (n + 1)).T, [*outputs, n], matrix @ state.reshape(-1, 2)):
             return False
     return True
 

@@ -56,9 +56,7 @@ def test_rotations_merge_and_rounds_are_fewest():
     circuit.t(0)
     pattern = mbqc.compile(circuit)
     assert (pattern.stats.non_pauli, pattern.stats.rounds) == (2, 1)
-    assert {abs(b.angle) % (np.pi / 2) for b in pattern.bases.values() if isinstance(b, mbqc.PlaneBasis)} == {
-        np.pi / 4
-    }
+    assert {abs(b.angle) % (np.pi / 2) for b in pattern.bases.values() if isinstance(b, mbqc.PlaneBasis)} == {np.pi / 4}
     circuit.h(2)
     circuit.t(2)
     assert [len(vertices) for vertices in mbqc.compile(circuit).rounds] == [5, 1]
@@ -67,9 +65,7 @@ def test_rotations_merge_and_rounds_are_fewest():
 
 
 def test_post_processing_refuses_and_says_why():
-    with pytest.raises(
-        mbqc.MBQCError, match=r"needs feed-forward: vertex \d+ is measured at a non-Clifford angle"
-    ):
+    with pytest.raises(mbqc.MBQCError, match=r"needs feed-forward: vertex \d+ is measured at a non-Clifford angle"):
         mbqc.emit(random_qiskit(1, 30, 0, ("t", "rx")), "qiskit", corrections="postprocess")
     with pytest.raises(mbqc.MBQCError, match="Clifford circuits only"):
         mbqc.emit(random_qiskit(1, 30, 0, ("t", "rx")), "stim")
@@ -111,12 +107,8 @@ def test_qiskit_parameters_stay_symbolic():
     assert pattern == mbqc.compile(circuit) and pattern.parameters == ("v[0]", "v[1]", "θ")
     for values in ({theta: 0.3, vector: [1.1, -2.0]}, {theta: 0.0, vector: [np.pi / 2 - 0.5, 0.0]}):
         expected, program = unitary(circuit.assign_parameters(values)), mbqc.emit(pattern, "qiskit")
-        assert proportional(
-            pattern.bind({"θ": values[theta]}).bind({vector: values[vector]}).to_matrix(), expected
-        )
-        assert aer_acts_as(
-            program.circuit.assign_parameters(values), program.inputs, program.outputs, expected
-        )
+        assert proportional(pattern.bind({"θ": values[theta]}).bind({vector: values[vector]}).to_matrix(), expected)
+        assert aer_acts_as(program.circuit.assign_parameters(values), program.inputs, program.outputs, expected)
     assert mbqc.reduce(pattern.bind(values)).stats.vertices == 4
     with pytest.raises(mbqc.MBQCError, match="unbound parameters 'v"):
         mbqc.run(pattern)
@@ -133,9 +125,7 @@ def test_cirq_symbols_stay_symbolic():
         mbqc.emit(pattern, "cirq", reuse=True),
     )
     assert proportional(pattern.bind(values).to_matrix(), expected)
-    assert cirq_acts_as(
-        cirq.resolve_parameters(program.circuit, values), program.inputs, program.outputs, expected
-    )
+    assert cirq_acts_as(cirq.resolve_parameters(program.circuit, values), program.inputs, program.outputs, expected)
 
 
 @pytest.mark.parametrize("objective", ["vertices", "edges", "width"])

@@ -13,12 +13,8 @@ from mbqc_compile.algebra.symmetric import symmetric_factors
 @pytest.mark.parametrize("shape", [(1, 1), (9, 70), (70, 9), (65, 65)])
 def test_elimination_on_matrices_of_known_rank(d, shape):
     rng, rank = np.random.default_rng(d), (min(shape) + 1) // 2
-    left = rng.permutation(
-        np.vstack([np.eye(rank, dtype=int), rng.integers(d, size=(shape[0] - rank, rank))])
-    )
-    right = rng.permutation(
-        np.vstack([np.eye(rank, dtype=int), rng.integers(d, size=(shape[1] - rank, rank))])
-    ).T
+    left = rng.permutation(np.vstack([np.eye(rank, dtype=int), rng.integers(d, size=(shape[0] - rank, rank))]))
+    right = rng.permutation(np.vstack([np.eye(rank, dtype=int), rng.integers(d, size=(shape[1] - rank, rank))])).T
     exact = left.astype(object) @ right % d
     matrix = field.matmul(field.mod(left, d), field.mod(right, d), d)
     assert (matrix == exact).all()

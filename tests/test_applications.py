@@ -15,9 +15,7 @@ def test_the_graph_that_a_measured_lattice_leaves(d):
     matrix = nx.to_numpy_array(nx.grid_2d_graph(2, 3), sites, dtype=int)
     vectors = {sites.index(site): basis_vectors(name, d)[:, 0] for site, name in bases.items()}
     left = mbqc.measured_lattice(2, 3, bases, d)
-    assert proportional(
-        left.to_matrix(), graph_map(matrix, d, [], [sites.index(v) for v in left.outputs], vectors)
-    )
+    assert proportional(left.to_matrix(), graph_map(matrix, d, [], [sites.index(v) for v in left.outputs], vectors))
 
 
 @pytest.mark.parametrize(("d", "layout"), [(2, "direct"), (2, "compact"), (3, "auto"), (5, "auto")])
@@ -33,9 +31,7 @@ def leaves_a_product(matrix, d, measurements):
     for outcome in itertools.product(range(d), repeat=len(measurements)):
         vectors = {v: basis_vectors(name, d)[:, k] for (v, name), k in zip(measurements, outcome)}
         state = graph_map(matrix, d, [], rest, vectors).reshape((d,) * len(rest))
-        if any(
-            np.linalg.matrix_rank(np.moveaxis(state, k, 0).reshape(d, -1), 1e-8) > 1 for k in range(len(rest))
-        ):
+        if any(np.linalg.matrix_rank(np.moveaxis(state, k, 0).reshape(d, -1), 1e-8) > 1 for k in range(len(rest))):
             return False
     return True
 
@@ -50,8 +46,7 @@ def test_persistency_is_the_least_over_pauli_measurements(d, size, seed):
     names = ["Z", *(f"Y{k}" for k in range(d))]
     for vertices in itertools.combinations(range(size), found.upper - 1):
         assert not any(
-            leaves_a_product(matrix, d, list(zip(vertices, b)))
-            for b in itertools.product(names, repeat=len(vertices))
+            leaves_a_product(matrix, d, list(zip(vertices, b))) for b in itertools.product(names, repeat=len(vertices))
         )
 
 

@@ -37,9 +37,7 @@ def test_theorem_one(d):
             continue
         admissible, ranges = admissible + 1, []
         for q in itertools.product(range(d), repeat=n - k):
-            v = graph_map(
-                matrix, d, range(k), outputs, {s: np.eye(d)[value] for s, value in zip(syndromes, q)}
-            )
+            v = graph_map(matrix, d, range(k), outputs, {s: np.eye(d)[value] for s, value in zip(syndromes, q)})
             ranges.append(v)
             assert np.allclose(code.isometry(q), v)
             for generator, value in zip(code.stabilizers, code.character(q)):
@@ -49,15 +47,11 @@ def test_theorem_one(d):
                 if not np.delete(matrix @ whole % d, [*outputs, *syndromes]).any():
                     value = tau(matrix, [0] * k + [*x] + [-s for s in q], d)
                     assert np.allclose(weyl((matrix @ whole)[outputs], x[:n], d) @ v, value * v)
-            for operators, (p, shift) in (
-                ((code.logical_x, (0, 1)), (code.logical_z, (1, 0))) * k * (not any(q))
-            ):
+            for operators, (p, shift) in ((code.logical_x, (0, 1)), (code.logical_z, (1, 0))) * k * (not any(q)):
                 assert np.allclose(operators[0].to_matrix() @ v, v @ weyl([p], [shift], d))
         assert is_isometry(np.hstack(ranges)) and np.hstack(ranges).shape == (d**n, d**n)
         assert proportional(mbqc.GraphCode.from_graph(code).encoder().to_matrix(), ranges[0])
-        assert np.allclose(
-            mbqc.AdmissibleGraph.complete(code.without_syndromes()).isometry([0] * (n - k)), ranges[0]
-        )
+        assert np.allclose(mbqc.AdmissibleGraph.complete(code.without_syndromes()).isometry([0] * (n - k)), ranges[0])
     assert admissible > 5
 
 
@@ -81,9 +75,7 @@ def test_five_qudits_correct_every_single_error(d):
     )
     for site, p, q in itertools.product(range(5), range(d), range(d)):
         error = mbqc.Weyl(p * np.eye(5, dtype=int)[site], q * np.eye(5, dtype=int)[site], d)
-        damaged = np.moveaxis(
-            np.tensordot(weyl([p], [q], d), (encoder @ state).reshape((d,) * 5), (1, site)), 0, site
-        )
+        damaged = np.moveaxis(np.tensordot(weyl([p], [q], d), (encoder @ state).reshape((d,) * 5), (1, site)), 0, site)
         decoded = decoder.final_state_vector(initial_state=damaged.ravel(), dtype=complex).reshape((d,) * 5)
         syndrome = code.syndrome(error)
         assert proportional(logical[syndrome].to_matrix() @ decoded[:, *syndrome], state)
@@ -121,9 +113,7 @@ def test_random_signed_codes_with_redundant_generators(seed):
     stabilizers.insert(1, stabilizers[0] * stabilizers[-1])
     xs, zs = [tableau.x_output(q) for q in range(k)], [tableau.z_output(q) for q in range(k)]
     stim_confirms(mbqc.GraphCode.from_stabilizers(stabilizers), stabilizers)
-    stim_confirms(
-        mbqc.GraphCode.from_stabilizers(stabilizers, logical_x=xs, logical_z=zs), stabilizers, xs, zs
-    )
+    stim_confirms(mbqc.GraphCode.from_stabilizers(stabilizers, logical_x=xs, logical_z=zs), stabilizers, xs, zs)
 
 
 @pytest.mark.parametrize("d", [3, 5])
@@ -143,9 +133,7 @@ def test_random_qudit_codes_with_phases(d, seed):
 
 def css_strings(hx, hz):
     return [
-        "".join(letter if entry else "I" for entry in row)
-        for letter, rows in (("X", hx), ("Z", hz))
-        for row in rows
+        "".join(letter if entry else "I" for entry in row) for letter, rows in (("X", hx), ("Z", hz)) for row in rows
     ]
 
 
@@ -194,9 +182,10 @@ def test_each_form_of_input_gives_the_same_code():
     ]
     for form in [*forms, dense, [pauli.on(*qubits) for pauli in dense]]:
         assert list(map(str, mbqc.GraphCode.from_stabilizers(form).stabilizers)) == texts
-    assert list(
-        map(str, mbqc.GraphCode.from_stabilizers([[1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 0]]).stabilizers)
-    ) == ["+XYZ", "+ZZI"]
+    assert list(map(str, mbqc.GraphCode.from_stabilizers([[1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 0]]).stabilizers)) == [
+        "+XYZ",
+        "+ZZI",
+    ]
 
 
 @pytest.mark.parametrize(

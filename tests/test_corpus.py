@@ -14,8 +14,7 @@ import mbqc_compile as mbqc
 
 pytestmark = pytest.mark.corpus
 FILES = {
-    path.stem: path.resolve()
-    for path in sorted(Path(os.environ.get("MBQC_CORPUS", "no corpus")).glob("*/*.qasm"))
+    path.stem: path.resolve() for path in sorted(Path(os.environ.get("MBQC_CORPUS", "no corpus")).glob("*/*.qasm"))
 }
 WELL_FORMED = [name for name in FILES if name != "vqe_uccsd_n4"]
 # What PyZX 0.10.8's full_reduce leaves.
@@ -42,8 +41,7 @@ def test_every_file_compiles_and_the_small_ones_run(name):
     if not circuit.num_clbits:
         assert pattern.stats.vertices == 2 * circuit.num_qubits + pattern.stats.non_pauli
     assert all(
-        two_qubit_gates(mbqc.optimize(circuit, permute=free)) <= two_qubit_gates(circuit)
-        for free in (False, True)
+        two_qubit_gates(mbqc.optimize(circuit, permute=free)) <= two_qubit_gates(circuit) for free in (False, True)
     )
     if circuit.num_qubits <= 12:
         expected = aer_counts(reference(name), 4000)
@@ -51,13 +49,9 @@ def test_every_file_compiles_and_the_small_ones_run(name):
         assert same_distribution(mbqc.run(pattern, "aer", 100, seed=1).counts, expected)
 
 
-@pytest.mark.parametrize(
-    "name", ["teleport", "qec", "wstate_n3", "toffoli_n3", "bell_n4", "error_correctiond3_n5"]
-)
+@pytest.mark.parametrize("name", ["teleport", "qec", "wstate_n3", "toffoli_n3", "bell_n4", "error_correctiond3_n5"])
 def test_a_sample_on_cirq(name):
-    assert same_distribution(
-        mbqc.run(mbqc.load(FILES[name]), "cirq", 100, seed=1).counts, aer_counts(reference(name))
-    )
+    assert same_distribution(mbqc.run(mbqc.load(FILES[name]), "cirq", 100, seed=1).counts, aer_counts(reference(name)))
 
 
 @pytest.mark.parametrize(
@@ -67,15 +61,10 @@ def test_the_large_cliffords(name):
     circuit, source = mbqc.load(FILES[name]), reference(name)
     bare = source.remove_final_measurements(inplace=False)
     n, clifford = bare.num_qubits, Clifford(bare)
-    xs, zs = (
-        [stim.PauliString(label[0] + label[:0:-1]) for label in clifford.to_labels(mode=mode)]
-        for mode in "DS"
-    )
+    xs, zs = ([stim.PauliString(label[0] + label[:0:-1]) for label in clifford.to_labels(mode=mode)] for mode in "DS")
     tableau, lattice = stim.Tableau.from_conjugated_generators(xs=xs, zs=zs), mbqc.to_lattice(bare, "compact")
     assert acts_as(mbqc.emit(mbqc.compile(bare), "stim"), tableau, [0])
-    assert (
-        lattice.shape[0] == n and lattice.shape[1] <= 4 * n + 7 and mbqc.reduce(lattice) == mbqc.compile(bare)
-    )
+    assert lattice.shape[0] == n and lattice.shape[1] <= 4 * n + 7 and mbqc.reduce(lattice) == mbqc.compile(bare)
     expected = aer_counts(source, 400)
 
     def rank(counts):

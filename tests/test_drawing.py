@@ -13,8 +13,7 @@ def test_a_lattice_has_one_colour_for_each_basis():
     (axes,) = lattice.draw().axes
     colours = {tuple(patch.center): patch.get_facecolor() for patch in axes.patches}
     pairs = {
-        (data["basis"], colours[data["pos"][1], -data["pos"][0]])
-        for _, data in lattice.to_networkx().nodes(data=True)
+        (data["basis"], colours[data["pos"][1], -data["pos"][0]]) for _, data in lattice.to_networkx().nodes(data=True)
     }
     assert len(pairs) == len({colour for _, colour in pairs}) == 4
     assert lattice._repr_png_().startswith(b"\x89PNG")

@@ -18,12 +18,18 @@ import mbqc_compile as mbqc
 from mbqc_compile.codes.stabilizer_file import read_stabilizer_file
 
 FIXTURES = Path(__file__).parent / "fixtures"
-QASM2 = 'OPENQASM 2.0;\n// Schrödinger\ninclude "qelib1.inc";\nqreg q[2];\ngate g(t) a { rz(t) a; }\nh q[0];\ncx q[0],q[1];\ng(pi/2) q[1];\n'
+QASM2 = """OPENQASM 2.0;
+// Schrödinger
+include "qelib1.inc";
+qreg q[2];
+gate g(t) a { rz(t) a; }
+h q[0];
+cx q[0],q[1];
+g(pi/2) q[1];
+"""
 QASM3 = 'OPENQASM 3.0;\n/* Schrödinger */\ninclude "stdgates.inc";\nqubit[2] q;\nh q[0];\ncx q[0],q[1];\ns q[1];\n'
 STIM = "# Schrödinger\nH 0\nREPEAT 3 {\n  CX 0 1\n}\nS 1\n"
-EXPECTED = (
-    np.diag([1, 1j, 1, 1j]) @ np.eye(4)[[0, 1, 3, 2]] @ np.kron([[1, 1], [1, -1]], np.eye(2)) / np.sqrt(2)
-)
+EXPECTED = np.diag([1, 1j, 1, 1j]) @ np.eye(4)[[0, 1, 3, 2]] @ np.kron([[1, 1], [1, -1]], np.eye(2)) / np.sqrt(2)
 SAVINGS = {
     "bom": lambda text: codecs.BOM_UTF8 + text.encode(),
     "utf-16": lambda text: text.encode("utf-16"),
@@ -82,7 +88,17 @@ def test_gates_beyond_qelib1_no_version_line_and_a_users_own_names():
     expected.sx(0)
     expected.cx(0, 1)
     expected.s(2)
-    text = "qreg p[3]; gate swap a,b { cx a,b; } gate h a { U(0,0,pi/2) a; } ccz p[0],p[1],p[2]; sx p[0]; swap p[0],p[1]; h p[2];"
+    text = "qreg p[3]; gate swap a,b { cx a,b; } gate h a { U(0,0,pi/2) a; }"
+    text += "ccz p[0],p[1],p[2]; sx p[0]; swap p[0],p[1]; h p[2];"
+    assert proportional(mbqc.compile(loaded(text)).to_matrix(), unitary(expected))
+
+
+def test_gates_beyond_stdgates():
+    expected = QuantumCircuit(3)
+    expected.ccz(0, 1, 2)
+    expected.rzz(0.3, 0, 2)
+    expected.sxdg(1)
+    text = 'OPENQASM 3;\ninclude "stdgates.inc";\nqubit[3] q;\nccz q[0], q[1], q[2];\nrzz(0.3) q[0], q[2];\nsxdg q[1];'
     assert proportional(mbqc.compile(loaded(text)).to_matrix(), unitary(expected))
 
 
@@ -157,9 +173,7 @@ def nested_gate(levels, width):
         lambda: nested_gate(60, 2),
         lambda: nested_gate(150, 1),
         lambda: stim.Circuit("H 0") * 10**12,
-        lambda: cirq.Circuit(
-            cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(cirq.q(0))), repetitions=10**12)
-        ),
+        lambda: cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(cirq.q(0))), repetitions=10**12)),
         lambda: mbqc.compile(QuantumCircuit(40)).to_matrix(),
         lambda: mbqc.measured_lattice(10**5, 10**5, {}),
     ],
@@ -243,9 +257,7 @@ def damaged_json(content, rng):
         if not (isinstance(node[key], dict | list) and node[key] and rng.random() < 0.85):
             break
         node = node[key]
-    node[key] = rng.choice(
-        [None, -1, 0, 1, 2, 3, 7, 10**30, 0.5, float("nan"), True, "", "x", [], [[]], [0], {}]
-    )
+    node[key] = rng.choice([None, -1, 0, 1, 2, 3, 7, 10**30, 0.5, float("nan"), True, "", "x", [], [[]], [0], {}])
     return json.dumps(content).encode()
 
 
@@ -263,10 +275,7 @@ def use_pattern(path):
             (text.encode(), use_pattern)
             for text in (QASM2, QASM3, STIM + "MPP X0*Z1\nCX rec[-1] 0\nDETECTOR rec[-1]\n")
         ),
-        *(
-            ((FIXTURES / name).read_bytes(), use_pattern)
-            for name in ("pattern-v1.json", "pattern-v1-qutrit.json")
-        ),
+        *(((FIXTURES / name).read_bytes(), use_pattern) for name in ("pattern-v1.json", "pattern-v1-qutrit.json")),
         ((FIXTURES / "job-v1.json").read_bytes(), mbqc.fetch),
         (b"XZZXI\nIXZZX\n-XIXZZ\n", lambda path: mbqc.GraphCode.from_stabilizers(read_stabilizer_file(path))),
         (b"1 1 | 0 0\n0 0 | 1 1\n", lambda path: mbqc.GraphCode.from_stabilizers(read_stabilizer_file(path))),
@@ -277,9 +286,7 @@ def test_damaged_files_give_only_our_own_error(sample, use):
     rng, refused = random.Random(0), 0
     for _ in range(300):
         is_json = sample.startswith(b"{") and rng.random() < 0.8
-        Path("damaged").write_bytes(
-            damaged_json(json.loads(sample), rng) if is_json else damaged_bytes(sample, rng)
-        )
+        Path("damaged").write_bytes(damaged_json(json.loads(sample), rng) if is_json else damaged_bytes(sample, rng))
         try:
             use("damaged")
         except mbqc.MBQCError:

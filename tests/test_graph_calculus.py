@@ -47,9 +47,7 @@ def test_basic_means_isometric_and_the_error_names_a_kernel_vector(d):
             with pytest.raises(mbqc.NotBasicError) as caught:
                 mbqc.reduce(graph)
             columns = graph.matrix[len(graph.inputs) :, caught.value.vertices]
-            assert any(
-                not (columns @ q % d).any() for q in itertools.product(range(1, d), repeat=columns.shape[1])
-            )
+            assert any(not (columns @ q % d).any() for q in itertools.product(range(1, d), repeat=columns.shape[1]))
             singular_values = np.linalg.svd(dense(graph), compute_uv=False)
             assert caught.value.reads_input == (singular_values.min() < 1e-9) or singular_values.max() < 1e-9
             verdicts.add(caught.value.reads_input)

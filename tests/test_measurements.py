@@ -52,9 +52,7 @@ def test_decode_takes_each_sdks_own_results(corrections):
 
 def test_keys_for_each_sdk_and_for_circuits_that_measure_nothing():
     a, b, c = cirq.LineQubit.range(3)
-    source = cirq.Circuit(
-        cirq.X(a), cirq.measure(a, b, key="m"), cirq.measure(c, key="k", invert_mask=[True])
-    )
+    source = cirq.Circuit(cirq.X(a), cirq.measure(a, b, key="m"), cirq.measure(c, key="k", invert_mask=[True]))
     for backend in ("aer", "cirq", "stim"):
         assert mbqc.run(source, backend, 5).counts == {(1, 2): 5}
     emitted = mbqc.emit(mbqc.compile(source), "cirq").circuit
@@ -67,6 +65,15 @@ def test_keys_for_each_sdk_and_for_circuits_that_measure_nothing():
     unmeasured.add_bits([Clbit(), Clbit()])
     unmeasured.measure(0, 1)
     assert mbqc.run(unmeasured, shots=5).counts == {"10": 5}
+
+
+def test_a_non_clifford_circuit_too_wide_for_a_state_vector():
+    source = QuantumCircuit(40)
+    source.ry(1.0, 0)
+    source.cx(range(39), range(1, 40))
+    ones = 10000 * np.sin(0.5) ** 2
+    counts = mbqc.run(source, shots=200, seed=1).counts
+    assert len(counts) == 2 and same_distribution(counts, {"0" * 40: 10000 - ones, "1" * 40: ones})
 
 
 def test_wide_cliffords_on_cirq():
@@ -182,9 +189,7 @@ def test_stims_measurements_resets_and_feedback(seed):
     feedback = ["CX rec[-1] 2", "CY rec[-1] 0", "CZ 1 rec[-1]", "YCZ 1 rec[-1]"]
     source = stim.Circuit("M 0")
     for step in range(4):
-        source += random_stim(3, 3, seed + step) + stim.Circuit(
-            f"{rng.choice(lines)}\n{rng.choice(feedback)}"
-        )
+        source += random_stim(3, 3, seed + step) + stim.Circuit(f"{rng.choice(lines)}\n{rng.choice(feedback)}")
     source.append("M", [0, 1, 2])
     forms = [mbqc.compile(source, name) for name in ("vertices", "width", "edges")]
     forms += [
@@ -194,9 +199,7 @@ def test_stims_measurements_resets_and_feedback(seed):
     ]
     for form in forms:
         counts = mbqc.run(form, "stim", 2000, seed).counts
-        assert set(counts) <= set(stim_counts(source, 20000)) and same_distribution(
-            counts, stim_counts(source)
-        )
+        assert set(counts) <= set(stim_counts(source, 20000)) and same_distribution(counts, stim_counts(source))
 
 
 @pytest.mark.parametrize("basis", ["x", "z"])
@@ -208,9 +211,7 @@ def test_the_surface_code_memory_has_quiet_detectors(basis):
         assert result.detectors.shape == (30, 24) and result.samples.any()
         assert not result.detectors.any() and not result.observables.any()
         assert (
-            not source.compile_m2d_converter()
-            .convert(measurements=result.samples > 0, append_observables=True)
-            .any()
+            not source.compile_m2d_converter().convert(measurements=result.samples > 0, append_observables=True).any()
         )
     for corrections in ("feedforward", "postprocess"):
         emitted = mbqc.emit(pattern, "stim", corrections).circuit

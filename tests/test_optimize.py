@@ -13,9 +13,7 @@ import mbqc_compile as mbqc
 
 def count(circuit):
     return sum(
-        (3 if item.name == "swap" else 1)
-        for item in circuit.data
-        if len(item.qubits) == 2 and item.name != "barrier"
+        (3 if item.name == "swap" else 1) for item in circuit.data if len(item.qubits) == 2 and item.name != "barrier"
     )
 
 
@@ -66,9 +64,7 @@ def test_two_and_three_qubits_are_optimal(n):
 def test_depth_as_the_cost_and_one_result_for_a_seed():
     source = synth_clifford_greedy(random_clifford(20, seed=0))
     shallow, short = mbqc.optimize(source, permute=True, cost="depth"), mbqc.optimize(source, permute=True)
-    assert shallow.depth(lambda item: len(item.qubits) == 2) < 0.8 * short.depth(
-        lambda item: len(item.qubits) == 2
-    )
+    assert shallow.depth(lambda item: len(item.qubits) == 2) < 0.8 * short.depth(lambda item: len(item.qubits) == 2)
     small = random_qiskit(6, 150, 0)
     assert mbqc.optimize(small, 2, seed=5) == mbqc.optimize(small, 2, seed=5)
 

@@ -3,6 +3,7 @@ import importlib
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -35,10 +36,22 @@ def test_importing_the_package_imports_no_sdk_and_no_numba():
 
 
 def test_an_ordinary_transpile_loads_only_the_entry_points():
-    loaded = modules_after(
-        "import qiskit; qiskit.transpile(qiskit.QuantumCircuit(2), basis_gates=['cz', 'u'])"
-    )
+    loaded = modules_after("import qiskit; qiskit.transpile(qiskit.QuantumCircuit(2), basis_gates=['cz', 'u'])")
     assert "mbqc_compile.plugins.qiskit_entry_points" in loaded and not loaded & {"numba", "cirq", "stim"}
+
+
+def test_the_kernel_cache_from_an_installation_that_cannot_be_written():
+    """A file in the place of each cache folder blocks writing, even for root."""
+    shutil.copytree(Path(mbqc.__file__).parent, "mbqc_compile", ignore=shutil.ignore_patterns("__pycache__"))
+    for blocked in ("mbqc_compile/algebra/__pycache__", "blocked"):
+        Path(blocked).touch()
+    script = "from mbqc_compile.algebra.field import reciprocal as f; print(f(2, 5), len(f.stats.cache_hits))"
+
+    def run_with_home(home):
+        environment = {"HOME": str(Path(home).resolve()), "PYTHONPATH": "."}
+        return subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).split()
+
+    assert [run_with_home(home) for home in ("home", "home", "blocked")] == [["3", "0"], ["3", "1"], ["3", "0"]]
 
 
 def test_every_public_name_resolves_and_is_in_the_reference():
@@ -50,9 +63,7 @@ def test_every_public_name_resolves_and_is_in_the_reference():
 def test_docstring_examples():
     package = Path(mbqc.__file__).parent
     paths = [path.relative_to(package.parent) for path in package.rglob("*.py") if ">>>" in path.read_text()]
-    results = [
-        doctest.testmod(importlib.import_module(".".join(path.with_suffix("").parts))) for path in paths
-    ]
+    results = [doctest.testmod(importlib.import_module(".".join(path.with_suffix("").parts))) for path in paths]
     assert results and not any(result.failed for result in results)
 
 
@@ -72,9 +83,7 @@ def test_docs_snippets_run_and_links_lead_somewhere(page, monkeypatch):
         if language == "python":
             exec(block, namespace)
         for line in re.findall(r"^mbqc-compile .*", block, re.M):
-            monkeypatch.setattr(
-                sys, "argv", shlex.split(line.replace("examples/", f"{ROOT}/examples/"), comments=True)
-            )
+            monkeypatch.setattr(sys, "argv", shlex.split(line.replace("examples/", f"{ROOT}/examples/"), comments=True))
             with pytest.raises(SystemExit) as stop:
                 main()
             assert stop.value.code == 0, line
@@ -100,7 +109,5 @@ def test_example_two():
     assert set(first.edges) == {edge for edge in graph.edges if 2 not in edge[:2]} | {(3, 3, 3)}
     assert (1, 1, 1) in second.edges and not last.measuring
     vectors = {graph.vertices.index(v): basis_vectors(name, 2)[:, 0] for v, name in ((2, "Z"), (3, "Y"))}
-    measured = graph_map(
-        graph.matrix, 2, [], np.flatnonzero([v in last.outputs for v in graph.vertices]), vectors
-    )
+    measured = graph_map(graph.matrix, 2, [], np.flatnonzero([v in last.outputs for v in graph.vertices]), vectors)
     assert proportional(measured, graph_map(last.matrix, 2, [], range(6)))

@@ -12,9 +12,7 @@ import mbqc_compile as mbqc
 
 
 def line(n, **options):
-    return GenericBackendV2(
-        n, ["cz", "rz", "sx", "x"], coupling_map=CouplingMap.from_line(n), seed=1, **options
-    )
+    return GenericBackendV2(n, ["cz", "rz", "sx", "x"], coupling_map=CouplingMap.from_line(n), seed=1, **options)
 
 
 @pytest.mark.parametrize("level", range(4))
@@ -37,10 +35,7 @@ def test_the_operator_is_exact_after_layout(level, device, seed):
         **options,
     )
     assert Operator.from_circuit(result) == Operator(source)
-    assert (
-        "swap"
-        not in transpile(random_qiskit(5, 60, seed), init_method="mbqc", optimization_level=level).count_ops()
-    )
+    assert "swap" not in transpile(random_qiskit(5, 60, seed), init_method="mbqc", optimization_level=level).count_ops()
 
 
 def test_fewer_gates_after_routing_and_lists_in_parallel():
@@ -54,9 +49,7 @@ def test_fewer_gates_after_routing_and_lists_in_parallel():
 def test_the_pass_in_a_pass_manager():
     source = random_qiskit(4, 80, 0, ("t",))
     assert Operator(PassManager([mbqc.ReduceCliffords()]).run(source)) == Operator(source)
-    assert Operator.from_circuit(
-        PassManager([mbqc.ReduceCliffords(permute=True)] * 2).run(source)
-    ) == Operator(source)
+    assert Operator.from_circuit(PassManager([mbqc.ReduceCliffords(permute=True)] * 2).run(source)) == Operator(source)
 
 
 @pytest.mark.parametrize("level", range(4))
@@ -64,9 +57,7 @@ def test_the_pass_in_a_pass_manager():
 def test_the_pattern_stage_reports_its_outputs(level, size):
     source = random_qiskit(3, 14, 1, ("t",))
     device = size and line(size, control_flow=True)
-    result = transpile(
-        source, device, init_method="mbqc_pattern", optimization_level=level, seed_transpiler=1
-    )
+    result = transpile(source, device, init_method="mbqc_pattern", optimization_level=level, seed_transpiler=1)
     inputs, outputs = result.layout.initial_index_layout()[:3], result.layout.final_index_layout()[:3]
     assert result.count_ops()["if_else"] and aer_acts_as(result, inputs, outputs, unitary(source))
 
@@ -86,14 +77,14 @@ def test_the_synthesis_plugin():
     source.append(random_clifford(6, seed=1), range(6))
     result = PassManager([HighLevelSynthesis(config)]).run(source)
     assert (
-        Operator(result) == Operator(source)
-        and result.num_nonlocal_gates() < source.decompose().num_nonlocal_gates()
+        Operator(result) == Operator(source) and result.num_nonlocal_gates() < source.decompose().num_nonlocal_gates()
     )
     placed = HighLevelSynthesis(config, coupling_map=CouplingMap.from_line(6), use_qubit_indices=True)(source)
     assert Clifford(placed) == Clifford(source)
-    assert {
-        abs(placed.find_bit(i.qubits[0]).index - placed.find_bit(i.qubits[-1]).index) for i in placed.data
-    } == {0, 1}
+    assert {abs(placed.find_bit(i.qubits[0]).index - placed.find_bit(i.qubits[-1]).index) for i in placed.data} == {
+        0,
+        1,
+    }
 
 
 def test_the_cirq_optimiser_honours_tags_and_deep():
@@ -137,7 +128,4 @@ def test_the_cirq_pattern_transformer_keeps_keys_and_control():
         cirq.measure(b, key="n"),
     )
     result = cirq.Simulator(seed=1).run(mbqc.to_pattern(source), repetitions=20)
-    assert (
-        np.array_equal(result.measurements["m"], 1 - result.measurements["n"])
-        and result.measurements["m"].std()
-    )
+    assert np.array_equal(result.measurements["m"], 1 - result.measurements["n"]) and result.measurements["m"].std()

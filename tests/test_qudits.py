@@ -13,9 +13,7 @@ def random_qudit_circuit(n, d, length, seed, plain=True):
         w = int(rng.integers(1, d))
         choices = [mbqc.FourierGate(d) ** w, mbqc.PhaseGate(d, w), mbqc.MultiplierGate(d, w)]
         choices += [cirq.XPowGate(dimension=d) ** w, cirq.ZPowGate(dimension=d) ** w] * plain
-        gate = (choices := choices + [mbqc.CZGate(d, w), mbqc.SumGate(d, w)] * (n > 1))[
-            rng.integers(len(choices))
-        ]
+        gate = (choices := choices + [mbqc.CZGate(d, w), mbqc.SumGate(d, w)] * (n > 1))[rng.integers(len(choices))]
         circuit.append(gate.on(*(qudits[k] for k in rng.choice(n, cirq.num_qubits(gate), replace=False))))
     return circuit
 

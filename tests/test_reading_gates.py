@@ -9,9 +9,7 @@ from qiskit.quantum_info import Operator, random_clifford, random_unitary
 
 import mbqc_compile as mbqc
 
-STANDARD = {
-    name: gate for name, gate in library.get_standard_gate_name_mapping().items() if isinstance(gate, Gate)
-}
+STANDARD = {name: gate for name, gate in library.get_standard_gate_name_mapping().items() if isinstance(gate, Gate)}
 
 
 def alone(operation):

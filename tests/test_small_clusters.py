@@ -31,9 +31,7 @@ def test_no_shorter_lattice_exists_on_two_rows():
     line, shortest = stim.Tableau.from_named_gate("CZ"), {}
     for length in range(1, 5):
         for choice in itertools.product(["", "S 0", "S 1", "S 0 1"], repeat=length):
-            tableau = (
-                stim.Circuit("".join(f"{gates}\nCZ 0 1\nH 0 1\n" for gates in choice)).to_tableau().then(line)
-            )
+            tableau = stim.Circuit("".join(f"{gates}\nCZ 0 1\nH 0 1\n" for gates in choice)).to_tableau().then(line)
             shortest.setdefault(str(tableau.to_numpy()[:4]), (length, tableau))
     for length, tableau in shortest.values():
         assert mbqc.to_lattice(stim.Circuit("I 1") + tableau.to_circuit(), "compact").shape == (2, length + 1)

@@ -2,6 +2,7 @@ import json
 import sys
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import create_autospec
 
 import cirq
 import ionq_server
@@ -159,9 +160,7 @@ def test_an_unclear_failure_is_never_resubmitted(server, play, jobs):
     with pytest.raises(mbqc.MBQCError, match="no job id"):
         mbqc.fetch("job.json")
     if jobs:
-        Path("job.json").write_text(
-            json.dumps({**json.loads(Path("job.json").read_text()), "job_id": "job-1"})
-        )
+        Path("job.json").write_text(json.dumps({**json.loads(Path("job.json").read_text()), "job_id": "job-1"}))
         assert mbqc.fetch("job.json")[0].counts == {"011": 10}
 
 
@@ -173,6 +172,24 @@ def test_a_failed_job_and_a_refusal_that_quotes_the_key(server):
     with pytest.raises(mbqc.MBQCError, match=r"job-1.*the ions escaped"):
         mbqc.run(lopsided(), "ionq:simulator", 10)
     assert len(server.jobs) == 1
+
+
+def test_a_google_job_is_fetched_by_its_id():
+    """On mocks that enforce the signatures of Google's client."""
+    import cirq_google
+
+    processor, job = (
+        create_autospec(kind, instance=True) for kind in (cirq_google.EngineProcessor, cirq_google.EngineJob)
+    )
+    processor.processor_id, job.program_id, job.job_id = "mock", "program", "job"
+    processor.get_device.return_value = resolve("google:virtual_willow_pink").device
+    processor.get_current_calibration.return_value, processor.run_sweep.return_value = None, job
+    processor.engine.return_value.get_program.return_value.get_job.return_value = job
+    job.results.side_effect, sampler = ConnectionError, cirq_google.ProcessorSampler(processor=processor)
+    with pytest.raises(mbqc.MBQCError, match="program/job"):
+        mbqc.run(pair(), sampler, 9, job_file="job.json")
+    job.results.side_effect = [[cirq.Simulator().run(processor.run_sweep.call_args.kwargs["program"], repetitions=9)]]
+    assert mbqc.fetch("job.json", sampler)[0].counts == {"01": 9} and processor.run_sweep.call_count == 1
 
 
 def test_an_ibm_job_is_fetched_by_its_id(monkeypatch):

@@ -44,9 +44,7 @@ class NoisyStim(StimSimulator):
 
 def test_the_interval_covers_the_true_fidelity_at_about_its_stated_rate():
     pattern = mbqc.compile(random_stim(2, 20, 0))
-    results = [
-        mbqc.verify(pattern, NoisyStim(), 3200, seed=seed, settings=16, confidence=0.9) for seed in range(150)
-    ]
+    results = [mbqc.verify(pattern, NoisyStim(), 3200, seed=seed, settings=16, confidence=0.9) for seed in range(150)]
     assert 0.82 <= np.mean([r.interval[0] <= 0.8 <= r.interval[1] for r in results]) <= 0.97
     assert np.mean([r.fidelity for r in results]) == pytest.approx(0.8, abs=0.015)
 
@@ -90,8 +88,10 @@ def test_non_clifford_patterns_are_checked_by_their_distribution():
         circuit.cx(0, 1)
     assert mbqc.verify(source, seed=1).passed
     assert not mbqc.verify(mbqc.compile(other), against=source, seed=1).passed
+    assert mbqc.verify(mbqc.compile(other), None, against=source).fidelity == pytest.approx(np.cos(0.25) ** 2)
+    assert mbqc.verify(mbqc.compile(other), against=source, seed=1).fidelity < 0.97
     with pytest.raises(mbqc.MBQCError, match="exact check is for Clifford"):
-        mbqc.verify(source, None)
+        mbqc.verify(stim.Circuit("M 0\nH 0"), None)
 
 
 def test_agreement_is_meaningful_with_far_more_outcomes_than_shots():

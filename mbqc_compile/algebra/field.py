@@ -14,9 +14,9 @@ from mbqc_compile.algebra import gf2
 from mbqc_compile.algebra.jit import Array, kernel
 from mbqc_compile.support.errors import MBQCError
 
-# Kernels return to Python after this many columns, which is when Ctrl-C takes effect.
+# Kernels return to Python after this many columns or rows, which is when Ctrl-C takes effect.
 _COLUMNS_PER_CALL = 256
-_ROWS_WORTH_TWO_THREADS = 2048
+_ROWS_PER_CALL = 2048
 
 
 @lru_cache(maxsize=64)
@@ -92,10 +92,11 @@ def matmul(left: Array, right: Array, d: int) -> Array:
 
 
 def _multiply_packed(left: Array, right: Array) -> Array:
-    if len(left) < _ROWS_WORTH_TWO_THREADS:
+    if len(left) <= _ROWS_PER_CALL:
         return gf2.multiply(left, right)
+    parts = np.array_split(left, 2 * -(-len(left) // (2 * _ROWS_PER_CALL)))
     with ThreadPoolExecutor(2) as pool:
-        return np.vstack(list(pool.map(lambda part: gf2.multiply(part, right), np.array_split(left, 2))))
+        return np.vstack(list(pool.map(lambda part: gf2.multiply(part, right), parts)))
 
 
 @kernel
@@ -142,10 +143,7 @@ def echelon(matrix: Array, d: int, columns: int | None = None) -> tuple[Array, A
     rank = 0
     for start in range(0, columns, _COLUMNS_PER_CALL):
         span = (start, min(start + _COLUMNS_PER_CALL, columns))
-        if d == 2:
-            rank = gf2.eliminate(rows, pivots, rank, *span)
-        else:
-            rank = _eliminate_odd(rows, pivots, rank, *span, d)
+        rank = gf2.eliminate(rows, pivots, rank, *span) if d == 2 else _eliminate_odd(rows, pivots, rank, *span, d)
     return gf2.unpack(rows, matrix.shape[1]) if d == 2 else rows, pivots[:rank]
 
 
@@ -171,7 +169,7 @@ def solve_each(matrix: Array, targets: Array, d: int) -> tuple[Array, Array]:
     rows, pivots = echelon(np.hstack([matrix, targets]), d, unknowns)
     solution = np.zeros((unknowns, targets.shape[1]), dtype(d))
     solution[pivots] = rows[: len(pivots), unknowns:]
-    return solution, ~rows[len(pivots) :, unknowns:].any(axis=0)
+    return solution, np.logical_not(rows[len(pivots) :, unknowns:].any(axis=0))
 
 
 def solve(matrix: Array, targets: Array, d: int) -> Array | None:

@@ -92,7 +92,7 @@ def _peel(
     for record in records:
         waiting[record] += 1
     # A candidate is -(vertex << 32 | successor - NONE), so the heap yields the highest vertex.
-    candidates = [np.int64(0)][:0]
+    candidates = [0][:0]
     ends = np.flatnonzero(kinds == END)
     for v in range(size):
         for e in range(starts[v], starts[v + 1]):
@@ -134,11 +134,11 @@ def _peel(
                 unplaced_xor[w] ^= v
             if not placed[w]:
                 if may_bridge[w] and unplaced[w] == 0:
-                    heapq.heappush(candidates, -(np.int64(w) << 32 | BRIDGE - NONE))
+                    heapq.heappush(candidates, -(w << 32 | BRIDGE - NONE))
             elif unplaced[w] == 1 and kinds[w] != ABSENT and not is_input[w]:
-                last = np.int64(unplaced_xor[w])
+                last = unplaced_xor[w]
                 if kinds[last] <= ROTATION:
-                    heapq.heappush(candidates, -(last << 32 | np.int64(w) - NONE))
+                    heapq.heappush(candidates, -(last << 32 | w - NONE))
         if kinds[v] == ROTATION:
             for k in range(np.searchsorted(rotations, v), np.searchsorted(rotations, v + 1)):
                 waiting[records[k]] -= 1

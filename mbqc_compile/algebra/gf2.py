@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel
+from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, popcount
 
 
 def pack(bits: Array) -> Array:
@@ -52,7 +52,7 @@ def multiply(left: Array, right: Array) -> Array:
     for first in range(0, right.shape[0], 8):
         _tabulate_sums(table, right, first, min(8, right.shape[0] - first))
         for row in range(left.shape[0]):
-            subset = np.int64((left[row, first >> 6] >> np.uint64(first & 63)) & np.uint64(255))
+            subset = (left[row, first >> 6] >> np.uint64(first & 63)) & np.uint64(255)
             if subset:
                 add_row(product, row, table, subset)
     return product
@@ -61,39 +61,36 @@ def multiply(left: Array, right: Array) -> Array:
 @kernel
 def eliminate(rows: Array, pivots: Array, rank: int, start: int, stop: int) -> int:
     """Extend a reduced row echelon form of the given rank over columns start..stop; return the new rank."""
-    table = np.zeros((256, rows.shape[1]), np.uint64)
+    table, basis = np.zeros((256, rows.shape[1]), np.uint64), np.zeros((8, rows.shape[1]), np.uint64)
     for block in range(start, stop, 8):
-        first = rank
+        first, word, shift, taken = rank, block >> 6, np.uint64(block & 63), ZERO
         for column in range(block, min(block + 8, stop)):
-            found = -1
-            for row in range(rank, rows.shape[0]):
-                # The entry as it will be once this block's earlier pivots are cleared.
-                entry = bit(rows, row, column)
-                for pivot in range(first, rank):
-                    entry ^= bit(rows, row, pivots[pivot]) & bit(rows, pivot, column)
-                if entry != ZERO:
-                    found = row
-                    break
-            if found < 0:
+            # A row's entry, once this block's earlier pivots are cleared, is its parity under this mask.
+            mask = ONE << np.uint64(column & 63)
+            for pivot in range(first, rank):
+                mask |= bit(rows, pivot, column) << np.uint64(pivots[pivot] & 63)
+            found = rank
+            while found < rows.shape[0] and not popcount(rows[found, word] & mask) & 1:
+                found += 1
+            if found == rows.shape[0]:
                 continue
-            for word in range(rows.shape[1]):
-                rows[rank, word], rows[found, word] = rows[found, word], rows[rank, word]
+            for k in range(rows.shape[1]):
+                rows[rank, k], rows[found, k] = rows[found, k], rows[rank, k]
             for pivot in range(first, rank):
                 if bit(rows, rank, pivots[pivot]):
                     add_row(rows, rank, rows, pivot)
             for pivot in range(first, rank):
                 if bit(rows, pivot, column):
                     add_row(rows, pivot, rows, rank)
-            pivots[rank] = column
+            pivots[rank], taken = column, taken | ONE << np.uint64(column - block)
             rank += 1
         if rank == first:
             continue
-        _tabulate_sums(table, rows, first, rank - first)
+        for pivot in range(first, rank):
+            basis[pivots[pivot] - block] = rows[pivot]
+        _tabulate_sums(table, basis, 0, pivots[rank - 1] - block + 1)
         for row in range(rows.shape[0]):
-            if row < first or row >= rank:
-                subset = 0
-                for pivot in range(first, rank):
-                    subset |= np.int64(bit(rows, row, pivots[pivot])) << (pivot - first)
-                if subset:
-                    add_row(rows, row, table, subset)
+            subset = (rows[row, word] >> shift) & taken
+            if subset != ZERO and not first <= row < rank:
+                add_row(rows, row, table, subset)
     return rank

@@ -32,9 +32,7 @@ class LocalGate(NamedTuple):
     def pull_back(self, x: int, z: int, phase: int, d: int) -> tuple[int, int, int]:
         """g† φ^phase X^x Z^z g, in the same form."""
         crossings = (
-            self.xx * self.xz * (x * (x - 1) // 2)
-            + self.zx * self.zz * (z * (z - 1) // 2)
-            + self.xz * x * self.zx * z
+            self.xx * self.xz * (x * (x - 1) // 2) + self.zx * self.zz * (z * (z - 1) // 2) + self.xz * x * self.zx * z
         )
         order = field.phase_order(d)
         phase += self.xp * x + self.zp * z + order // d * crossings

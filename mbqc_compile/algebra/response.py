@@ -24,12 +24,10 @@ class Response(NamedTuple):
     to_sources: Array  # a row for each wire that starts at no input, where r is free
 
 
-def respond(
-    graph: Adjacency, loops: Array, kinds: Array, inputs: Array, flow: Flow, probes: Array, d: int
-) -> Response:
+def respond(graph: Adjacency, loops: Array, kinds: Array, inputs: Array, flow: Flow, probes: Array, d: int) -> Response:
     size, successor = len(kinds), flow.successor
     enforce("entries", size * 2 * len(probes), "The table of byproducts", "Reduce the pattern first.")
-    table = np.zeros((size, 2 * len(probes)), field.dtype(d))
+    table: Array = np.zeros((size, 2 * len(probes)), field.dtype(d))
     _sweep_back(*graph, loops % d, flow.order, successor, probes.astype(np.int64), table, d)
     solved_in = np.where(successor >= 0, successor, np.arange(size))
     solved = (successor >= BRIDGE) | (kinds == ABSENT)

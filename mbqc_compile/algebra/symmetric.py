@@ -117,9 +117,7 @@ def symmetric_factors(matrix: Array) -> tuple[Array, Array]:
         size, start = polynomial.bit_length() - 1, len(basis)
         orbit = forward.orbit(vector, 2 * size - 1)
         moments = np.array([_dot(functional, v) for v in orbit], np.uint8)
-        hankel[start : start + size, start : start + size] = np.lib.stride_tricks.sliding_window_view(
-            moments, size
-        )
+        hankel[start : start + size, start : start + size] = np.lib.stride_tricks.sliding_window_view(moments, size)
         basis += orbit[:size]
         for constraint in backward.orbit(functional, size):
             pivot = next(v for v in space if _dot(constraint, v))

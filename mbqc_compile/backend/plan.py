@@ -43,9 +43,7 @@ class Decoder:
     def samples(self, raw: Array) -> Array:
         """The source circuit's results, a row for each shot."""
         if not self.readout.measures and not any(self.readout.flips):
-            raise MBQCError(
-                "The program measures no result. Measure in the source, or emit with measure=True."
-            )
+            raise MBQCError("The program measures no result. Measure in the source, or emit with measure=True.")
         samples = raw[:, : len(self.corrections)] + np.array(self.readout.flips, np.int64)
         for bit, terms in enumerate(self.corrections):
             if terms:
@@ -108,9 +106,7 @@ class BitAllocator:
 
     def on_bits(self, rotation: Rotation, outputs: int) -> Rotation:
         """The rotation with its condition on raw bits, not on records."""
-        cubes = (
-            tuple((self.of_slot[outputs + k][0], value) for k, value in cube) for cube in rotation.condition
-        )
+        cubes = (tuple((self.of_slot[outputs + k][0], value) for k, value in cube) for cube in rotation.condition)
         return Rotation(rotation.angle, tuple(cubes))
 
 
@@ -131,6 +127,4 @@ def plan_circuit(circuit: Circuit) -> Plan:
     steps += [(gates.MEASURE, q, q, bit) for bit, q in enumerate(readout.sources) if 0 <= q < circuit.outputs]
     decoder = Decoder(circuit.d, bits.count, readout, ((),) * len(readout.sources))
     wires = tuple(range(circuit.wires))
-    return Plan(
-        circuit.wires, steps, wires[: circuit.inputs], wires[: circuit.outputs], decoder, circuit.symbols
-    )
+    return Plan(circuit.wires, steps, wires[: circuit.inputs], wires[: circuit.outputs], decoder, circuit.symbols)

@@ -25,9 +25,7 @@ def feedforward_reason(scheme: Scheme) -> str | None:
         if rotation.records:
             return f"the basis at vertex {name!r} depends on a mid-circuit measurement"
         if compensation(scheme).x[scheme.slots + k].any():
-            return (
-                f"vertex {name!r} is measured at a non-Clifford angle whose sign depends on earlier outcomes"
-            )
+            return f"vertex {name!r} is measured at a non-Clifford angle whose sign depends on earlier outcomes"
     return None
 
 
@@ -70,9 +68,7 @@ class _Planner:
             self.steps.sort(key=lambda step: step[0] == gates.MEASURE)
         late = [self._late_correction(bit, slot) for bit, slot in enumerate(self.readout.sources)]
         decoder = Decoder(self.d, self.bits.count, self.readout, tuple(late))
-        return Plan(
-            self.qubits, self.steps, first, tuple(self.qubit[v] for v in outputs), decoder, scheme.symbols
-        )
+        return Plan(self.qubits, self.steps, first, tuple(self.qubit[v] for v in outputs), decoder, scheme.symbols)
 
     def _bits_to_measure(self, slot: int) -> list[int]:
         """In post-processing a qudit is measured once, and the decoder copies its value to any other bit."""
@@ -143,9 +139,7 @@ class _Planner:
         else:
             self._finish_end(v, end)
         if end is not None and end >= scheme.slots:
-            self._add(
-                gates.ROTATE, v, self.bits.on_bits(scheme.rotations[end - scheme.slots], len(scheme.outputs))
-            )
+            self._add(gates.ROTATE, v, self.bits.on_bits(scheme.rotations[end - scheme.slots], len(scheme.outputs)))
             self._add(gates.F, v, 1)
         is_record = end is not None and end < scheme.slots
         for bit in self._bits_to_measure(self.end_of[v]) if is_record else [self.bits.new()]:

@@ -40,9 +40,7 @@ def write_program(plan: Plan, target: str) -> Program:
         qudits = line_of(plan.qubits, plan.d)
         circuit, layout = write_cirq(plan, qudits)
         inputs, outputs = (tuple(qudits[q] for q in side) for side in (plan.inputs, plan.outputs))
-        return Program(
-            circuit, inputs, outputs, decoder, partial(raw_from_cirq, layout=layout, bits=decoder.bits)
-        )
+        return Program(circuit, inputs, outputs, decoder, partial(raw_from_cirq, layout=layout, bits=decoder.bits))
     if target == "stim":
         from mbqc_compile.backend.to_stim import raw_from_stim, write_stim
 

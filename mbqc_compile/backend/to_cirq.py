@@ -72,15 +72,12 @@ def _rotate(rotation: Rotation, qubit: cirq.Qid, keys: dict[int, str]) -> Iterat
     gate = cirq.rz(to_sympy(angle)) if angle.terms else cirq.Z**angle.half_turns
     for cube in rotation.condition:
         controls = [
-            keys[bit] if value else cirq.BitMaskKeyCondition(keys[bit], equal_target=True)
-            for bit, value in cube
+            keys[bit] if value else cirq.BitMaskKeyCondition(keys[bit], equal_target=True) for bit, value in cube
         ]
         yield gate.on(qubit).with_classical_controls(*controls)
 
 
-def cirq_operations(
-    plan: Plan, qudits: Sequence[cirq.Qid], prefix: str
-) -> tuple[list[cirq.Operation], KeyLayout]:
+def cirq_operations(plan: Plan, qudits: Sequence[cirq.Qid], prefix: str) -> tuple[list[cirq.Operation], KeyLayout]:
     """The operations of a plan. The keys that are not the source's start with `prefix`."""
     whole = _whole_keys(plan)
     while any(name.startswith(prefix) for name, _ in whole):
@@ -113,11 +110,7 @@ def write_cirq(plan: Plan, qudits: Sequence[cirq.Qid]) -> tuple[cirq.Circuit, Ke
     operations, layout = cirq_operations(plan, qudits, "outcome")
     # Cirq has no idle qudits: one that nothing acts on would vanish from the circuit.
     used = {qudit for operation in operations for qudit in operation.qubits}
-    idle = [
-        cirq.I(q) if plan.d == 2 else cirq.IdentityGate(qid_shape=(plan.d,)).on(q)
-        for q in qudits
-        if q not in used
-    ]
+    idle = [cirq.I(q) if plan.d == 2 else cirq.IdentityGate(qid_shape=(plan.d,)).on(q) for q in qudits if q not in used]
     first_final = len(operations)
     while first_final and cirq.is_measurement(operations[first_final - 1]):
         first_final -= 1
@@ -129,12 +122,8 @@ def raw_from_cirq(result: Any, layout: KeyLayout, bits: int) -> Array:
     """A row of raw bits for each shot, from the result of `run` or of `simulate`."""
     measurements = getattr(result, "measurements", result)
     if not hasattr(measurements, "keys") or any(key not in measurements for key, _, _ in layout):
-        raise MBQCError(
-            "The result does not have this program's measurement keys. Decode its own cirq.Result."
-        )
-    columns = [
-        np.atleast_2d(measurements[key]).astype(np.int64) ^ np.array(flips) for key, _, flips in layout
-    ]
+        raise MBQCError("The result does not have this program's measurement keys. Decode its own cirq.Result.")
+    columns = [np.atleast_2d(measurements[key]).astype(np.int64) ^ np.array(flips) for key, _, flips in layout]
     raw = np.zeros((len(columns[0]) if columns else 0, bits), np.int64)
     for (_, places, _), values in zip(layout, columns):
         raw[:, places] = values

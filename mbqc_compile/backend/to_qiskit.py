@@ -56,9 +56,7 @@ def _parameters(symbols: tuple[Symbol, ...]) -> dict[str, Any]:
     parameters = {}
     for name, key, length in symbols:
         if length is None:
-            parameters[name] = Parameter(
-                name, uuid=uuid.UUID(key) if key else uuid.uuid5(uuid.NAMESPACE_OID, name)
-            )
+            parameters[name] = Parameter(name, uuid=uuid.UUID(key) if key else uuid.uuid5(uuid.NAMESPACE_OID, name))
         else:
             stem, _, index = name[:-1].rpartition("[")
             parameters[name] = vector(stem, length, key)[int(index)]
@@ -94,15 +92,11 @@ class _Writer:
             for bit, _ in feed.terms:
                 self.when((self.clbits[bit], True), GATES[feed.op, 1], q)
         else:
-            self.when(
-                _balanced(expr.bit_xor, [self.variables[bit] for bit, _ in feed.terms]), GATES[feed.op, 1], q
-            )
+            self.when(_balanced(expr.bit_xor, [self.variables[bit] for bit, _ in feed.terms]), GATES[feed.op, 1], q)
 
     def rotate(self, q: int, rotation: Rotation) -> None:
         power = rotation.angle.quarter_turns
-        gate = (
-            GATES[gates.S, power] if power else library.RZGate(rotation.angle.value(self.parameters, _call))
-        )
+        gate = GATES[gates.S, power] if power else library.RZGate(rotation.angle.value(self.parameters, _call))
         if rotation.condition == ALWAYS:
             self.circuit._append(CircuitInstruction(gate, (self.qubits[q],)))
             return
@@ -113,9 +107,7 @@ class _Writer:
                         blocks.enter_context(self.circuit.if_test((self.clbits[bit], bool(value))))
                     self.circuit.append(gate, [q])
             else:
-                literals = [
-                    self.variables[b] if value else expr.logic_not(self.variables[b]) for b, value in cube
-                ]
+                literals = [self.variables[b] if value else expr.logic_not(self.variables[b]) for b, value in cube]
                 self.when(_balanced(expr.logic_and, literals), gate, q)
 
 
@@ -140,9 +132,7 @@ def write_qiskit(plan: Plan, bit_conditions: bool = False) -> QuantumCircuit:
 
 def raw_from_keys(keys: Iterable[str], bits: int) -> Array:
     """A row for each of Qiskit's bit strings, binary or hexadecimal."""
-    texts = [
-        format(int(k, 16), f"0{bits}b") if str(k).startswith("0x") else str(k).replace(" ", "") for k in keys
-    ]
+    texts = [format(int(k, 16), f"0{bits}b") if str(k).startswith("0x") else str(k).replace(" ", "") for k in keys]
     if any(len(text) < bits or text.strip("01") for text in texts):
         raise MBQCError(f"The counts do not have this program's {bits} bits. Decode its own result.")
     digits = np.frombuffer("".join(text[::-1][:bits] for text in texts).encode(), np.uint8)
@@ -157,7 +147,7 @@ def raw_from_qiskit(result: Any, bits: int) -> Array:
         result = result.get_counts()
     if isinstance(result, Mapping):
         return np.repeat(raw_from_keys(result, bits), [round(count) for count in result.values()], axis=0)
-    data = getattr(result[0] if hasattr(result, "__getitem__") and len(result) == 1 else result, "data", None)
+    data: Any = getattr(result[0] if hasattr(result, "__getitem__") and len(result) == 1 else result, "data", None)
     if not hasattr(data, "values"):
         raise MBQCError(f"Cannot decode a {type(result).__name__}. Pass the result or counts of one circuit.")
     columns = [array.to_bool_array(order="little").reshape(-1, array.num_bits) for array in data.values()]

@@ -28,7 +28,8 @@ def gate_line(op: int, a: int, b: int, w: int) -> str:
 def write_stim(plan: Plan) -> tuple[stim.Circuit, list[int]]:
     """The circuit, and the raw bit that each entry of its measurement record is."""
     plan.require_qubits("Stim")
-    lines, recorded = [], []
+    lines: list[str] = []
+    recorded: list[int] = []
     place: dict[int, int] = {}
 
     def records(bits: Iterable[int]) -> list[str]:
@@ -49,9 +50,7 @@ def write_stim(plan: Plan) -> tuple[stim.Circuit, list[int]]:
         elif w.feedback:
             lines += [f"CZ {records(w.feedback[:1])[0]} {a}", *[f"Z {a}"] * (1 - w.feedback[1])]
         else:
-            raise MBQCError(
-                "Stim runs Clifford circuits only, and this has other rotations. Use Qiskit, Aer or Cirq."
-            )
+            raise MBQCError("Stim runs Clifford circuits only, and this has other rotations. Use Qiskit, Aer or Cirq.")
 
     def parity(bits: tuple[int, ...]) -> str:
         terms = Counter([*bits, *(other for bit in bits for other, _ in plan.decoder.corrections[bit])])
@@ -69,9 +68,7 @@ def write_stim(plan: Plan) -> tuple[stim.Circuit, list[int]]:
 def raw_from_stim(result: Any, recorded: list[int], bits: int) -> Array:
     samples = np.atleast_2d(np.asarray(result))
     if samples.dtype.kind not in "biu" or samples.ndim != 2 or samples.shape[1] != len(recorded):
-        raise MBQCError(
-            f"Expected Stim's samples, unpacked, with this program's {len(recorded)} measurements."
-        )
+        raise MBQCError(f"Expected Stim's samples, unpacked, with this program's {len(recorded)} measurements.")
     raw = np.zeros((len(samples), bits), np.uint8)
     raw[:, recorded] = samples
     return raw

@@ -12,17 +12,11 @@ from mbqc_compile.cli import reporting
 from mbqc_compile.cli.formats import format_of, write_circuit
 from mbqc_compile.support.errors import MBQCError, check_choice
 
-app = typer.Typer(
-    add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode=None)
 
-File = Annotated[
-    str, Argument(help="OpenQASM, QPY, Stim, Cirq JSON or a saved pattern; - for standard input.")
-]
+File = Annotated[str, Argument(help="OpenQASM, QPY, Stim, Cirq JSON or a saved pattern; - for standard input.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
-Output = Annotated[
-    Path | None, Option("--output", "-o", help="The file to write; its name gives the format.")
-]
+Output = Annotated[Path | None, Option("--output", "-o", help="The file to write; its name gives the format.")]
 Format = Annotated[str | None, Option("--format", help="pattern, qasm3, qasm2, qpy, stim or cirq.")]
 Layout = Annotated[str, Option(help="The lattice: auto, direct or compact.")]
 Objective = Annotated[str, Option(help="What the pattern keeps small: vertices, edges or width.")]
@@ -85,9 +79,7 @@ def compile_file(
     """Print the size of each stage, and write one with -o."""
     _keep_input(file, output)
     check_choice("stage", stage, ("lattice", "pattern", "circuit"))
-    stages = _stages(
-        file, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise
-    )
+    stages = _stages(file, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise)
     sizes = stages.sizes()
     if output is not None:
         stages.write(stage, output, file_format, corrections, reuse)
@@ -101,19 +93,20 @@ def run(
     shots: Shots = 1024,
     seed: Seed = None,
     corrections: Corrections = None,
-    reuse: Annotated[
-        bool | None, Option("--reuse/--no-reuse", help="By default, as suits the backend.")
-    ] = None,
-    dry_run: Annotated[
-        bool, Option("--dry-run", help="Show the circuit, qubits and shots; send nothing.")
-    ] = False,
+    reuse: Annotated[bool | None, Option("--reuse/--no-reuse", help="By default, as suits the backend.")] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the circuit, qubits and shots; send nothing.")] = False,
     job_file: Annotated[Path | None, Option(help="Where to save the job before waiting.")] = None,
     tolerance: Tolerance = _TOLERANCE,
     drop_noise: DropNoise = False,
     as_json: Json = False,
 ) -> None:
     """Run the file as a pattern, and print the source circuit's counts."""
-    options = {"corrections": corrections, "reuse": reuse, "tolerance": tolerance, "drop_noise": drop_noise}
+    options: dict[str, Any] = {
+        "corrections": corrections,
+        "reuse": reuse,
+        "tolerance": tolerance,
+        "drop_noise": drop_noise,
+    }
     result = mbqc.run(mbqc.load(file), backend, shots, seed, dry_run=dry_run, job_file=job_file, **options)
     if dry_run:
         reporting.print_dry_run(result, as_json)
@@ -124,9 +117,7 @@ def run(
 
 
 @app.command()
-def result(
-    file: Annotated[str, Argument(help="A job file that an earlier run saved.")], as_json: Json = False
-) -> None:
+def result(file: Annotated[str, Argument(help="A job file that an earlier run saved.")], as_json: Json = False) -> None:
     """Fetch and decode a saved job."""
     results = mbqc.fetch(file)
     if as_json:
@@ -145,9 +136,7 @@ def verify(
     backend: Backend = "aer",
     shots: Shots = 1024,
     seed: Seed = None,
-    exact: Annotated[
-        bool, Option("--exact", help="Check a Clifford pattern exactly, with no shots.")
-    ] = False,
+    exact: Annotated[bool, Option("--exact", help="Check a Clifford pattern exactly, with no shots.")] = False,
     cluster: Annotated[bool, Option("--cluster", help="Test the cluster state, qubit by qubit.")] = False,
     threshold: Threshold = 0.5,
     drop_noise: DropNoise = False,
@@ -157,13 +146,11 @@ def verify(
     source = mbqc.load(file)
     if cluster:
         pattern = source if isinstance(source, mbqc.Pattern) else mbqc.compile(source, drop_noise=drop_noise)
-        report = mbqc.check_cluster(pattern, backend, shots, seed=seed)
+        report: Any = mbqc.check_cluster(pattern, backend, shots, seed=seed)
         passed = min(row.stabilizer for row in report.qubits) > threshold
     else:
-        options = {"seed": seed, "threshold": threshold, "drop_noise": drop_noise}
-        report = mbqc.verify(
-            source, None if exact else backend, shots, against and mbqc.load(against), **options
-        )
+        options: dict[str, Any] = {"seed": seed, "threshold": threshold, "drop_noise": drop_noise}
+        report = mbqc.verify(source, None if exact else backend, shots, against and mbqc.load(against), **options)
         passed = report.passed
     if as_json:
         reporting.print_json(asdict(report))
@@ -191,7 +178,7 @@ def compare(
     source, reference = mbqc.load(file), against and mbqc.load(against)
     names = [name for listed in backend for name in listed.split(",")] if backend else None
     with reporting.progress_bar() as progress:
-        options = {"threshold": threshold, "drop_noise": drop_noise, "progress": progress}
+        options: dict[str, Any] = {"threshold": threshold, "drop_noise": drop_noise, "progress": progress}
         comparison = mbqc.compare(source, names, shots, seed, against=reference, **options)
     print(comparison.to_json() if as_json else comparison)
     if plot is not None:
@@ -217,7 +204,7 @@ def draw(
     check_choice("stage", stage or "both", ("lattice", "pattern", "both", "steps"))
     stages = _stages(file, layout, objective, inputs=inputs, tolerance=_TOLERANCE, drop_noise=drop_noise)
     if stage == "steps":
-        subject = mbqc.reduction_steps(stages.source if stages.is_pattern else stages.lattice)
+        subject: Any = mbqc.reduction_steps(stages.source if stages.is_pattern else stages.lattice)
     elif stage is None and stages.is_pattern:
         subject = stages.source
     else:
@@ -227,9 +214,7 @@ def draw(
 
 @app.command()
 def code(
-    file: Annotated[
-        str, Argument(help="One stabilizer a line: a Pauli string or a row (x|z); - for standard input.")
-    ],
+    file: Annotated[str, Argument(help="One stabilizer a line: a Pauli string or a row (x|z); - for standard input.")],
     output: Output = None,
     stage: Annotated[str, Option(help="What -o writes: pattern, lattice, circuit or decoder.")] = "pattern",
     file_format: Format = None,
@@ -264,9 +249,7 @@ def code(
             write_circuit(output, name, lambda target: mbqc.emit(encoder, target).circuit)
     logicals = {"x": " ".join(map(str, found.logical_x)), "z": " ".join(map(str, found.logical_z))}
     if as_json:
-        operators = {
-            name: list(map(str, getattr(found, name))) for name in ("stabilizers", "logical_x", "logical_z")
-        }
+        operators = {name: list(map(str, getattr(found, name))) for name in ("stabilizers", "logical_x", "logical_z")}
         reporting.print_json({**sizes, **operators, "encoder": asdict(encoder.stats)})
     else:
         reporting.print_sizes({"code": sizes, "logical": logicals, "encoder": asdict(encoder.stats)})

@@ -47,9 +47,7 @@ def print_json(content: Any) -> None:
 
 def print_sizes(stages: dict[str, dict[str, Any]]) -> None:
     for stage, sizes in stages.items():
-        print(
-            f"{stage:<9}" + ", ".join(f"{name.replace('_', ' ')}: {value}" for name, value in sizes.items())
-        )
+        print(f"{stage:<9}" + ", ".join(f"{name.replace('_', ' ')}: {value}" for name, value in sizes.items()))
 
 
 def print_dry_run(result: Any, as_json: bool) -> None:
@@ -69,9 +67,7 @@ def print_dry_run(result: Any, as_json: bool) -> None:
 
 
 def result_fields(result: Any) -> dict[str, Any]:
-    counts = {
-        " ".join(map(str, key)) if isinstance(key, tuple) else str(key): n for key, n in result.counts.items()
-    }
+    counts = {" ".join(map(str, key)) if isinstance(key, tuple) else str(key): n for key, n in result.counts.items()}
     fields = {"backend": result.backend, "shots": result.shots, "counts": counts}
     if result.detectors.shape[1] or result.observables.shape[1]:
         fields |= {name: getattr(result, name).sum(axis=0).tolist() for name in ("detectors", "observables")}

@@ -40,12 +40,7 @@ class Stages:
 
     @cached_property
     def lattice(self) -> Any:
-        if (
-            self.is_pattern
-            and self.source.shape
-            and self.layout == "auto"
-            and self.options["inputs"] == "open"
-        ):
+        if self.is_pattern and self.source.shape and self.layout == "auto" and self.options["inputs"] == "open":
             return self.source
         return mbqc.to_lattice(self.source, self.layout, **self.options)
 
@@ -86,6 +81,4 @@ class Stages:
         elif name == "pattern":
             getattr(self, stage).save(path)
         else:
-            write_circuit(
-                path, name, lambda to: mbqc.emit(getattr(self, stage), to, corrections, reuse).circuit
-            )
+            write_circuit(path, name, lambda to: mbqc.emit(getattr(self, stage), to, corrections, reuse).circuit)

@@ -33,9 +33,7 @@ class AdmissibleGraph:
         numbers = scheme.numbers(syndromes, "syndrome vertices")
         self.__dict__.update(graph=graph, syndromes=scheme.names(numbers))
         if len(taken := np.setdiff1d(numbers, scheme.removable)):
-            raise MBQCError(
-                f"The syndrome vertices [{listing(scheme.names(taken))}] are inputs or outputs too."
-            )
+            raise MBQCError(f"The syndrome vertices [{listing(scheme.names(taken))}] are inputs or outputs too.")
         if len(scheme.inputs) + len(numbers) != len(scheme.outputs):
             raise MBQCError(
                 f"(G1) fails: {len(scheme.inputs)} inputs and {len(numbers)} syndrome vertices must add up to the "
@@ -62,9 +60,7 @@ class AdmissibleGraph:
         matrix, added = np.pad(graph.matrix, (0, len(free))), size + np.arange(len(free))
         matrix[free, added] = matrix[added, free] = 1
         names = [("syndrome", k) for k in range(len(free))] if scheme.labels else added.tolist()
-        return cls(
-            Graph(matrix, graph.d, graph.inputs, graph.outputs, labels=[*graph.vertices, *names]), names
-        )
+        return cls(Graph(matrix, graph.d, graph.inputs, graph.outputs, labels=[*graph.vertices, *names]), names)
 
     @property
     def auxiliary(self) -> tuple[Hashable, ...]:
@@ -95,10 +91,8 @@ class AdmissibleGraph:
         """Logical X, logical Z and the stabilizers, each from one of the graph's own τ(Λ|q) x(q) z(Λq)."""
         scheme, d, matrix = self.graph._scheme, self.graph.d, self.graph.matrix
         edges, k, n = field.mod(matrix, d), len(scheme.inputs), len(scheme.outputs)
-        wanted = np.vstack(
-            [edges[np.ix_(scheme.inputs, self._sources)], field.identity(len(self._sources), d)[:n]]
-        )
-        q = np.zeros((k + n, scheme.size), field.dtype(d))
+        wanted = np.vstack([edges[np.ix_(scheme.inputs, self._sources)], field.identity(len(self._sources), d)[:n]])
+        q: Array = np.zeros((k + n, scheme.size), field.dtype(d))
         q[:, self._targets] = field.matmul(field.negative(wanted, d), field.inverse(self._block, d).T, d)
         q[np.arange(k), scheme.inputs] = 1
         phases = field.quadratic_form(q, edges, np.diagonal(matrix), d)
@@ -133,9 +127,7 @@ class AdmissibleGraph:
         scheme = self.graph._scheme
         kept = field.others(scheme.size, self._syndromes)
         roles = (np.searchsorted(kept, vertices) for vertices in (scheme.inputs, scheme.outputs))
-        return graph_of(
-            replace(Scheme.plain(scheme.network.renumbered(kept), *roles), labels=scheme.labels_of(kept))
-        )
+        return graph_of(replace(Scheme.plain(scheme.network.renumbered(kept), *roles), labels=scheme.labels_of(kept)))
 
     def isometry(self, syndrome: Any) -> Array:
         """The dense matrix of v_[Λ|q] for the syndrome q."""
@@ -143,6 +135,4 @@ class AdmissibleGraph:
         # A syndrome vertex in |q> puts Z^(Λq) on its neighbours.
         powers = self.graph.matrix[:, self._syndromes] @ self._syndrome(syndrome) % d
         on_outputs = Weyl(powers[scheme.outputs], 0 * scheme.outputs, d).to_matrix()
-        return on_outputs @ basic.encoding_operator(
-            -powers[np.setdiff1d(scheme.first_round, self._syndromes)]
-        )
+        return on_outputs @ basic.encoding_operator(-powers[np.setdiff1d(scheme.first_round, self._syndromes)])

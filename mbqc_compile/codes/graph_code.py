@@ -45,9 +45,7 @@ class GraphCode:
         cls, stabilizers: Any, d: int = 2, *, logical_x: Any = None, logical_z: Any = None
     ) -> GraphCode:
         """From Pauli strings (qubit 0 first), an SDK's Paulis, `Weyl`s, a check matrix (x|z) or a pair (Hx, Hz)."""
-        generators = tableau.independent_generators(
-            read_operators(stabilizers, field.check_prime(d), "Stabilizer")
-        )
+        generators = tableau.independent_generators(read_operators(stabilizers, field.check_prime(d), "Stabilizer"))
         n = generators.x.shape[1]
         if logical_x is None and logical_z is None:
             xs, zs = tableau.find_logicals(generators)
@@ -138,16 +136,12 @@ class GraphCode:
         """A circuit that leaves the logical state on the first k qudits and the syndrome on the others."""
         count = self.n - self.k
         readout = Readout("qiskit", (("syndrome", count),), tuple(range(self.k, self.n)), (0,) * count)
-        return self._circuit(
-            graph_form(self._decoding, self.n), readout if measure else Readout(), target, effort
-        )
+        return self._circuit(graph_form(self._decoding, self.n), readout if measure else Readout(), target, effort)
 
     def syndrome(self, error: Any) -> tuple[int, ...]:
         """The s for which, after the error, each stabilizer has the eigenvalue ω^s."""
         operator = (
-            read_operators([error], self.d, "Error", self.n)
-            if not isinstance(error, Weyl)
-            else self._checked(error)
+            read_operators([error], self.d, "Error", self.n) if not isinstance(error, Weyl) else self._checked(error)
         )
         return tuple(self._stabilizers.commutators(operator)[:, 0].tolist())
 
@@ -156,9 +150,7 @@ class GraphCode:
             raise MBQCError(f"The error must act on {self.n} qudits of dimension {self.d}.")
         return to_paulis([error], self.n, self.d)
 
-    def correction_table(
-        self, *, decoded: bool = False, limit: int = 20_000_000
-    ) -> dict[tuple[int, ...], Weyl]:
+    def correction_table(self, *, decoded: bool = False, limit: int = 20_000_000) -> dict[tuple[int, ...], Weyl]:
         """For each syndrome, the operator that undoes a lightest error with that syndrome.
 
         It acts on the n code qudits or, with `decoded`, on the k logical ones after the decoder.
@@ -174,9 +166,7 @@ class GraphCode:
     def distance(self, *, limit: int = 500_000) -> int:
         """The exact distance, by trying at most `limit` sets of qudits, smallest first."""
         rows = self._decoding.rows
-        return search.distance(
-            self._stabilizers, stack(rows[: self.k], rows[self.n : self.n + self.k]), limit
-        )
+        return search.distance(self._stabilizers, stack(rows[: self.k], rows[self.n : self.n + self.k]), limit)
 
     def __repr__(self) -> str:
         return f"<GraphCode [[{self.n},{self.k}]] d={self.d}>"

@@ -54,39 +54,27 @@ def _as_text(item: Any, wires: dict[Any, int], size: int) -> Any:
 
 
 def _from_strings(strings: list[str], d: int, what: str) -> Paulis:
-    matches = [
-        _PAULI_STRING.fullmatch(text.replace(" ", "").upper().replace("\u2212", "-")) for text in strings
-    ]
+    matches = [_PAULI_STRING.fullmatch(text.replace(" ", "").upper().replace("\u2212", "-")) for text in strings]
     for k, (text, match) in enumerate(zip(strings, matches)):
         if match is None or (text.lstrip("+-").startswith("i") and text[-1].isupper()):
-            raise MBQCError(
-                f"{what} {k}, {text[:60]!r}, is no Pauli string. Write a sign and letters, as in '-XZZXI'."
-            )
+            raise MBQCError(f"{what} {k}, {text[:60]!r}, is no Pauli string. Write a sign and letters, as in '-XZZXI'.")
         if d != 2 and (match[1] == "-" or "Y" in match[2]):
-            raise MBQCError(
-                f"{what} {k}, {text[:60]!r}, has Y or a sign, which are for qubits. Use a check matrix."
-            )
+            raise MBQCError(f"{what} {k}, {text[:60]!r}, has Y or a sign, which are for qubits. Use a check matrix.")
     rows = [match[2] for match in matches if match]
     for k, row in enumerate(rows):
         if len(row) != len(rows[0]):
-            raise MBQCError(
-                f"{what} {k} has {len(row)} letters, but the first has {len(rows[0])}. Pad it with I."
-            )
+            raise MBQCError(f"{what} {k} has {len(row)} letters, but the first has {len(rows[0])}. Pad it with I.")
     enforce("qubits", len(rows[0]), "The code")
     letters = np.frombuffer("".join(rows).encode(), np.uint8).reshape(len(rows), -1)
     x, z = (((letters == ord(axis)) | (letters == ord("Y"))).astype(field.dtype(d)) for axis in "XZ")
-    return Paulis.canonical(x, z, d).times_omega(
-        np.array([match[1] == "-" for match in matches if match], int)
-    )
+    return Paulis.canonical(x, z, d).times_omega(np.array([match[1] == "-" for match in matches if match], int))
 
 
 def from_check_matrix(matrix: Any, d: int) -> Paulis:
     """Each row (x|z) is X^x Z^z, with the phase that makes it a product of I, X, Y and Z for qubits."""
     rows = field.mod(field.integers(matrix, "A check matrix"), d)
     if rows.ndim != 2 or rows.shape[1] % 2 or not rows.shape[1]:
-        raise MBQCError(
-            f"A check matrix has a row (x|z) of 2n entries for each generator, not the shape {rows.shape}."
-        )
+        raise MBQCError(f"A check matrix has a row (x|z) of 2n entries for each generator, not the shape {rows.shape}.")
     enforce("qubits", rows.shape[1] // 2, "The code")
     x, z = np.hsplit(rows, 2)
     return Paulis.canonical(x, z, 2) if d == 2 else Paulis(d, x, z, np.zeros(len(rows), np.int64))
@@ -117,9 +105,7 @@ def read_operators(source: Any, d: int, what: str, size: int = 0) -> Paulis:
         operators = from_check_matrix(source, d)
     elif not (items := list(source)):
         if not size:
-            raise MBQCError(
-                "There is no stabilizer to tell the number of qudits. Give at least the identity."
-            )
+            raise MBQCError("There is no stabilizer to tell the number of qudits. Give at least the identity.")
         operators = from_check_matrix(np.zeros((0, 2 * size), int), d)
     elif len(items) == 2 and all(map(_is_matrix, items)):
         operators = from_css(*items, d)  # type: ignore[call-arg]
@@ -136,9 +122,6 @@ def read_operators(source: Any, d: int, what: str, size: int = 0) -> Paulis:
         operators = _from_strings(texts, d, what) if is_text else from_check_matrix(texts, d)
     if size and operators.x.shape[1] != size:
         raise MBQCError(f"The {what.lower()}s act on {operators.x.shape[1]} qudits, but the code has {size}.")
-    if (
-        d == 2
-        and (odd := np.flatnonzero((operators.phase + field.row_dots(operators.x, operators.z, 2)) % 2)).size
-    ):
+    if d == 2 and (odd := np.flatnonzero((operators.phase + field.row_dots(operators.x, operators.z, 2)) % 2)).size:
         raise MBQCError(f"{what} {odd[0]} is not Hermitian. Multiply it by i.")
     return operators

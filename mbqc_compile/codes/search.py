@@ -47,7 +47,7 @@ def lightest_errors(stabilizers: Paulis, most_steps: int) -> dict[tuple[int, ...
     singles = np.zeros((n * (d * d - 1), 2 * n), np.int64)
     for row, (q, code) in enumerate(product(range(n), range(1, d * d))):
         singles[row, [n + q, q]] = divmod(code, d)
-    shifts = singles @ np.vstack(_responses(stabilizers).transpose(1, 0, 2)).astype(np.int64)
+    shifts = singles @ _responses(stabilizers).transpose(1, 0, 2).reshape(2 * n, -1).astype(np.int64)
     table = {(0,) * len(stabilizers): np.zeros(2 * n, np.int64)}
     queue = list(table)
     for syndrome in queue:

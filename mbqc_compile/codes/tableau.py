@@ -20,16 +20,12 @@ def independent_generators(generators: Paulis) -> Paulis:
     d = generators.d
     if len(clashes := np.argwhere(generators.commutators(generators))):
         first, second = (_named(generators, row) for row in clashes[0].tolist())
-        raise MBQCError(
-            f"The stabilizers {first} and {second} do not commute. Correct or remove one of them."
-        )
+        raise MBQCError(f"The stabilizers {first} and {second} do not commute. Correct or remove one of them.")
     independent = field.independent_columns(generators.vectors.T, d)
     if len(independent) < len(generators):
         relations = field.null_space(generators.vectors.T, d)
         if len(broken := np.flatnonzero(generators.products(relations).phase)):
-            names = ", ".join(
-                _named(generators, row) for row in np.flatnonzero(relations[broken[0]])[:20].tolist()
-            )
+            names = ", ".join(_named(generators, row) for row in np.flatnonzero(relations[broken[0]])[:20].tolist())
             raise MBQCError(
                 f"The stabilizers {names} contradict each other: they multiply to a phase other than 1. "
                 "Change the sign of one, or remove it."
@@ -59,9 +55,7 @@ def find_logicals(stabilizers: Paulis) -> tuple[Paulis, Paulis]:
         with_x = field.matmul(pairing, rest[0], d)
         partner = int(np.flatnonzero(with_x)[0])
         x, z = rest[0], field.mod(rest[partner].astype(np.int64) * pow(int(with_x[partner]), -1, d), d)
-        shift = field.matmul(
-            field.mod(np.column_stack([-with_x, field.matmul(pairing, z, d)]), d), np.array([z, x]), d
-        )
+        shift = field.matmul(field.mod(np.column_stack([-with_x, field.matmul(pairing, z, d)]), d), np.array([z, x]), d)
         pairs[:, k], rest = (x, z), np.delete(field.add(rest, shift, d), [0, partner], axis=0)
     return _operators(pairs[0], d), _operators(pairs[1], d)
 
@@ -69,16 +63,12 @@ def find_logicals(stabilizers: Paulis) -> tuple[Paulis, Paulis]:
 def check_logicals(stabilizers: Paulis, xs: Paulis, zs: Paulis) -> None:
     k = stabilizers.x.shape[1] - len(stabilizers)
     if len(xs) != k or len(zs) != k:
-        raise MBQCError(
-            f"The code has {k} logical qudits, so give {k} logical X and {k} logical Z operators."
-        )
+        raise MBQCError(f"The code has {k} logical qudits, so give {k} logical X and {k} logical Z operators.")
     zero = np.zeros((k, k), int)
     for kind, operators in (("X", xs), ("Z", zs)):
         if len(clashes := np.argwhere(operators.commutators(stabilizers))):
             row, other = clashes[0].tolist()
-            raise MBQCError(
-                f"Logical {kind} {_named(operators, row)} does not commute with {stabilizers.text(other)}."
-            )
+            raise MBQCError(f"Logical {kind} {_named(operators, row)} does not commute with {stabilizers.text(other)}.")
     for (first, left), (second, right), wanted in (
         (("X", xs), ("X", xs), zero),
         (("Z", zs), ("Z", zs), zero),

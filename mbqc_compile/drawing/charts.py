@@ -36,9 +36,7 @@ def comparison_chart(rows: list[dict[str, Any]], path: PathLike | None) -> Figur
                 hatch=hatches,
                 label=backend if key == "qubits" and ran else None,
             )
-            axes.bar_label(
-                bars, fmt="%.2f" if key in ("seconds", "agreement") else "%d", fontsize=7, padding=2
-            )
+            axes.bar_label(bars, fmt="%.2f" if key in ("seconds", "agreement") else "%d", fontsize=7, padding=2)
         axes.set(
             title=title,
             yticks=range(len(forms)),

@@ -47,9 +47,7 @@ def save_figure(figure: Figure, path: PathLike | None) -> Figure:
 
 def _title(item: Any, scheme: Scheme) -> str:
     if isinstance(item, Step):
-        return {"start": "start", "bases": "all in X"}.get(
-            item.rule, f"rule ({item.rule}) on {listing(item.vertices)}"
-        )
+        return {"start": "start", "bases": "all in X"}.get(item.rule, f"rule ({item.rule}) on {listing(item.vertices)}")
     if scheme.lattice_rows:
         return f"{scheme.lattice_rows} × {scheme.size // scheme.lattice_rows} lattice"
     return f"{scheme.size} vertices, {len(scheme.network.edges)} edges"
@@ -60,9 +58,7 @@ def _legend(figure: Figure, schemes: list[Scheme]) -> None:
     used = {kind for scheme in shown for kind in np.unique(panels.roles(scheme)).tolist()}
     style = {"marker": "o", "linestyle": "", "markersize": 8}
     handles = [
-        Line2D([], [], color=c, label=name, **style)
-        for k, (name, c) in enumerate(panels.COLOURS.items())
-        if k in used
+        Line2D([], [], color=c, label=name, **style) for k, (name, c) in enumerate(panels.COLOURS.items()) if k in used
     ]
     if any(len(scheme.inputs) and not panels.is_image(scheme) for scheme in schemes):
         handles.insert(
@@ -88,9 +84,7 @@ def draw(subject: Pattern | Graph | Iterable[Pattern | Graph | Step], path: Path
     """
     items: list[Any] = list(subject) if isinstance(subject, Iterable) else [subject]
     if not items or not all(isinstance(item, Pattern | Graph | Step) for item in items):
-        raise MBQCError(
-            "draw takes a Pattern, a Graph, or a list of those or of steps. Compile a circuit first."
-        )
+        raise MBQCError("draw takes a Pattern, a Graph, or a list of those or of steps. Compile a circuit first.")
     shown = np.unique(np.linspace(0, len(items) - 1, _MOST_PANELS).round().astype(int)).tolist()
     schemes = [(items[k].pattern if isinstance(items[k], Step) else items[k])._scheme for k in shown]
     known, first = None, schemes[0]

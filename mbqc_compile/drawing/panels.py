@@ -59,9 +59,7 @@ def panel_size(scheme: Scheme, places: Array | None) -> tuple[float, float]:
     """Width and height in the units of `coordinates`."""
     if places is None:
         return (
-            (20, float(np.clip(20 * scheme.lattice_rows**2 / scheme.size, 4, 14)))
-            if scheme.lattice_rows
-            else (12, 12)
+            (20, float(np.clip(20 * scheme.lattice_rows**2 / scheme.size, 4, 14))) if scheme.lattice_rows else (12, 12)
         )
     width, height = np.ptp(places, axis=0) if len(places) else (0, 0)
     return float(width) + (2.4 if scheme.lattice_rows else 3.6), float(height) + 1.8
@@ -131,13 +129,11 @@ def _text(axes: Any, place: Any, text: str, size: float, **style: Any) -> None:
     )
 
 
-def draw_nodes(
-    axes: Any, scheme: Scheme, places: Array, frame: Array, marked: tuple[Hashable, ...] = ()
-) -> None:
+def draw_nodes(axes: Any, scheme: Scheme, places: Array, frame: Array, marked: tuple[Hashable, ...] = ()) -> None:
     """`frame` holds the places that fix the limits of the axes, and `marked` vertices get a ring."""
     network, names, kinds = scheme.network, scheme.names(range(scheme.size)), roles(scheme)
     middle, is_lattice = float(frame[:, 0].mean()) if len(frame) else 0.0, bool(scheme.lattice_rows)
-    curves = [places[edge] if is_lattice else _curve(*places[edge], places, middle) for edge in network.edges]
+    curves = [places[[u, v]] if is_lattice else _curve(places[u], places[v], places, middle) for u, v in network.edges]
     faded = (kinds[network.edges] == 2).any(axis=1)
     axes.add_collection(
         LineCollection(curves, colors=np.where(faded, "#cccccc", _INK).tolist(), linewidths=1, zorder=1)
@@ -152,11 +148,7 @@ def draw_nodes(
                 bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.6},
             )
     for v, (place, kind) in enumerate(zip(places, kinds.tolist())):
-        ring = (
-            {"edgecolor": "black", "linewidth": 2}
-            if v in scheme.inputs
-            else {"edgecolor": _INK, "linewidth": 0.5}
-        )
+        ring = {"edgecolor": "black", "linewidth": 2} if v in scheme.inputs else {"edgecolor": _INK, "linewidth": 0.5}
         axes.add_patch(Circle(place, 0.27, facecolor=list(COLOURS.values())[kind], zorder=3, **ring))
         basis = basis_name(int(scheme.bases[v])) if kind < 3 else ("θ", "M", "")[kind - 3]
         _text(axes, place, basis if is_lattice else str(names[v])[:6], 7 if len(str(names[v])) < 4 else 5)

@@ -45,16 +45,13 @@ class Reference:
         backend.require(plan)
         # So many samples of an affine space span it, but for a chance of 2^-64.
         count = len(plan.decoder.corrections) + 65 if self.is_affine else 4 * shots
-        (self.samples,) = jobs.execute(
-            backend, [plan], jobs.prepare_all(backend, [plan], None, count, seed), count, seed
-        )
+        # The reference must not share its random numbers with a run that has the same seed.
+        self.samples = jobs.sample(backend, plan, None, count, None if seed is None else seed + 1)
 
     def judge(self, samples: Array) -> Agreement:
         if samples.shape[1] != self.samples.shape[1]:
             return Agreement(0.0, False, "number of bits")
-        return (
-            _affine(self.samples, samples, self.d) if self.is_affine else _two_samples(self.samples, samples)
-        )
+        return _affine(self.samples, samples, self.d) if self.is_affine else _two_samples(self.samples, samples)
 
 
 def _affine(reference: Array, samples: Array, d: int) -> Agreement:
@@ -78,9 +75,7 @@ def _affine(reference: Array, samples: Array, d: int) -> Agreement:
 
 def _histograms(reference: Array, samples: Array) -> Array:
     labels = np.unique(np.vstack([reference, samples]), axis=0, return_inverse=True)[1].ravel()
-    return np.array(
-        [np.bincount(part, minlength=labels.max() + 1) for part in np.split(labels, [len(reference)])]
-    )
+    return np.array([np.bincount(part, minlength=labels.max() + 1) for part in np.split(labels, [len(reference)])])
 
 
 def _two_samples(reference: Array, samples: Array) -> Agreement:

@@ -86,14 +86,10 @@ class Backend(ABC):
         if plan.qubits > (most := self.capacity(plan.d, plan.is_clifford)):
             raise MBQCError(f"The circuit has {plan.qubits} qudits, and {self.name} holds {most}.")
         if not plan.is_static and not self.feedforward:
-            raise MBQCError(
-                f"The circuit has mid-circuit measurements or resets, which {self.name} cannot run."
-            )
+            raise MBQCError(f"The circuit has mid-circuit measurements or resets, which {self.name} cannot run.")
 
     def require_gates(self, d: int, is_clifford: bool) -> None:
         if d != 2 and not self.qudits:
             raise MBQCError(f"{self.name} has qubits only, and this has dimension {d}. Use backend='cirq'.")
         if not is_clifford and not self.rotations:
-            raise MBQCError(
-                f"{self.name} runs Clifford circuits only, and this has other rotations. Use aer or cirq."
-            )
+            raise MBQCError(f"{self.name} runs Clifford circuits only, and this has other rotations. Use aer or cirq.")

@@ -67,9 +67,7 @@ def _suspicion(network: Network, values: Array, errors: Array) -> Array:
     return np.sqrt(np.maximum(excess, 0) ** 2 + np.maximum(around, 0) ** 2 / np.maximum(sizes - 1, 1))
 
 
-def check_cluster(
-    pattern: Any, backend: Any = "aer", shots: int = 1024, *, seed: int | None = None
-) -> ClusterReport:
+def check_cluster(pattern: Any, backend: Any = "aer", shots: int = 1024, *, seed: int | None = None) -> ClusterReport:
     """Prepare the pattern's graph state, less its Z sites, and measure every vertex's stabilizer.
 
     A lattice takes two settings of `shots` each; another graph takes one for each colour of its vertices.
@@ -80,9 +78,7 @@ def check_cluster(
         raise MBQCError("The cluster check needs a pattern with at least one vertex, on qubits.")
     network = replace(scheme.network, loops=np.zeros(scheme.size, np.int64))
     state, colours = Scheme.plain(network, [], np.arange(scheme.size)), _colours(network)
-    turns = (
-        [primitive(gates.F, 1, 2) if own else IDENTITY for own in colours == c] for c in np.unique(colours)
-    )
+    turns = ([primitive(gates.F, 1, 2) if own else IDENTITY for own in colours == c] for c in np.unique(colours))
     plans = [Form(replace(state, gates=tuple(turn)), False, False).plan() for turn in turns]
     device.require(plans[0])
     circuits = jobs.prepare_all(device, plans, sites, shots, seed)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -13,15 +13,10 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.execution import fidelity, jobs
 from mbqc_compile.execution.agreement import Reference, measuring_plan
 from mbqc_compile.execution.backend import Backend
+from mbqc_compile.execution.exact import check_shapes, clifford_frame, exact_check, source_circuit, with_readout_of
 from mbqc_compile.execution.forms import Form, choose_form
 from mbqc_compile.execution.registry import SIMULATORS, resolve
-from mbqc_compile.execution.verification import (
-    check_shapes,
-    clifford_frame,
-    exact_check,
-    sample_settings,
-    source_circuit,
-)
+from mbqc_compile.execution.verification import sample_settings
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
@@ -76,9 +71,8 @@ class Comparison:
 
     def __str__(self) -> str:
         width = max((len(row.backend) for row in self.rows), default=0) + 6
-        lines = [
-            f"{'form':<17}{'backend':<{width}}{'qubits':>7}{'2q gates':>10}{'depth':>8}{'shots':>7}{'time':>9}  agreement"
-        ]
+        heads = f"{'qubits':>7}{'2q gates':>10}{'depth':>8}{'shots':>7}{'time':>9}"
+        lines = [f"{'form':<17}{'backend':<{width}}{heads}  agreement"]
         for row in self.rows:
             line = f"{row.form:<17}{row.backend:<{width}}"
             if row.agrees is None:
@@ -100,9 +94,7 @@ def _two_qubit_size(circuit: Any) -> tuple[int, int]:
 
         pairs = [op.qubits for op in circuit.all_operations() if not cirq.is_measurement(op)]
     else:
-        groups = (
-            group for item in circuit if item.name in ("CZ", "CX", "SWAP") for group in item.target_groups()
-        )
+        groups = (group for item in circuit if item.name in ("CZ", "CX", "SWAP") for group in item.target_groups())
         pairs = [[target.value for target in group if target.is_qubit_target] for group in groups]
     wire: dict[Any, int] = {}
     rows = [(gates.CZ, *(wire.setdefault(q, len(wire)) for q in pair), 1) for pair in pairs if len(pair) == 2]
@@ -115,43 +107,38 @@ class _Judge:
         self.reference, self.ideal = Reference(source, shots, seed), clifford_frame(source)
 
     def row(self, name: str, subject: Scheme | Circuit, backend: Backend) -> Row:
-        if not subject.readout.measures and not subject.records and not self.source.records:
-            subject = replace(subject, readout=self.source.readout)
+        subject = with_readout_of(subject, self.source)
         if isinstance(subject, Circuit):
             form: Form | Circuit = subject
-            plan = measuring_plan(subject)
+            plan, sites = measuring_plan(subject), None
             backend.require(plan)
         else:
-            form = choose_form(subject, backend, rewrite=False)
-            plan = form.plan()
+            form = chosen = choose_form(subject, backend, rewrite=False)
+            plan, sites = chosen.plan(), chosen.sites
         shots = int(min(self.shots, backend.practical_shots(plan)))
         if shots < min(self.shots, _FEWEST_SHOTS):
-            raise MBQCError(
-                f"{len(plan.steps):,} operations on {plan.qubits} qudits would take {backend.name} too long."
-            )
-        seed = None if self.seed is None else self.seed + 1
-        circuits = jobs.prepare_all(
-            backend, [plan], form.sites if isinstance(form, Form) else None, shots, seed
-        )
+            raise MBQCError(f"{len(plan.steps):,} operations on {plan.qubits} qudits would take too long.")
+        circuits = jobs.prepare_all(backend, [plan], sites, shots, self.seed)
         start = time.perf_counter()
-        (samples,) = jobs.execute(backend, [plan], circuits, shots, seed)
+        (samples,) = jobs.execute(backend, [plan], circuits, shots, self.seed)
         seconds = time.perf_counter() - start
         score, consistent, method = self.reference.judge(samples)
-        reason = f"its {method} differ{'s' * (method != 'parities')} from the source's"
-        frame = clifford_frame(subject) if self.ideal is not None and self.ideal.wires else None
-        exact = None
-        if frame is not None and self.ideal is not None:
-            inputs = check_shapes(subject, self.source)
-            exact = exact_check(frame, self.ideal, inputs)
-            if frame.d == 2 and not subject.rotations:
-                # Results in Z on the input |0> cannot see a wrong phase; other stabilizers can.
-                each = max(1, shots // (2 * _SETTINGS))
-                values = sample_settings(form, self.ideal, inputs, backend, _SETTINGS, each, seed)
-                score = min(score, fidelity.estimate(values, each, inputs + frame.wires, 0.95)[0])
-                reason = "its stabilizers differ from the source's" if consistent else reason
-                consistent = consistent and min(values) == 1
+        reason = f"its results fail the test by {method}"
+        if (
+            self.ideal is not None
+            and self.ideal.wires
+            and plan.d == 2
+            and not subject.rotations
+            and not subject.records
+        ):
+            # Results in Z on the input |0> cannot see a wrong phase; other stabilizers can.
+            inputs, each = check_shapes(subject, self.source), max(1, shots // (2 * _SETTINGS))
+            values = sample_settings(form, self.ideal, inputs, backend, _SETTINGS, each, self.seed)
+            score = min(score, fidelity.estimate(values, each, inputs + self.ideal.wires, 0.95)[0])
+            reason = "its results fail the test by stabilizers" if consistent else reason
+            consistent = consistent and min(values) == 1
         agrees = consistent or (not backend.is_ideal and score > self.threshold)
-        if exact is not None and not exact.passed:
+        if (exact := exact_check(subject, self.source)) is not None and not exact.passed:
             agrees, score, reason = False, min(score, exact.fidelity), str(exact.reason)
         sizes = (plan.qubits, *_two_qubit_size(circuits[0].circuit), shots)
         return Row(name, backend.name, *sizes, seconds, score, agrees, None if agrees else reason)
@@ -194,9 +181,7 @@ def compare(
 
     def lattice() -> Scheme:
         return (
-            circuit
-            if is_pattern and circuit._scheme.lattice_rows
-            else to_lattice(circuit, drop_noise=drop_noise)
+            circuit if is_pattern and circuit._scheme.lattice_rows else to_lattice(circuit, drop_noise=drop_noise)
         )._scheme
 
     forms: dict[str, Callable[[], Scheme | Circuit]] = {
@@ -209,7 +194,8 @@ def compare(
         check_shapes(circuit._scheme, source)
     if source.rotations:
         forms["narrow pattern"] = cache(lambda: compile(circuit, "width", drop_noise=drop_noise)._scheme)
-    judge, rows = _Judge(source, shots, seed, threshold), []
+    judge = _Judge(source, shots, seed, threshold)
+    rows: list[Row] = []
     for name, build in forms.items():
         for device in devices:
             if progress is not None:

@@ -1,7 +1,7 @@
 """Direct estimation of the process fidelity of a Clifford isometry.
 
-The fidelity is the mean expectation of the stabilizers of the ideal map's Choi state (Flammia and Liu, PRL 106,
-230501). A setting takes one at random, prepares a random eigenstate of its input half, and measures the other.
+The fidelity is the mean expectation of the stabilizers of the ideal map's Choi state (after Flammia and Liu).
+A setting takes one at random, prepares a random eigenstate of its input half, and measures the other.
 """
 
 from __future__ import annotations
@@ -58,9 +58,7 @@ def draw_settings(frame: Frame, inputs: int, count: int, rng: np.random.Generato
         rng.integers(2, size=(count, inputs)).astype(np.uint8),
     )
     parities = (images.signs + field.row_dots(flips, (before > 0).astype(np.uint8), 2)) % 2
-    return list(
-        map(Setting, before.tolist(), flips.tolist(), (images.x + 2 * images.z).tolist(), parities.tolist())
-    )
+    return list(map(Setting, before.tolist(), flips.tolist(), (images.x + 2 * images.z).tolist(), parities.tolist()))
 
 
 def turned(gate: LocalGate, code: int) -> LocalGate:
@@ -75,9 +73,7 @@ def setting_planner(subject: Form | Circuit) -> Callable[[Setting], Plan]:
             return setting.prepared(
                 plan_circuit(replace(subject, gates=gates.join([subject.gates, turns]), readout=readout))
             )
-        scheme = replace(
-            subject.scheme, gates=tuple(map(turned, subject.scheme.gates, setting.after)), readout=readout
-        )
+        scheme = replace(subject.scheme, gates=tuple(map(turned, subject.scheme.gates, setting.after)), readout=readout)
         return setting.prepared(replace(subject, scheme=scheme).plan())
 
     return plan
@@ -102,7 +98,6 @@ def estimate(
     radius = t * math.sqrt(rate * (1 - rate) / trials + (t / (2 * trials)) ** 2) / (1 + t * t / trials)
     share = 0.5**qubits
     value, low, high = (
-        min(1.0, max(0.0, share + (1 - share) * (2 * p - 1)))
-        for p in (rate, centre - radius, centre + radius)
+        min(1.0, max(0.0, share + (1 - share) * (2 * p - 1))) for p in (rate, centre - radius, centre + radius)
     )
     return value, (min(low, value), max(high, value))

@@ -62,9 +62,7 @@ def without_z_sites(scheme: Scheme) -> tuple[Scheme, Sites]:
 
 
 def runnable(source: Any, drop_noise: bool = False, tolerance: float = DEFAULT_TOLERANCE) -> Scheme | Circuit:
-    return (
-        source._scheme if isinstance(source, Pattern | Graph) else read_circuit(source, tolerance, drop_noise)
-    )
+    return source._scheme if isinstance(source, Pattern | Graph) else read_circuit(source, tolerance, drop_noise)
 
 
 def _schemes(source: Scheme | Circuit) -> Iterator[Scheme]:
@@ -102,9 +100,7 @@ def choose_form(
             reason = reason or str(error)
         else:
             is_slow = form.reuse and (not is_clifford or scheme.d != 2) and not backend.is_remote
-            if not (
-                is_slow and rewrite and width > max(_MOST_DENSE_WIDTH / np.log2(scheme.d), scheme.slots + 2)
-            ):
+            if not (is_slow and rewrite and width > max(_MOST_DENSE_WIDTH / np.log2(scheme.d), scheme.slots + 2)):
                 return form
             fallback = fallback or form
         if not rewrite:
@@ -132,9 +128,7 @@ def _fit(
     # Without feed-forward one state serves all shots; with it, reuse costs nothing more.
     prefers_static = is_small and (not modes[0] or (sites is not None and not backend.is_ideal))
     width = (
-        scheme.size
-        if reuse is False or not backend.reset or (prefers_static and not reuse)
-        else live_qudits(scheme)
+        scheme.size if reuse is False or not backend.reset or (prefers_static and not reuse) else live_qudits(scheme)
     )
     if width > most:
         raise MBQCError(

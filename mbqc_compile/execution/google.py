@@ -18,6 +18,7 @@ from mbqc_compile.execution.backend import Backend, Prepared, Sites
 from mbqc_compile.execution.placement import place_lattice
 from mbqc_compile.execution.simulators import dense_capacity, seeds
 from mbqc_compile.support.errors import MBQCError, import_extra, listing
+from mbqc_compile.support.sdks import is_instance
 
 _GATES = {"cz": cirq.CZ, "sx": cirq.X**0.5, "x": cirq.X, "reset": cirq.ResetChannel()}
 
@@ -28,7 +29,7 @@ class GoogleProcessor(Backend):
 
     def __init__(self, processor: Any, sampler: Any = None, calibration: Any = None) -> None:
         self.processor, self.sampler, self.calibration = processor, sampler, calibration
-        self.is_remote = type(processor).__name__ == "EngineProcessor"
+        self.is_remote = is_instance(processor, "cirq_google", "EngineProcessor")
         self.name = f"google:{'' if self.is_remote else 'virtual_'}{processor.processor_id}"
         self.is_ideal = not self.is_remote and sampler is None
         self.device = processor.get_device()
@@ -40,15 +41,11 @@ class GoogleProcessor(Backend):
         google = import_extra("cirq_google", "google")
         if not name.startswith("virtual_"):
             if "GOOGLE_CLOUD_PROJECT" not in os.environ:
-                raise MBQCError(
-                    "Set GOOGLE_CLOUD_PROJECT to your project's id, or pass the processor's sampler."
-                )
+                raise MBQCError("Set GOOGLE_CLOUD_PROJECT to your project's id, or pass the processor's sampler.")
             return cls(google.Engine(os.environ["GOOGLE_CLOUD_PROJECT"]).get_processor(name))
         factory, name = google.engine.virtual_engine_factory, name.removeprefix("virtual_")
         if name not in factory.list_virtual_processors():
-            raise MBQCError(
-                f"Google has no virtual '{name}'. It has {listing(factory.list_virtual_processors())}."
-            )
+            raise MBQCError(f"Google has no virtual '{name}'. It has {listing(factory.list_virtual_processors())}.")
         engine = factory.create_noiseless_virtual_engine_from_device(
             name, factory.create_device_from_processor_id(name)
         )
@@ -60,9 +57,7 @@ class GoogleProcessor(Backend):
     def _errors(self) -> tuple[dict[int, float], dict[frozenset[int], float]]:
         index = {qubit: q for q, qubit in enumerate(self.qubits)}
         errors = dict.fromkeys(index.values(), 0.0)
-        couplers = {
-            frozenset(index[qubit] for qubit in pair): 0.0 for pair in self.device.metadata.qubit_pairs
-        }
+        couplers = {frozenset(index[qubit] for qubit in pair): 0.0 for pair in self.device.metadata.qubit_pairs}
         calibration = self.calibration or self.processor.get_current_calibration() or {}
         for metric in (name for name in calibration if "error" in name):
             for targets, values in calibration[metric].items():
@@ -77,9 +72,7 @@ class GoogleProcessor(Backend):
         errors, couplers = self._errors()
         grid = {(qubit.row, qubit.col): q for q, qubit in enumerate(self.qubits)}
         layout = (
-            [self.qubits.index(q) for q in like.qubits]
-            if like
-            else place_lattice(plan, sites, grid, errors, couplers)
+            [self.qubits.index(q) for q in like.qubits] if like else place_lattice(plan, sites, grid, errors, couplers)
         )
         coupling = CouplingMap([sorted(pair) for pair in couplers])
         coupling.make_symmetric()
@@ -101,7 +94,9 @@ class GoogleProcessor(Backend):
         return Prepared(circuit, placed, plan.decoder.bits, keys)
 
     def _native(self, routed: Any) -> tuple[cirq.Circuit, list[Any]]:
-        operations, keys, final, busy = [], [], [], set()
+        operations: list[cirq.Operation] = []
+        final: list[cirq.Operation] = []
+        keys, busy = [], set()
         for item in reversed(routed.data):
             qubits = [self.qubits[routed.find_bit(qubit).index] for qubit in item.qubits]
             if item.name == "measure":
@@ -109,9 +104,7 @@ class GoogleProcessor(Backend):
                 keys.append((f"m{bit}", [bit], [0]))
                 (operations if qubits[0] in busy else final).append(cirq.measure(*qubits, key=f"m{bit}"))
             elif item.name != "barrier":
-                operations.append(
-                    _GATES.get(item.name, cirq.Z ** (float(sum(item.params)) / math.pi)).on(*qubits)
-                )
+                operations.append(_GATES.get(item.name, cirq.Z ** (float(sum(item.params)) / math.pi)).on(*qubits))
                 busy.update(qubits)
         has_cz = cirq.CZ in self.device.metadata.gateset
         gateset = cirq.CZTargetGateset() if has_cz else cirq.SqrtIswapTargetGateset(use_sqrt_iswap_inv=True)

@@ -30,9 +30,7 @@ class IonQTarget(Backend):
         self._service = service
         self.target = target or service._client.default_target
         if not self.target:
-            raise MBQCError(
-                "The IonQ service has no default target. Pass service.sampler(target='simulator')."
-            )
+            raise MBQCError("The IonQ service has no default target. Pass service.sampler(target='simulator').")
         self.name, self.is_ideal = f"ionq:{self.target}", self.target == "simulator"
         self.ionq = import_extra("cirq_ionq", "ionq")
         self.seed: int | None = None
@@ -79,15 +77,11 @@ class IonQTarget(Backend):
         client.max_retry_seconds = 0
         for wait in (*_RATE_LIMIT_WAITS, 0):
             try:
-                return client.create_job(serialized_program=program, repetitions=shots, target=self.target)[
-                    "id"
-                ]
+                return client.create_job(serialized_program=program, repetitions=shots, target=self.target)["id"]
             except self.ionq.IonQException as error:
                 if (error.status_code or 500) >= 500:
                     raise
-                raise RejectedError(
-                    f"IonQ refused the job: {str(error).split('Response Body:')[-1].strip()}"
-                ) from None
+                raise RejectedError(f"IonQ refused the job: {str(error).split('Response Body:')[-1].strip()}") from None
             except TimeoutError as error:
                 if "Too Many Requests" not in str(error):
                     raise

@@ -86,8 +86,7 @@ def _circuit(value: Any) -> tuple[Decoder, Any, Array | None]:
         for terms in items(corrections, "corrections", len(readout.sources))
     ]
     checked = (
-        tuple((integer(b, "corrections", 0, bits), integer(w, "corrections", 1, d)) for b, w in terms)
-        for terms in sums
+        tuple((integer(b, "corrections", 0, bits), integer(w, "corrections", 1, d)) for b, w in terms) for terms in sums
     )
     decoder = Decoder(d, bits, readout, tuple(checked))
     if raw is None:
@@ -95,7 +94,5 @@ def _circuit(value: Any) -> tuple[Decoder, Any, Array | None]:
     pairs = [items(pair, "raw", 2) for pair in items(raw, "raw")]
     counts = [integer(count, "raw", 1, 2**40) for _, count in pairs]
     enforce("entries", 8 * sum(counts) * max(1, bits), "The job's result")
-    rows = np.array([integers(row, "raw", 0, d, bits) for row, _ in pairs], np.int64).reshape(
-        len(pairs), bits
-    )
+    rows = np.array([integers(row, "raw", 0, d, bits) for row, _ in pairs], np.int64).reshape(len(pairs), bits)
     return decoder, layout, np.repeat(rows, counts, axis=0)

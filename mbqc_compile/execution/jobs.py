@@ -33,11 +33,7 @@ def check_sampling(shots: int, seed: int | None) -> None:
 
 def _redacted(message: str, backend: Backend) -> str:
     marks = ("KEY", "TOKEN", "SECRET", "PASSWORD")
-    found = [
-        value
-        for name, value in os.environ.items()
-        if len(value) >= 8 and any(m in name.upper() for m in marks)
-    ]
+    found = [value for name, value in os.environ.items() if len(value) >= 8 and any(m in name.upper() for m in marks)]
     for secret in [*backend.secrets(), *found]:
         message = message.replace(secret, "***")
     return message
@@ -54,14 +50,10 @@ def vendor_errors(backend: Backend, action: str, advice: str = "") -> Iterator[N
         raise type(error)(message) from None
     except Exception as error:
         cause = f"{type(error).__name__}: {str(error)[:500]}".rstrip(".")
-        raise MBQCError(
-            _redacted(f"{backend.name}: {action} failed ({cause}). {advice}", backend).strip()
-        ) from None
+        raise MBQCError(_redacted(f"{backend.name}: {action} failed ({cause}). {advice}", backend).strip()) from None
 
 
-def prepare_all(
-    backend: Backend, plans: list[Plan], sites: Sites, shots: int, seed: int | None
-) -> list[Prepared]:
+def prepare_all(backend: Backend, plans: list[Plan], sites: Sites, shots: int, seed: int | None) -> list[Prepared]:
     """The circuits as they would be sent, all on the same qubits and within the vendor's limits."""
     enforce("entries", shots * sum(plan.decoder.bits for plan in plans), "The result", "Use fewer shots.")
     circuits: list[Prepared] = []
@@ -88,11 +80,13 @@ def execute(
     raw: list[Array] = []
     for start, own in zip(range(0, len(plans), size), seeds(seed, len(plans))):
         batch = slice(start, start + size)
-        saved = SavedJob(
-            backend.name, shots, [p.decoder for p in plans[batch]], [c.layout for c in circuits[batch]]
-        )
+        saved = SavedJob(backend.name, shots, [p.decoder for p in plans[batch]], [c.layout for c in circuits[batch]])
         raw += _run_job(backend, circuits[batch], saved, None if seed is None else own, job_file)
     return [plan.decoder.samples(rows) for plan, rows in zip(plans, raw)]
+
+
+def sample(backend: Backend, plan: Plan, sites: Sites, shots: int, seed: int | None) -> Array:
+    return execute(backend, [plan], prepare_all(backend, [plan], sites, shots, seed), shots, seed)[0]
 
 
 def _run_job(
@@ -103,9 +97,7 @@ def _run_job(
             return backend.collect(backend.submit(circuits, saved.shots, seed), circuits)
     path = path or f"mbqc-job-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}.json"
     if Path(path).exists():
-        raise MBQCError(
-            f"{path} exists and may be another job's only record. Fetch it, or choose another job file."
-        )
+        raise MBQCError(f"{path} exists and may be another job's only record. Fetch it, or choose another job file.")
     # Writing first proves that the id can be saved, before any money is spent.
     saved.save(path)
     unclear = (
@@ -122,16 +114,12 @@ def _run_job(
     try:
         saved.save(path)
     except MBQCError as error:
-        log.warning(
-            "Job %s is running on %s, but its id was not saved. %s", saved.job_id, backend.name, error
-        )
+        log.warning("Job %s is running on %s, but its id was not saved. %s", saved.job_id, backend.name, error)
     log.info("Job %s is saved. After an interruption, run: mbqc-compile result %s", saved.job_id, path)
     return wait_for(backend, job, circuits, saved, path)
 
 
-def wait_for(
-    backend: Backend, job: object, circuits: list[Prepared], saved: SavedJob, path: PathLike
-) -> list[Array]:
+def wait_for(backend: Backend, job: object, circuits: list[Prepared], saved: SavedJob, path: PathLike) -> list[Array]:
     with vendor_errors(
         backend,
         f"job {saved.job_id}",

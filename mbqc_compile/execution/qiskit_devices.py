@@ -57,17 +57,11 @@ class QiskitDevice(Backend):
             optimization_level=1,
             seed_transpiler=seed or 0,
         )
-        placed = (
-            circuit.layout.initial_index_layout(filter_ancillas=True)
-            if circuit.layout
-            else range(plan.qubits)
-        )
+        placed = circuit.layout.initial_index_layout(filter_ancillas=True) if circuit.layout else range(plan.qubits)
         return Prepared(circuit, tuple(placed), plan.decoder.bits)
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
-        takes_seed = seed is not None and (
-            hasattr(self.device.options, "seed_simulator") or "Generic" in type(self.device).__name__
-        )
+        takes_seed = seed is not None and hasattr(self.device.options, "seed_simulator")
         options = {"seed_simulator": seeds(seed, 1)[0]} if takes_seed else {}
         return self.device.run([prepared.circuit for prepared in circuits], shots=shots, **options)
 
@@ -95,19 +89,15 @@ class IBMDevice(QiskitDevice):
         fakes = import_extra("qiskit_ibm_runtime.fake_provider", "ibm")
         classes = {name.lower().removesuffix("v2"): name for name in dir(fakes) if name.startswith("Fake")}
         if device.replace("_", "") not in classes:
-            raise MBQCError(
-                f"IBM has no offline backend '{device}'. Try {listing(['fake_nighthawk', 'fake_torino'])}."
-            )
+            raise MBQCError(f"IBM has no offline backend '{device}'. Try {listing(['fake_nighthawk', 'fake_torino'])}.")
         return cls(getattr(fakes, classes[device.replace("_", "")])(), f"ibm:{device}")
 
     def check_limits(self, circuits: list[Prepared], shots: int) -> None:
         if len(circuits) * shots > _MOST_EXECUTIONS:
             raise MBQCError(
-                f"IBM runs at most {_MOST_EXECUTIONS:,} executions in a job, not {len(circuits) * shots:,}. Use fewer shots."
+                f"IBM runs at most {_MOST_EXECUTIONS:,} executions (circuits × shots) in a job. Use fewer shots."
             )
-        conditions = (
-            item.operation.condition for c in circuits for item in c.circuit.data if item.is_control_flow()
-        )
+        conditions = (item.operation.condition for c in circuits for item in c.circuit.data if item.is_control_flow())
         broadcasts = sum(1 if isinstance(c, tuple) else len(list(expr.iter_vars(c))) for c in conditions)
         if broadcasts > _MOST_BROADCASTS:
             raise MBQCError(
@@ -138,11 +128,7 @@ class BraketDevice(QiskitDevice):
     @classmethod
     def named(cls, device: str) -> BraketDevice:
         provider = import_extra("qiskit_braket_provider", "braket")
-        found = (
-            provider.BraketLocalBackend()
-            if device == "local"
-            else provider.BraketProvider().get_backend(device)
-        )
+        found = provider.BraketLocalBackend() if device == "local" else provider.BraketProvider().get_backend(device)
         return cls(found, f"braket:{device}")
 
     def check_limits(self, circuits: list[Prepared], shots: int) -> None:

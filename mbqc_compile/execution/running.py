@@ -44,9 +44,7 @@ class Result:
 def _result(decoder: Decoder, samples: Array, backend: str, shots: int, **details: Any) -> Result:
     readout = decoder.readout
     detectors, observables = parities(samples, readout.detectors), parities(samples, readout.observables)
-    return Result(
-        readout.counts(samples, decoder.d), backend, shots, samples, detectors, observables, **details
-    )
+    return Result(readout.counts(samples, decoder.d), backend, shots, samples, detectors, observables, **details)
 
 
 def run(
@@ -100,9 +98,7 @@ def fetch(job_file: PathLike, backend: Any = None) -> list[Result]:
         device = resolve(saved.backend if backend is None else backend)
         with jobs.vendor_errors(device, f"finding job {saved.job_id}"):
             job = device.retrieve(saved.job_id)
-        circuits = [
-            Prepared(None, (), decoder.bits, layout) for decoder, layout in zip(saved.decoders, saved.layouts)
-        ]
+        circuits = [Prepared(None, (), decoder.bits, layout) for decoder, layout in zip(saved.decoders, saved.layouts)]
         raw = jobs.wait_for(device, job, circuits, saved, job_file)
     return [
         _result(decoder, decoder.samples(rows), saved.backend, saved.shots)

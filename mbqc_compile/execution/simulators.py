@@ -15,6 +15,9 @@ from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import limit
 
 
+_MOST_MPS_QUBITS = 1000
+
+
 def dense_capacity(d: int) -> int:
     return int(math.log(limit("amplitudes") + 0.5, d))
 
@@ -68,16 +71,14 @@ class AerRunner(Backend):
         method = "automatic" if self.simulator is None else self.simulator.options.method
         if method not in ("automatic", "stabilizer"):
             return self.simulator.num_qubits
-        return 10_000 if is_clifford else dense_capacity(2)
+        return 10_000 if is_clifford else _MOST_MPS_QUBITS if self.simulator is None else dense_capacity(2)
 
     def static_capacity(self, d: int, is_clifford: bool) -> int:
         return min(self.capacity(d, is_clifford), 600 if is_clifford else 22)
 
     def practical_shots(self, plan: Plan) -> float:
         if plan.is_clifford:
-            return 3e9 / (
-                plan.qubits**2 * (plan.decoder.bits + 1) + 3000 * _operations(plan) * (not plan.is_static)
-            )
+            return 3e9 / (plan.qubits**2 * (plan.decoder.bits + 1) + 3000 * _operations(plan) * (not plan.is_static))
         return math.inf if plan.is_static else 1e10 / (_operations(plan) * (2**plan.qubits + 3000))
 
     def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
@@ -93,7 +94,9 @@ class AerRunner(Backend):
             circuit = transpile(
                 circuit, basis_gates=sorted(known & {*self.simulator.operation_names}), optimization_level=0
             )
-        method = "stabilizer" if plan.is_clifford else "statevector"
+        # A dynamic circuit is simulated once for each shot, so a state vector is too slow well before it is too large.
+        is_dense = plan.qubits <= min(dense_capacity(2), 26 if plan.is_static else 18)
+        method = "stabilizer" if plan.is_clifford else "statevector" if is_dense else "matrix_product_state"
         return Prepared(circuit, tuple(range(plan.qubits)), plan.decoder.bits, method)
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
@@ -173,9 +176,7 @@ class CirqRunner(Backend):
 
         qudits = line_of(plan.qubits, plan.d)
         circuit, keys = write_cirq(plan, qudits)
-        return Prepared(
-            circuit, tuple(qudits), plan.decoder.bits, (keys, self._is_dense(plan), plan.is_static)
-        )
+        return Prepared(circuit, tuple(qudits), plan.decoder.bits, (keys, self._is_dense(plan), plan.is_static))
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
         import cirq
@@ -186,11 +187,7 @@ class CirqRunner(Backend):
             if self.sampler is None and not is_dense and is_static:
                 results.append(_sample_stabilizer_state(prepared, shots, own))
                 continue
-            simulator = (
-                cirq.Simulator(seed=own, dtype=np.complex128)
-                if is_dense
-                else cirq.CliffordSimulator(seed=own)
-            )
+            simulator = cirq.Simulator(seed=own, dtype=np.complex128) if is_dense else cirq.CliffordSimulator(seed=own)
             results.append((self.sampler or simulator).run(prepared.circuit, repetitions=shots))
         return results
 

@@ -157,12 +157,7 @@ class CircuitBuilder:
         for wire, indices, is_last in runs:
             # Measurements with no gate between them agree, and so does a reset that follows them.
             numbers, resets = rows[indices, 3].tolist(), rows[indices, 0] == gates.RESET
-            if (
-                is_last
-                and not resets.any()
-                and read.intersection(numbers)
-                and controlling.isdisjoint(numbers)
-            ):
+            if is_last and not resets.any() and read.intersection(numbers) and controlling.isdisjoint(numbers):
                 slots.update(dict.fromkeys(numbers, wire))
             else:
                 rows[indices[0], 0] = gates.RESET if resets.any() else gates.MEASURE

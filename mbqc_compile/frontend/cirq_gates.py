@@ -63,9 +63,7 @@ class CirqGates:
         axis = next((axis for kind, axis in _AXES.items() if isinstance(gate, kind)), None)
         if axis is not None and self.d == 2:
             template = Template(1).rotate(axis, 0, self._angle(gate.exponent, gate))
-            template.phase = (
-                math.nan if template.angles else math.pi * gate.global_shift * float(gate.exponent)
-            )
+            template.phase = math.nan if template.angles else math.pi * gate.global_shift * float(gate.exponent)
             return template
         if cirq.is_measurement(operation) or cirq.control_keys(operation):
             return None

@@ -78,7 +78,5 @@ class Conditions:
     def cubes(self, function: int) -> Condition:
         cubes = tuple(islice(self._paths(function), MOST_CUBES + 1))
         if len(cubes) > MOST_CUBES:
-            raise MBQCError(
-                f"A classical condition has more than {MOST_CUBES} cases. Split it into simpler ones."
-            )
+            raise MBQCError(f"A classical condition has more than {MOST_CUBES} cases. Split it into simpler ones.")
         return cubes

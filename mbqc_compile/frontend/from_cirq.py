@@ -34,15 +34,11 @@ def dimension_of(qudits: Iterable[cirq.Qid]) -> int:
 def _expanded_size(operation: cirq.CircuitOperation, depth: int, known: dict[int, int]) -> int:
     enforce("nesting", depth, "A CircuitOperation")
     if operation.repeat_until is not None or cirq.is_parameterized(operation.repetitions):
-        raise MBQCError(
-            "A CircuitOperation with repeat_until or a symbolic count is a while loop. Unroll it."
-        )
+        raise MBQCError("A CircuitOperation with repeat_until or a symbolic count is a while loop. Unroll it.")
     if id(operation.circuit) not in known:
         inner = (part.untagged.without_classical_controls() for part in operation.circuit.all_operations())
         known[id(operation.circuit)] = 1 + sum(
-            _expanded_size(part.untagged, depth + 1, known)
-            if isinstance(part.untagged, cirq.CircuitOperation)
-            else 1
+            _expanded_size(part.untagged, depth + 1, known) if isinstance(part.untagged, cirq.CircuitOperation) else 1
             for part in inner
         )
     return abs(operation.repetitions) * known[id(operation.circuit)]
@@ -67,9 +63,7 @@ class _Reader:
                 continue
             operation = tagged.untagged
             if isinstance(operation, cirq.ClassicallyControlledOperation):
-                holds = reduce(
-                    builder.conditions.both, map(self._holds, operation.classical_controls), condition
-                )
+                holds = reduce(builder.conditions.both, map(self._holds, operation.classical_controls), condition)
                 self.read([operation.without_classical_controls()], holds)
             elif isinstance(operation, cirq.CircuitOperation):
                 self.expanded += _expanded_size(operation, 1, {})
@@ -83,39 +77,27 @@ class _Reader:
     def _read_channel(self, operation: cirq.Operation, condition: int) -> None:
         gate, wires = operation.gate, [self.wire[qudit] for qudit in operation.qubits]
         if isinstance(gate, cirq.MeasurementGate | cirq.ResetChannel) and condition != TRUE:
-            raise MBQCError(
-                f"{operation} is classically controlled, which no pattern expresses. Move it out."
-            )
+            raise MBQCError(f"{operation} is classically controlled, which no pattern expresses. Move it out.")
         if isinstance(gate, cirq.MeasurementGate):
             if gate.confusion_map:
                 self.options.refuse_noise(f"The confusion map of {operation}")
             if self.builder.d != 2 and any(gate.invert_mask):
                 raise MBQCError(f"{operation} has an invert mask, which is for qubits. Remove it.")
-            self.measured.append(
-                (gate.mkey, list(zip(map(self.builder.measure, wires), gate.full_invert_mask())))
-            )
+            self.measured.append((gate.mkey, list(zip(map(self.builder.measure, wires), gate.full_invert_mask()))))
         elif isinstance(gate, cirq.ResetChannel):
             self.builder.reset(wires[0])
         elif (parts := cirq.decompose_once(operation, None)) is not None:
             self.read(parts, condition)
-        elif (
-            cirq.has_kraus(operation)
-            and not cirq.has_unitary(operation)
-            and not cirq.is_measurement(operation)
-        ):
+        elif cirq.has_kraus(operation) and not cirq.has_unitary(operation) and not cirq.is_measurement(operation):
             self.options.refuse_noise(str(operation))
         else:
-            raise MBQCError(
-                f"Cannot compile {operation}: it has no decomposition. Give it one, or remove it."
-            )
+            raise MBQCError(f"Cannot compile {operation}: it has no decomposition. Give it one, or remove it.")
 
     def _holds(self, control: cirq.Condition) -> int:
         conditions = self.builder.conditions
         history = [(key, bits) for key, bits in self.measured if key in control.keys]
         for key in set(control.keys) - {key for key, _ in history}:
-            raise MBQCError(
-                f"The control {control} uses the key '{key}' before it is measured. Measure it first."
-            )
+            raise MBQCError(f"The control {control} uses the key '{key}' before it is measured. Measure it first.")
         if not isinstance(control, cirq.KeyCondition | cirq.BitMaskKeyCondition):
             history = list(dict(history).items())
         elif -len(history) <= control.index < len(history):
@@ -136,9 +118,7 @@ class _Reader:
         for values in product((0, 1), repeat=len(bits)):
             store, rest = cirq.ClassicalDataDictionaryStore(), iter(values)
             for key, measurement in history:
-                store.record_measurement(
-                    key, [next(rest) for _ in measurement], cirq.LineQubit.range(len(measurement))
-                )
+                store.record_measurement(key, [next(rest) for _ in measurement], cirq.LineQubit.range(len(measurement)))
             if control.resolve(store):
                 spelled = sum(value << k for k, value in enumerate(values))
                 holds = conditions.combine(or_, holds, conditions.equals(bits, spelled))

@@ -119,11 +119,7 @@ class _Reader:
             if letters[1 - qubits[0]] != "Z":
                 raise MBQCError(f"{name} cannot change a measurement result. Make the result its Z control.")
             source, flipped = self.sources[bit], bool(self.flips[bit])
-            holds = (
-                (FALSE, TRUE)[flipped]
-                if source == UNWRITTEN
-                else self.builder.conditions.result(source, flipped)
-            )
+            holds = (FALSE, TRUE)[flipped] if source == UNWRITTEN else self.builder.conditions.result(source, flipped)
             pauli = Template(1, [(_PAULI_OPS[letters[qubits[0]]], 0, 0, 1)])
             self.builder.apply(pauli, [group[qubits[0]].value], holds)
 
@@ -142,7 +138,5 @@ def read_stim(circuit: stim.Circuit, options: ReadOptions) -> Circuit:
             reader.read(stim.Circuit(piece)[0])
     bits = len(reader.sources)
     parities = tuple(reader.detectors), tuple(reader.observables)
-    readout = Readout(
-        "stim", (("m", bits),) * bool(bits), tuple(reader.sources), tuple(reader.flips), *parities
-    )
+    readout = Readout("stim", (("m", bits),) * bool(bits), tuple(reader.sources), tuple(reader.flips), *parities)
     return reader.builder.finish(readout)

@@ -97,15 +97,9 @@ def _first_bad_line(text: str, name: str, error: Exception) -> str:
     for number, line in enumerate(lines, 1):
         opened = line.count("{") - line.count("}")
         try:
-            stim.Circuit(
-                "REPEAT 1 {\n" * min(depth, 1) + line + "\n" + "}\n" * max(0, min(depth, 1) + opened)
-            )
+            stim.Circuit("REPEAT 1 {\n" * min(depth, 1) + line + "\n" + "}\n" * max(0, min(depth, 1) + opened))
         except (ValueError, IndexError) as cause:
-            reason = (
-                "a character that is not ASCII"
-                if isinstance(cause, UnicodeError)
-                else str(cause).split("\n")[0]
-            )
+            reason = "a character that is not ASCII" if isinstance(cause, UnicodeError) else str(cause).split("\n")[0]
             return f"{name}, line {number}: not valid Stim or OpenQASM: {reason}"
         depth += opened
     return f"{name}, line {len(text.rstrip().splitlines())}: not valid Stim: {error}"

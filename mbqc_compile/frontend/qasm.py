@@ -33,9 +33,7 @@ def _place(text: str, offset: int, name: str) -> str:
     return f"{name}, line {text.count(chr(10), 0, offset) + 1}"
 
 
-def _inline_includes(
-    text: str, name: str, folder: Path, open_files: tuple[Path, ...], seen: set[Path]
-) -> str:
+def _inline_includes(text: str, name: str, folder: Path, open_files: tuple[Path, ...], seen: set[Path]) -> str:
     """Put each included file on the line of its include statement, which keeps the line numbers."""
 
     def replacement(match: re.Match[str]) -> str:
@@ -51,9 +49,7 @@ def _inline_includes(
             raise MBQCError(f"{where}: the included file '{match[1]}' is missing. Put it beside the circuit.")
         enforce("nesting", len(open_files) + 1, f"{where}: the include")
         seen.add(path)
-        inner = _inline_includes(
-            without_comments(read_text(path)), str(path), path.parent, (*open_files, path), seen
-        )
+        inner = _inline_includes(without_comments(read_text(path)), str(path), path.parent, (*open_files, path), seen)
         return inner.replace("\n", " ") + breaks
 
     return _INCLUDE.sub(replacement, text)
@@ -81,8 +77,8 @@ def _check_limits(text: str, name: str) -> None:
         depth += 1 if match[0] in "({" else -1
         if depth > deepest:
             enforce("nesting", depth, f"{_place(text, match.start(), name)}: the expression")
-    if match := re.search(r"\[\s*[0-9]{19}|==\s*[0-9]{4000}", text):
-        raise MBQCError(f"{_place(text, match.start(), name)}: the number is out of range.")
+    if huge := re.search(r"\[\s*[0-9]{19}|==\s*[0-9]{4000}", text):
+        raise MBQCError(f"{_place(text, huge.start(), name)}: the number is out of range.")
     sizes: dict[str, tuple[int, int]] = {}
     for match in _DEFINITION.finditer(text):
         calls = [sizes[word] for word in _WORD.findall(match[2]) if word in sizes]
@@ -112,10 +108,25 @@ def _known_gates(text: str) -> list[qasm2.CustomInstruction]:
     declared = set(re.findall(r"\b(?:gate|qreg|creg)\s+(\w+)", text))
     declared |= set(re.findall(r"\bopaque\s+(\w+)", text)) - {"delay"}
     return [
-        qasm2.CustomInstruction(name, *entry, builtin=True)
-        for name, entry in known.items()
-        if name not in declared
+        qasm2.CustomInstruction(name, *entry, builtin=True) for name, entry in known.items() if name not in declared
     ]
+
+
+def _with_missing_definitions(text: str) -> str:
+    """Define the standard gates that OpenQASM 3 exporters use although stdgates.inc lacks them."""
+    include = _INCLUDE.search(text)
+    if include is None:
+        return text
+    used = set(re.findall(r"[;{}@]\s*(\w+)\s*(?:\([^;]*\))?\s*[\w$]", text))
+    declared = {name for name, _ in _DEFINITION.findall(text)}
+    definitions = {}
+    for name, gate in get_standard_gate_name_mapping().items():
+        if name in used - declared and isinstance(gate, Gate):
+            alone = QuantumCircuit(gate.num_qubits)
+            alone.append(gate, alone.qubits)
+            found = _DEFINITION.finditer(qasm3.dumps(alone))
+            definitions |= {match[1]: match[0].replace("\n", " ") for match in found if match[1] not in declared}
+    return " ".join([text[: include.end()], *definitions.values(), text[include.end() :]])
 
 
 def _describe(error: BaseException, printed: str, name: str) -> str:
@@ -142,7 +153,7 @@ def parse_qasm(text: str, name: str, folder: Path) -> QuantumCircuit:
         if not is_version_3:
             return qasm2.loads(text, include_path=(), custom_instructions=_known_gates(text))
         with contextlib.redirect_stderr(printed):
-            return qasm3.loads(text)
+            return qasm3.loads(_with_missing_definitions(text))
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in Qiskit's Rust code is no Exception

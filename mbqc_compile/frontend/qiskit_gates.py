@@ -90,9 +90,7 @@ class QiskitGates:
                 parts = [self._size(body, depth + 1) for body in self._bodies(item)]
                 values = operation.params[0] if item.is_control_flow() and item.name == "for_loop" else [None]
                 repeats = (
-                    max(0, (values.stop - values.start) // values.step)
-                    if isinstance(values, range)
-                    else len(values)
+                    max(0, (values.stop - values.start) // values.step) if isinstance(values, range) else len(values)
                 )
                 size = repeats * (1 + sum(size for size, _ in parts))
                 self._sizes[key] = operation, size, max((1 + below for _, below in parts), default=0)

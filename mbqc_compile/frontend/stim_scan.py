@@ -48,7 +48,8 @@ def _code(text: Array, start: int) -> tuple[int, int]:
 @cache
 def _tables() -> tuple[Array, Array]:
     """A hash table with rows (code, targets per gate, first row, end row), and the rows of the expansions."""
-    table, rows = np.zeros((_SLOTS, 4), np.int64), []
+    table = np.zeros((_SLOTS, 4), np.int64)
+    rows: list[gates.Gate] = []
     for name, data in stim.gate_data().items():
         if data.is_unitary and not data.takes_pauli_targets:
             code = _code(np.frombuffer(f"{name} ".encode(), np.uint8), 0)[0]

@@ -50,9 +50,7 @@ class Template:
 
     def extend(self, other: Template, wires: Sequence[int]) -> None:
         first = len(self.angles)
-        self.rows += [
-            (op, wires[a], wires[b], w + first * (op == gates.ROTATE)) for op, a, b, w in other.rows
-        ]
+        self.rows += [(op, wires[a], wires[b], w + first * (op == gates.ROTATE)) for op, a, b, w in other.rows]
         self.angles += other.angles
         self.phase += other.phase
 
@@ -61,12 +59,8 @@ class Template:
         is_small = self.wires <= MOST_QUBITS_BY_MATRIX and len(self.rows) <= _MOST_GATES_BY_MATRIX
         if len(self.angles) < 2 or not is_small or any(angle.terms for angle in self.angles):
             return self
-        found = _as_clifford(
-            tuple(self.rows), tuple(angle.half_turns for angle in self.angles), self.wires, tolerance
-        )
-        return (
-            self if found is None else Template(self.wires, list(found.rows), phase=self.phase + found.phase)
-        )
+        found = _as_clifford(tuple(self.rows), tuple(angle.half_turns for angle in self.angles), self.wires, tolerance)
+        return self if found is None else Template(self.wires, list(found.rows), phase=self.phase + found.phase)
 
 
 @lru_cache(maxsize=256)

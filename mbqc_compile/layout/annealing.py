@@ -71,12 +71,7 @@ def _pivot_cost(links: Array, axes: Array, roles: Array, u: int, v: int, parts: 
             cost += following - 2 * _overlap(links, w, parts, (k + 1) % 3)
     u_goes = roles[u] == MEASURED and axes[u, 0] == PAULI_X
     v_goes = roles[v] == MEASURED and axes[v, 0] == PAULI_X
-    return (
-        cost
-        - u_goes * _overlap(links, v, links, v)
-        - v_goes * _overlap(links, u, links, u)
-        + (u_goes & v_goes)
-    )
+    return cost - u_goes * _overlap(links, v, links, v) - v_goes * _overlap(links, u, links, u) + (u_goes & v_goes)
 
 
 @kernel

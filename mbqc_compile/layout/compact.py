@@ -94,11 +94,11 @@ def _shears(matrix: Array, count: int) -> list[Array] | None:
             return None
         second, third = symmetric_factors(excess)
         return [_product(c ^ third, inverse), second, third, _product(inverse, b ^ second)]
-    third = _symmetric_solution(b, excess)
-    if third is None:
+    solution = _symmetric_solution(b, excess)
+    if solution is None:
         return None
     # Without L(S₃) the matrix is L(S₁) U(B), whose lower left block is S₁.
-    return [c ^ _product(matrix[len(a) :, len(a) :], third), b, third]
+    return [c ^ _product(matrix[len(a) :, len(a) :], solution), b, solution]
 
 
 def _symmetric_solution(matrix: Array, target: Array) -> Array | None:
@@ -121,9 +121,7 @@ def _attempt(geometry: _Geometry, matrix: Array, lead: int, blocks: int, parity:
     if lead == 2 and blocks == 4:
         # Shearing along the dependent columns of A makes it invertible.
         basis = geometry.leading[parity]
-        rows = field.others(
-            n, field.independent_columns(_product(matrix[:n, :n], field.inverse(basis, 2)), 2)
-        )
+        rows = field.others(n, field.independent_columns(_product(matrix[:n, :n], field.inverse(basis, 2)), 2))
         leading[(rows + parity) % 2, rows] = 1
         matrix[:, :n] ^= _product(matrix[:, n:], basis[rows].T, basis[rows])
     shears = _shears(matrix, blocks)

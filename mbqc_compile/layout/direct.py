@@ -35,9 +35,7 @@ def _steps_to_pauli(pending: LocalGate, steps: int, d: int) -> tuple[int, ...] |
         if left == 1:
             weights.append(weight_for(pending.zx, pending.zz, 0, d))
         else:
-            weights.append(
-                weight_for(pending.xx, pending.xz, {2: 0, 3: -1}.get(left, 1), d) if left <= 4 else 0
-            )
+            weights.append(weight_for(pending.xx, pending.xz, {2: 0, 3: -1}.get(left, 1), d) if left <= 4 else 0)
         pending = after_step(pending, weights[-1], d)
     return tuple(weights) if pending._replace(xp=0, zp=0) == IDENTITY else None
 
@@ -85,8 +83,7 @@ class _LatticeWalker(Walker):
             self.start(wire)
         for column in count(max(self.column[upper], self.column[upper + 1], self.next_bridge[upper])):
             first, second = (
-                steps_to_z_axis(self.pending[w], _without_idling(column - self.column[w]), self.d)
-                for w in wires
+                steps_to_z_axis(self.pending[w], _without_idling(column - self.column[w]), self.d) for w in wires
             )
             if first is not None and second is not None:
                 break
@@ -136,10 +133,7 @@ class _LatticeWalker(Walker):
             self.start(wire)
         closed = [self.column[wire] - 2 for wire in self.wire_of[self.circuit.outputs :]]
         for last in count(max([1, *closed, *(self.column[wire] + (wire in self.claimed) for wire in wires)])):
-            plans = [
-                _steps_to_pauli(self.pending[w], _without_idling(last - self.column[w]), self.d)
-                for w in wires
-            ]
+            plans = [_steps_to_pauli(self.pending[w], _without_idling(last - self.column[w]), self.d) for w in wires]
             if None not in plans:
                 break
         if last >= self.most_columns:

@@ -48,10 +48,7 @@ def _scheme(state: _State, original: Scheme) -> Scheme:
     ends = np.searchsorted(kept, original.ends)
     bases = (axes[kept, 0] == annealing.PAULI_Y).astype(np.int64)
     bases[ends] = 0
-    local = [
-        LocalGate(x & 1, x >> 1, int(x == 3), z & 1, z >> 1, int(z == 3))
-        for x, z in axes[original.ends].tolist()
-    ]
+    local = [LocalGate(x & 1, x >> 1, int(x == 3), z & 1, z >> 1, int(z == 3)) for x, z in axes[original.ends].tolist()]
     network = Network.from_matrix(gf2.unpack(links[kept], len(roles))[:, kept], 2)
     unsigned = replace(
         Scheme.plain(network, np.searchsorted(kept, original.inputs), ends), bases=bases, gates=tuple(local)

@@ -103,9 +103,7 @@ class Walker(ABC):
 
     def absorb(self, wire: int, op: int, w: int) -> None:
         """Put a gate before the pending one."""
-        self.pending[wire] = compose(
-            primitive(op, w % field.phase_order(self.d), self.d), self.pending[wire], self.d
-        )
+        self.pending[wire] = compose(primitive(op, w % field.phase_order(self.d), self.d), self.pending[wire], self.d)
 
     def step(self, wire: int, weight: int) -> None:
         if wire in self.claimed:

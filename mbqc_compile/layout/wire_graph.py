@@ -39,9 +39,7 @@ class _WireWalker(Walker):
         first, second = self.wire_of[a], self.wire_of[b]
         self.align(first)
         self.align(second)
-        self.edges.append(
-            (self.current[first], self.current[second], self.physical_weight(first, second, weight))
-        )
+        self.edges.append((self.current[first], self.current[second], self.physical_weight(first, second, weight)))
 
 
 def wire_graph(circuit: Circuit) -> Scheme:

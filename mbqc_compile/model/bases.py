@@ -87,8 +87,6 @@ def basis_list(scheme: Scheme) -> list[str | PlaneBasis | None]:
         bases[vertex] = None
     for vertex, gate in zip(scheme.recorded.tolist(), scheme.gates[len(scheme.outputs) :]):
         bases[vertex] = basis_name(Z_BASIS if gate.keeps_z_axis else gate.zz * pow(gate.zx, -1, d) % d)
-    for vertex, gate, rotation in zip(
-        scheme.rotated.tolist(), scheme.gates[scheme.slots :], scheme.rotations
-    ):
+    for vertex, gate, rotation in zip(scheme.rotated.tolist(), scheme.gates[scheme.slots :], scheme.rotations):
         bases[vertex] = plane_basis(gate, rotation)
     return bases

@@ -81,14 +81,10 @@ class Graph:
         return graph_of(replace(named, network=Network.from_edges(len(labels), first, second, weights, d)))
 
     @classmethod
-    def from_networkx(
-        cls, graph: networkx.Graph, d: int = 2, inputs: Vertices = (), outputs: Vertices = ()
-    ) -> Graph:
+    def from_networkx(cls, graph: networkx.Graph, d: int = 2, inputs: Vertices = (), outputs: Vertices = ()) -> Graph:
         """Nodes become labels, and the edge attribute "weight" (1 if absent) the weight."""
         if not is_instance(graph, "networkx", "Graph") or graph.is_directed():
-            raise MBQCError(
-                "Expected an undirected networkx graph. Convert a directed one with to_undirected()."
-            )
+            raise MBQCError("Expected an undirected networkx graph. Convert a directed one with to_undirected().")
         return cls.from_edges(graph.edges(data="weight", default=1), d, inputs, outputs, vertices=graph.nodes)
 
     @property
@@ -213,9 +209,7 @@ def _with_roles(network: Network, inputs: Vertices, outputs: Vertices, labels: V
     names = None if labels is None else tuple(labels)
     if names is not None and not len(names) == len(set(names)) == network.size:
         raise MBQCError(f"Give {network.size} different labels, one for each vertex.")
-    named = replace(
-        Scheme.plain(network, [], []), labels=None if names == tuple(range(network.size)) else names
-    )
+    named = replace(Scheme.plain(network, [], []), labels=None if names == tuple(range(network.size)) else names)
     first, last = named.numbers(inputs, "inputs"), named.numbers(outputs, "outputs")
     if len(both := np.intersect1d(first, last)):
         raise MBQCError(

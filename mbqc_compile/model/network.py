@@ -52,7 +52,8 @@ class Network(ArrayValue):
     @classmethod
     def from_matrix(cls, matrix: Array, d: int) -> Network:
         """From the upper triangle of a reduced matrix."""
-        return cls(d, *_upper_triangle(frozen(matrix, field.dtype(d))), np.diagonal(matrix))
+        edges, weights = _upper_triangle(frozen(matrix, field.dtype(d)))
+        return cls(d, edges, weights, np.diagonal(matrix))
 
     @classmethod
     def from_edges(cls, size: int, first: Any, second: Any, weights: Any, d: int) -> Network:

@@ -42,9 +42,7 @@ class QuditGate(cirq.Gate):
         power = int(exponent)
         if self.op == gates.F and power % 2 == 0:
             return MultiplierGate(self.d, -1 if power % 4 else 1)
-        return type(self)(
-            self.d, pow(self.weight, power, self.d) if self.op == gates.MUL else self.weight * power
-        )
+        return type(self)(self.d, pow(self.weight, power, self.d) if self.op == gates.MUL else self.weight * power)
 
     def _circuit_diagram_info_(self, args: Any) -> tuple[str, ...]:
         name = {gates.CZ: "Z", gates.CX: "X"}.get(self.op, gates.NAMES[self.op])

@@ -86,12 +86,8 @@ def _read(content: Any) -> Scheme:
     network = _network(content, size, d)
     symbols = tuple(_symbol(item) for item in items(content["parameters"], "parameters"))
     names = {symbol.name for symbol in symbols}
-    inputs, outputs, records = (
-        integers(content[key], key, 0, size) for key in ("inputs", "outputs", "records")
-    )
-    rotations = [
-        _rotation(item, size, len(records), names) for item in items(content["rotations"], "rotations")
-    ]
+    inputs, outputs, records = (integers(content[key], key, 0, size) for key in ("inputs", "outputs", "records"))
+    rotations = [_rotation(item, size, len(records), names) for item in items(content["rotations"], "rotations")]
     ends = np.concatenate([outputs, records, np.array([vertex for vertex, _ in rotations], np.int64)])
     bases = integers(content["bases"], "bases", Z_BASIS, field.phase_order(d), size)
     if _repeats(np.concatenate([inputs, outputs])) or _repeats(ends):
@@ -163,13 +159,9 @@ def _symbol(value: Any) -> Symbol:
 
 
 def _rotation(value: Any, size: int, records: int, names: set[str]) -> tuple[int, Rotation]:
-    vertex, turns, terms, condition = members(
-        value, "rotations", ("vertex", "half_turns", "terms", "condition")
-    )
+    vertex, turns, terms, condition = members(value, "rotations", ("vertex", "half_turns", "terms", "condition"))
     pairs = [items(term, "terms", 2) for term in items(terms, "terms")]
-    angle = Angle(
-        real(turns, "half_turns"), tuple((_expression(e, names, 1), real(c, "terms")) for e, c in pairs)
-    )
+    angle = Angle(real(turns, "half_turns"), tuple((_expression(e, names, 1), real(c, "terms")) for e, c in pairs))
     return integer(vertex, "vertex", 0, size), Rotation(angle, _condition(condition, records))
 
 

@@ -40,7 +40,7 @@ def rounds(scheme: Scheme) -> list[Array]:
     if scheme.rotations:
         later, waits = scheme.ends[len(scheme.outputs) :], _later_dependencies(scheme)
         table = compensation(scheme)
-        needs_outcomes = table.x[len(scheme.outputs) :].any(axis=1)
+        needs_outcomes = np.count_nonzero(table.x[len(scheme.outputs) :], axis=1) > 0
         # A record's basis is fixed, so it is read at once; its value is known when its corrections are.
         known = np.zeros(len(later), np.int64)
         for index in np.concatenate(_layers(scheme, waits)).tolist():
@@ -69,13 +69,9 @@ def causal_flow(scheme: Scheme) -> flow.Flow | None:
     kinds = scheme.kinds()
     kinds[scheme.recorded], kinds[scheme.rotated] = flow.RECORD, flow.ROTATION
     recorded = scheme.recorded
-    pairs = [
-        (v, recorded[k]) for v, rotation in zip(scheme.rotated, scheme.rotations) for k in rotation.records
-    ]
+    pairs = [(v, recorded[k]) for v, rotation in zip(scheme.rotated, scheme.rotations) for k in rotation.records]
     controls = np.array(pairs, np.int64).reshape(-1, 2)
-    found = flow.find_flow(
-        scheme.network.adjacency, kinds, scheme.inputs, scheme.effective_loops, scheme.d, controls
-    )
+    found = flow.find_flow(scheme.network.adjacency, kinds, scheme.inputs, scheme.effective_loops, scheme.d, controls)
     return None if (found.successor == flow.STUCK).any() else found
 
 

@@ -140,9 +140,7 @@ class Scheme(ArrayValue):
         numbers = np.array([self.number(vertex) for vertex in vertices], np.int64)
         values, counts = np.unique(numbers, return_counts=True)
         if (counts > 1).any():
-            raise MBQCError(
-                f"The {what} name {listing(self.names(values[counts > 1]))} twice. Name each once."
-            )
+            raise MBQCError(f"The {what} name {listing(self.names(values[counts > 1]))} twice. Name each once.")
         return numbers
 
     def require_bound(self, action: str) -> None:

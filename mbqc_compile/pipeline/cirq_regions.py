@@ -56,7 +56,7 @@ def optimize_cirq(
         operations: list[cirq.Operation] = []
         for step in rewritten.steps:
             if isinstance(step, np.ndarray):
-                operations += [gate_on(*row, qubits) for row in step.tolist()]
+                operations += [gate_on(op, a, b, w, qubits) for op, a, b, w in step.tolist()]
             else:
                 operations.append(step[0].operation.with_qubits(*(qubits[q] for q in step[1])))
         # A qubit whose gates all cancelled must stay in the circuit.

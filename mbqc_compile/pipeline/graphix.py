@@ -52,17 +52,13 @@ def to_graphix(pattern: Any) -> Any:
         if end >= scheme.slots:
             basis = plane_basis(gate, scheme.rotations[end - scheme.slots])
             bloch = getattr(measurement, basis.plane)(basis.angle / math.pi)
-            result.add(
-                command.M(v, bloch, set(flipping if gate.xx else ()), set(flipping if gate.xz else ()))
-            )
+            result.add(command.M(v, bloch, set(flipping if gate.xx else ()), set(flipping if gate.xz else ())))
             continue
         if gate != IDENTITY:
             matrix = isometry(gates.gate_array(word_gates(gate, 0, 2)), 1, 1, 2)
             result.add(command.C(v, graphix.clifford.Clifford.try_from_matrix(matrix)))
         dephasing = set(table.measured[np.flatnonzero(table.z[end])].tolist())
-        result.extend(
-            fix(v, domain) for fix, domain in ((command.X, flipping), (command.Z, dephasing)) if domain
-        )
+        result.extend(fix(v, domain) for fix, domain in ((command.X, flipping), (command.Z, dephasing)) if domain)
     result.reorder_output_nodes(scheme.outputs.tolist())
     return result
 
@@ -71,9 +67,7 @@ def from_graphix(pattern: Any) -> Pattern:
     """The map of a graphix pattern when every outcome is 0. The corrections are derived anew from the graph."""
     graphix = import_extra("graphix", "graphix")
     if not isinstance(pattern, graphix.Pattern):
-        raise MBQCError(
-            f"Expected a graphix.Pattern, not a {type(pattern).__name__}. Use circuit.transpile().pattern."
-        )
+        raise MBQCError(f"Expected a graphix.Pattern, not a {type(pattern).__name__}. Use circuit.transpile().pattern.")
     standard, command = pattern.copy(), graphix.command
     standard.standardize()
     inputs, outputs = list(standard.input_nodes), list(standard.output_nodes)

@@ -16,9 +16,7 @@ from mbqc_compile.support.errors import MBQCError, check_integer
 
 def measured_lattice(rows: int, columns: int, bases: Mapping[tuple[int, int], str], d: int = 2) -> Pattern:
     """The graph state, with local gates, that a cluster leaves when the sites (row, column) in `bases` are measured."""
-    network = Network.lattice(
-        check_integer("rows", rows, 1), check_integer("columns", columns, 1), check_prime(d)
-    )
+    network = Network.lattice(check_integer("rows", rows, 1), check_integer("columns", columns, 1), check_prime(d))
     sites = [(row, column) for column, row in product(range(columns), range(rows))]
     edges = ((sites[u], sites[v]) for u, v in network.edges.tolist())
     outputs = sorted(site for site in sites if site not in bases)

@@ -44,9 +44,7 @@ def emit(
     check_choice("target", target, TARGETS)
     check_choice("corrections", corrections, CORRECTIONS)
     feedforward = corrections == "feedforward"
-    return write_program(
-        plan_pattern(scheme_of(pattern), feedforward, bool(reuse), measure or not feedforward), target
-    )
+    return write_program(plan_pattern(scheme_of(pattern), feedforward, bool(reuse), measure or not feedforward), target)
 
 
 def tidy_circuit(circuit: Circuit, effort: int) -> Circuit:
@@ -62,14 +60,8 @@ def tidy_circuit(circuit: Circuit, effort: int) -> Circuit:
 def reduced_circuit(scheme: Scheme, effort: int) -> Circuit:
     circuit = as_circuit(scheme)
     if circuit.rotations or circuit.records:
-        cause = (
-            "measurements that depend on others"
-            if circuit.rotations
-            else "mid-circuit measurements or resets"
-        )
-        raise MBQCError(
-            f"extract needs a unitary Clifford pattern, and this has {cause}. Use emit, or optimize."
-        )
+        cause = "measurements that depend on others" if circuit.rotations else "mid-circuit measurements or resets"
+        raise MBQCError(f"extract needs a unitary Clifford pattern, and this has {cause}. Use emit, or optimize.")
     if circuit.inputs != circuit.outputs:
         raise MBQCError(
             f"extract needs a unitary pattern, and this has {circuit.inputs} inputs and {circuit.outputs} "

@@ -22,9 +22,7 @@ _ROWS = {name: [(op, 0, int(name in ("cx", "cz", "swap")), w)] for name, (op, w)
 
 
 class QiskitRewriter:
-    def __init__(
-        self, options: SynthesisOptions, tolerance: float, synthesiser: Synthesiser | None = None
-    ) -> None:
+    def __init__(self, options: SynthesisOptions, tolerance: float, synthesiser: Synthesiser | None = None) -> None:
         self.gates, self.size_is_checked = QiskitGates(tolerance), False
         self.outer = RegionRewriter(options, synthesiser=synthesiser)
         # A body must leave each qubit where it found it.
@@ -34,9 +32,7 @@ class QiskitRewriter:
     def rewrite(self, circuit: QuantumCircuit, is_body: bool = False) -> tuple[QuantumCircuit, list[int]]:
         qubits = list(circuit.qubits)
         index = {qubit: q for q, qubit in enumerate(qubits)}
-        items = [
-            self._item(circuit, item, tuple([index[qubit] for qubit in item.qubits])) for item in circuit.data
-        ]
+        items = [self._item(circuit, item, tuple([index[qubit] for qubit in item.qubits])) for item in circuit.data]
         rewritten = (self.inner if is_body else self.outer).rewrite(items, len(qubits))
         self.changed |= rewritten.changed
         result = circuit.copy_empty_like()
@@ -58,9 +54,7 @@ class QiskitRewriter:
                 return Item(item, qubits)
         elif item.is_control_flow():
             bodies = [self.rewrite(body, is_body=True)[0] for body in item.operation.blocks]
-            return Item(
-                item.replace(operation=item.operation.replace_blocks(bodies)), qubits, is_classical=True
-            )
+            return Item(item.replace(operation=item.operation.replace_blocks(bodies)), qubits, is_classical=True)
         elif not isinstance(item.operation, Gate | Clifford) or not qubits:
             return Item(item, qubits, is_classical=bool(item.clbits) or item.name == "store")
         elif not self.size_is_checked:

@@ -5,9 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.frontend.reading import read_circuit
 from mbqc_compile.layout.compact import compact_lattice, compact_sites
 from mbqc_compile.layout.direct import direct_lattice
@@ -22,7 +19,7 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.from_circuit import deferred_frame, reduced_scheme
 from mbqc_compile.reduction.fusion import reduce_scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
-from mbqc_compile.support.errors import MBQCError, check_choice
+from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
 from mbqc_compile.support.limits import enforce, limit
 from mbqc_compile.synthesis.resynthesis import with_cheaper_cliffords
 
@@ -30,8 +27,7 @@ LAYOUTS = ("auto", "direct", "compact")
 OBJECTIVES = ("vertices", "edges", "width")
 INPUTS = ("open", "zero")
 
-# For circuits with rotations or measurements the compact lattice has a row for each, so it rarely wins.
-_MOST_ROWS_FOR_AUTO_COMPACT = 2000
+_FEW_ROWS = 24
 
 
 def _circuit(source: Any, inputs: str, tolerance: float, drop_noise: bool) -> Circuit:
@@ -67,9 +63,7 @@ def compile(
     if objective == "vertices":
         return pattern_of(reduced_scheme(gate_list, tolerance))
     cheaper = with_cheaper_cliffords(gate_list)
-    wired = [
-        wire_graph(version) for version in ([gate_list] if cheaper is gate_list else [gate_list, cheaper])
-    ]
+    wired = [wire_graph(version) for version in ([gate_list] if cheaper is gate_list else [gate_list, cheaper])]
     if objective == "width":
         return pattern_of(min(wired, key=lambda scheme: scheme.size))
     candidates = [reduced_scheme(gate_list, tolerance), *wired]
@@ -108,37 +102,27 @@ def to_lattice(
     if layout == "compact" and gate_list.d != 2:
         raise MBQCError(f"The compact layout is for qubits, not d = {gate_list.d}. Use layout='direct'.")
     if gate_list.wires == 0:
-        return pattern_of(
-            Scheme.plain(Network.lattice(0, 0, gate_list.d), [], []).with_classical_part(gate_list)
-        )
+        return pattern_of(Scheme.plain(Network.lattice(0, 0, gate_list.d), [], []).with_classical_part(gate_list))
     most = limit("sites")
     rows = gate_list.outputs + gate_list.records + sum(not r.feedback for r in gate_list.rotations)
-    may_compact = (
-        gate_list.d == 2
-        and rows > 0
-        and (layout == "compact" or (layout == "auto" and rows <= _MOST_ROWS_FOR_AUTO_COMPACT))
-    )
-    if not may_compact:
+    if layout == "compact":
+        enforce("sites", 4 * rows * rows, f"A compact lattice of {rows} rows")
+    elif layout == "direct" or gate_list.d != 2 or 4 * rows * rows > most:
         return _direct(gate_list, most)
-    enforce("sites", 4 * rows * rows * (layout == "compact"), f"A compact lattice of {rows} rows")
+    elif rows > max(gate_list.wires, _FEW_ROWS) and (short := direct_lattice(gate_list, rows * rows)):
+        # With a row for each rotation and record, the compact lattice is too tall to be worth solving for.
+        return pattern_of(short)
     frame, roles = deferred_frame(gate_list)
     sites = compact_sites(frame, gate_list.inputs)
     direct = direct_lattice(gate_list, min(most, sites.size + rows - 1)) if layout == "auto" else None
-    return pattern_of(direct or _compact(frame, roles, sites))
-
-
-def _compact(frame: Frame, roles: Circuit, sites: np.ndarray) -> Scheme:
-    return compact_lattice(frame, roles.inputs, sites).with_classical_part(roles)
+    return pattern_of(direct or compact_lattice(frame, roles.inputs, sites).with_classical_part(roles))
 
 
 def _direct(circuit: Circuit, most: int) -> Pattern:
     scheme = direct_lattice(circuit, most)
     if scheme is None:
-        enforce(
-            "sites",
-            most + 1,
-            "The direct lattice",
-            "That is the least it needs; try layout='compact' or compile.",
+        raise LimitError(
+            f"The direct lattice needs more than the limit of {most:,} sites. Use layout='compact' or compile, "
+            "or raise the limit with MBQC_MAX_SITES or mbqc_compile.limits(sites=...)."
         )
-    assert scheme is not None
     return pattern_of(scheme)

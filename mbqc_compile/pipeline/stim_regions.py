@@ -44,14 +44,10 @@ def _items(circuit: stim.Circuit, options: SynthesisOptions) -> Iterator[Item]:
             and all(t.is_qubit_target for t in targets)
         ):
             for group in instruction.target_groups():
-                yield Item(
-                    instruction.name, tuple(target.value for target in group), expansion(instruction.name)
-                )
+                yield Item(instruction.name, tuple(target.value for target in group), expansion(instruction.name))
         elif not (options.permute and _is_report(instruction)):
             qubits = () if instruction.name == "MPAD" else (target.qubit_value for target in targets)
-            yield Item(
-                instruction, tuple(dict.fromkeys(q for q in qubits if q is not None)), is_classical=True
-            )
+            yield Item(instruction, tuple(dict.fromkeys(q for q in qubits if q is not None)), is_classical=True)
 
 
 def _moved(instruction: Any, wire: dict[int, int]) -> Any:
@@ -68,9 +64,7 @@ def _moved(instruction: Any, wire: dict[int, int]) -> Any:
     if instruction.name == "MPAD":
         return instruction
     targets = [moved(target) for target in instruction.targets_copy()]
-    return stim.CircuitInstruction(
-        instruction.name, targets, instruction.gate_args_copy(), tag=instruction.tag
-    )
+    return stim.CircuitInstruction(instruction.name, targets, instruction.gate_args_copy(), tag=instruction.tag)
 
 
 def optimize_stim(circuit: stim.Circuit, options: SynthesisOptions) -> stim.Circuit:

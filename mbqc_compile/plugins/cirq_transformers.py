@@ -29,17 +29,13 @@ def reduce_cliffords(
 ) -> cirq.Circuit:
     """`optimize` as a transformer. Every qubit stays on its wire."""
     context, options = context or cirq.TransformerContext(), SynthesisOptions(effort, False, cost, seed)
-    return optimize_cirq(
-        circuit, options, check_tolerance(tolerance), context.tags_to_ignore, context.deep
-    ).unfreeze()
+    return optimize_cirq(circuit, options, check_tolerance(tolerance), context.tags_to_ignore, context.deep).unfreeze()
 
 
 class _Converter:
     """Hands out fresh qudits of the circuit's own type, and fresh keys."""
 
-    def __init__(
-        self, circuit: cirq.AbstractCircuit, context: cirq.TransformerContext, objective: str
-    ) -> None:
+    def __init__(self, circuit: cirq.AbstractCircuit, context: cirq.TransformerContext, objective: str) -> None:
         self.context, self.objective = context, objective
         self.taken, self.keys = set(circuit.all_qubits()), circuit.all_measurement_key_names()
         self.pools: dict[int, list[cirq.Qid]] = {}
@@ -52,9 +48,7 @@ class _Converter:
             return cirq.LineQubit(x) if is_qubit else cirq.LineQid(x, d)
         if isinstance(like, cirq.GridQubit | cirq.GridQid):
             row = 1 + max(
-                q.row
-                for q in self.taken
-                if isinstance(q, cirq.GridQubit | cirq.GridQid) and q.col == like.col
+                q.row for q in self.taken if isinstance(q, cirq.GridQubit | cirq.GridQid) and q.col == like.col
             )
             return cirq.GridQubit(row, like.col) if is_qubit else cirq.GridQid(row, like.col, dimension=d)
         name = f"mbqc_{len(self.taken)}"
@@ -135,9 +129,7 @@ class _Converter:
         converted = self.convert(body)
         resets = cirq.Circuit(cirq.reset(qudit) for pool in self.pools.values() for qudit in pool)
         self.pools = outer_pools
-        return operation.replace(
-            circuit=(resets + converted).freeze(), repetitions=-times if is_inverted else times
-        )
+        return operation.replace(circuit=(resets + converted).freeze(), repetitions=-times if is_inverted else times)
 
 
 @cirq.transformer

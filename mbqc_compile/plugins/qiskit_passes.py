@@ -53,17 +53,13 @@ class ReduceCliffords(TransformationPass):
             check_tolerance(tolerance),
         )
 
-    def _rewrite(
-        self, circuit: QuantumCircuit, options: SynthesisOptions
-    ) -> tuple[QuantumCircuit, list[int]] | None:
+    def _rewrite(self, circuit: QuantumCircuit, options: SynthesisOptions) -> tuple[QuantumCircuit, list[int]] | None:
         rewriter = QiskitRewriter(options, self._tolerance)
         result = rewriter.rewrite(circuit)
         return result if rewriter.changed else None
 
     def run(self, dag: Any) -> Any:
-        options = replace(
-            self._options, permute=self._options.permute and self.property_set["layout"] is None
-        )
+        options = replace(self._options, permute=self._options.permute and self.property_set["layout"] is None)
         found = self._rewrite(dag_to_circuit(dag), options)
         if found is None:
             return dag
@@ -90,9 +86,7 @@ class ToPattern(TransformationPass):
 
     def run(self, dag: Any) -> Any:
         if not self._can_adapt:
-            raise MBQCError(
-                f"{self._name} has no if_else, which a pattern's corrections need. Use mbqc_compile.run."
-            )
+            raise MBQCError(f"{self._name} has no if_else, which a pattern's corrections need. Use mbqc_compile.run.")
         circuit = dag_to_circuit(dag)
         scheme, reuse = compile(circuit, self._objective or "vertices")._scheme, self._reuse
         if self._most and scheme.size > self._most and self._objective is None:
@@ -102,9 +96,7 @@ class ToPattern(TransformationPass):
         taken = {register.name for register in (*circuit.qregs, *circuit.cregs, *emitted.cregs)}
         if plan.qubits > n:
             result.add_register(
-                QuantumRegister(
-                    plan.qubits - n, next(s for k in range(99) if (s := "cluster" + "_" * k) not in taken)
-                )
+                QuantumRegister(plan.qubits - n, next(s for k in range(99) if (s := "cluster" + "_" * k) not in taken))
             )
         clbits = [bit for _, bits in readout_runs(circuit) for bit in bits]
         if emitted.num_clbits > len(clbits):
@@ -120,9 +112,7 @@ class ToPattern(TransformationPass):
         return new
 
 
-def synthesise_clifford(
-    clifford: Any, coupling_map: Any, qubits: Any, **settings: Any
-) -> QuantumCircuit | None:
+def synthesise_clifford(clifford: Any, coupling_map: Any, qubits: Any, **settings: Any) -> QuantumCircuit | None:
     """The circuit of a `Clifford`, with the global phase of Qiskit's own; along the edges once it is placed."""
     if not isinstance(clifford, Clifford):
         return None
@@ -134,9 +124,7 @@ def synthesise_clifford(
             nx.Graph(list(coupling_map.get_edges())).subgraph(qubits), {q: k for k, q in enumerate(qubits)}
         )
         found = (
-            synthesise_along(target, list(local.edges), options)
-            if len(local) == n and nx.is_connected(local)
-            else None
+            synthesise_along(target, list(local.edges), options) if len(local) == n and nx.is_connected(local) else None
         )
     found = found or synthesise(target, options)
     assert found is not None

@@ -56,9 +56,7 @@ class _ReduceForDevice(ReduceCliffords):
             if layout is None:
                 placed = _patch(self._device, len(wires))
             else:
-                placed = [
-                    layout[wire if isinstance(layout, list) else circuit.qubits[wire]] for wire in wires
-                ]
+                placed = [layout[wire if isinstance(layout, list) else circuit.qubits[wire]] for wire in wires]
             local = nx.relabel_nodes(self._device.subgraph(placed), {q: k for k, q in enumerate(placed)})
             fits = len(local) == len(wires) and nx.is_connected(local)
             return synthesise_along(target, list(local.edges), options) if fits else None
@@ -75,9 +73,7 @@ class _ReduceForDevice(ReduceCliffords):
         if rewriter.changed and (plain is None or along[0] != plain[0]):
             yield along
 
-    def _rewrite(
-        self, circuit: QuantumCircuit, options: SynthesisOptions
-    ) -> tuple[QuantumCircuit, list[int]] | None:
+    def _rewrite(self, circuit: QuantumCircuit, options: SynthesisOptions) -> tuple[QuantumCircuit, list[int]] | None:
         candidates = list(self._candidates(circuit, options))
         if not candidates:
             return None
@@ -86,9 +82,7 @@ class _ReduceForDevice(ReduceCliffords):
         config.seed_transpiler = config.seed_transpiler or 0
         rest = getattr(preset_passmanagers, f"level_{self._level}_pass_manager")(config)
         try:
-            costs = [
-                _two_qubit_gates(rest.run(version)) for version in [circuit, *(c for c, _ in candidates)]
-            ]
+            costs = [_two_qubit_gates(rest.run(version)) for version in [circuit, *(c for c, _ in candidates)]]
         except TranspilerError:
             return None  # the real run reports it
         return [None, *candidates][costs.index(min(costs))]

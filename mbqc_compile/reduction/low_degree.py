@@ -73,9 +73,9 @@ def remove_low_degree(scheme: Scheme) -> Scheme:
             heapq.heappush(queue, (len(links[v]), v))
     kept = np.array(sorted(links), np.int64)
     triples = [(u, v, w) for u in links for v, w in [*links[u].items(), (u, graph.loops[u])] if u <= v]
-    u, v, weights = np.array(triples, np.int64).reshape(-1, 3).T
+    first, second, weights = np.array(triples, np.int64).reshape(-1, 3).T
     network = Network.from_edges(
-        len(kept), np.searchsorted(kept, u), np.searchsorted(kept, v), weights, scheme.d
+        len(kept), np.searchsorted(kept, first), np.searchsorted(kept, second), weights, scheme.d
     )
     inputs, ends = np.searchsorted(kept, scheme.inputs), np.searchsorted(kept, scheme.ends)
     return replace(Scheme.plain(network, inputs, ends), gates=scheme.gates)

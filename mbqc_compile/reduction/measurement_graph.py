@@ -29,9 +29,7 @@ class MeasurementGraph(ArrayValue):
         if len(matrix) < 2:
             raise MBQCError("(G1) fails: a measurement graph needs a measured vertex and a syndrome vertex.")
         if field.rank(field.mod(matrix[:-1, 1:], self.d), self.d) < len(matrix) - 1:
-            raise MBQCError(
-                "(G2) fails: without its last row and first column the matrix must be invertible."
-            )
+            raise MBQCError("(G2) fails: without its last row and first column the matrix must be invertible.")
         if matrix[-1, -1]:
             raise MBQCError("(G3) fails: the syndrome vertex has a self-link. Set the last entry to 0.")
         self.__dict__["matrix"] = matrix
@@ -67,24 +65,16 @@ def to_x_measurements(graph: Graph, measurements: Mapping[Hashable, MeasurementG
     triples += [(v, v, loop) for v, loop in enumerate(network.loops.tolist())]
     for vertex, measurement in measurements.items():
         if not isinstance(measurement, MeasurementGraph) or measurement.d != graph.d:
-            raise MBQCError(
-                f"Vertex {vertex!r} needs a MeasurementGraph of the graph's dimension, {graph.d}."
-            )
+            raise MBQCError(f"Vertex {vertex!r} needs a MeasurementGraph of the graph's dimension, {graph.d}.")
         if scheme.number(vertex) in scheme.outputs:
             raise MBQCError(f"Vertex {vertex!r} is an output and is not measured. Leave it out.")
         added = len(measurement.matrix) - 2
         places = [scheme.number(vertex), *range(size, size + added)]
-        triples += [
-            (places[i], places[j], -measurement.matrix[i, j]) for j in range(added + 1) for i in range(j + 1)
-        ]
+        triples += [(places[i], places[j], -measurement.matrix[i, j]) for j in range(added + 1) for i in range(j + 1)]
         labels += [(vertex, k) for k in range(added)]
         size += added
     if scheme.labels and len(set(labels)) < size:
-        raise MBQCError(
-            "An auxiliary vertex would get a label (v, k) that the graph has. Rename that vertex."
-        )
+        raise MBQCError("An auxiliary vertex would get a label (v, k) that the graph has. Rename that vertex.")
     first, second, weights = np.array(triples, np.int64).reshape(-1, 3).T
-    joined = Scheme.plain(
-        Network.from_edges(size, first, second, weights, graph.d), scheme.inputs, scheme.outputs
-    )
+    joined = Scheme.plain(Network.from_edges(size, first, second, weights, graph.d), scheme.inputs, scheme.outputs)
     return graph_of(replace(joined, labels=tuple(labels) if scheme.labels else None))

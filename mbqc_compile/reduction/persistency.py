@@ -78,11 +78,7 @@ def _best_cut(matrix: Array, d: int) -> Array:
     size = len(matrix)
     if size <= _MOST_FOR_ALL_CUTS:
         # Some cut of the largest rank has only that many vertices on one side.
-        sides = (
-            np.isin(range(size), chosen)
-            for k in range(size // 2 + 1)
-            for chosen in combinations(range(size), k)
-        )
+        sides = (np.isin(range(size), chosen) for k in range(size // 2 + 1) for chosen in combinations(range(size), k))
         return max(sides, key=lambda side: _cut_rank(matrix, side, d))
     side, best = np.zeros(size, bool), 0
     for v in np.tile(np.arange(size), 2):

@@ -22,9 +22,7 @@ def _shear_gates(matrix: Array, loops: Array) -> Array:
     # Pairs with one sum share no qudit, so this order is shallow.
     order = np.argsort((a + b) % max(1, len(matrix)), kind="stable")
     a, b = a[order], b[order]
-    return gates.join(
-        [gates.powers(gates.S, np.arange(len(loops)), loops), gates.layer(gates.CZ, a, b, matrix[a, b])]
-    )
+    return gates.join([gates.powers(gates.S, np.arange(len(loops)), loops), gates.layer(gates.CZ, a, b, matrix[a, b])])
 
 
 def _linear_gates(matrix: Array, d: int) -> Array:

@@ -79,9 +79,7 @@ def _apply(scheme: Scheme, rule: str, vertices: list[int]) -> Scheme:
 def reduction_steps(pattern: Pattern | Graph) -> tuple[Step, ...]:
     """The start, the change to x measurements, and each use of rules (i) to (iii). Vertices keep their names."""
     if not isinstance(pattern, Pattern | Graph):
-        raise MBQCError(
-            "reduction_steps takes a Pattern or a Graph. Lay a circuit out with to_lattice first."
-        )
+        raise MBQCError("reduction_steps takes a Pattern or a Graph. Lay a circuit out with to_lattice first.")
     scheme = pattern._scheme
     enforce("entries", scheme.size**3 // 3, "A reduction rule by rule", "Use reduce.")
     check_basic(scheme)

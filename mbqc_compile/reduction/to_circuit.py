@@ -66,7 +66,7 @@ def _rotation_network(scheme: Scheme, controlling: set[int]) -> tuple[list[gates
     axes, frame = _axes(scheme), RunningFrame(wires)
     rows: list[gates.Gate] = []
     cliffords: list[gates.Gate] = []
-    rotations = []
+    rotations: list[Rotation] = []
     for end in order:
         if end < wires and end - outputs not in controlling:
             continue

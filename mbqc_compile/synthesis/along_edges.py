@@ -73,15 +73,11 @@ def _lightest_move(lines: Array, branch: Branch, row: int) -> tuple[int, int, in
 
     def added(move: tuple[int, int, int]) -> int:
         pairs = MOVED[16 * lines[move[0]] + lines[move[1]], move[2]]
-        return int(
-            (WEIGHT[pairs >> 4] + WEIGHT[pairs & 15] - WEIGHT[lines[move[0]]] - WEIGHT[lines[move[1]]]).sum()
-        )
+        return int((WEIGHT[pairs >> 4] + WEIGHT[pairs & 15] - WEIGHT[lines[move[0]]] - WEIGHT[lines[move[1]]]).sum())
 
     leaf, parent, helper = branch
     firsts = _clearing(helper is not None)[1][_blocks(lines[:, row], branch)]
-    return min(
-        ((leaf, parent, m) if m < MOVES else (parent, helper or 0, m - MOVES) for m in firsts), key=added
-    )
+    return min(((leaf, parent, m) if m < MOVES else (parent, helper or 0, m - MOVES) for m in firsts), key=added)
 
 
 def search_along(lines: Array, edges: list[tuple[int, int]], permute: bool) -> Peeled:

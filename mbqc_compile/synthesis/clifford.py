@@ -62,21 +62,13 @@ def circuit_of(peeled: Peeled) -> Synthesised:
     """The gates, right up to Paulis, that a search has found."""
     wire_of_output = np.argmax(peeled.rest != 0, axis=0)
     blocks = peeled.rest.max(axis=1).tolist()
-    middle = (
-        row
-        for q, block in enumerate(blocks)
-        for row in word_gates(gate_with_axes(block & 3, block >> 2), q, 2)
-    )
+    middle = (row for q, block in enumerate(blocks) for row in word_gates(gate_with_axes(block & 3, block >> 2), q, 2))
     first, last = peeled.moves[peeled.moves[:, 0] == 0].T, peeled.moves[peeled.moves[:, 0] == 1][::-1].T
     ending = _transvections(wire_of_output[last[1]], wire_of_output[last[2]], last[3])
-    return Synthesised(
-        gates.join([_transvections(*first[1:]), gates.gate_array(middle), ending]), wire_of_output
-    )
+    return Synthesised(gates.join([_transvections(*first[1:]), gates.gate_array(middle), ending]), wire_of_output)
 
 
-def _searches(
-    lines: Array, options: SynthesisOptions, budget: Budget
-) -> Iterator[Callable[[], Peeled | None]]:
+def _searches(lines: Array, options: SynthesisOptions, budget: Budget) -> Iterator[Callable[[], Peeled | None]]:
     n, effort = len(lines), options.effort
     if n <= exact.MOST_QUBITS:
         yield partial(exact.exact_search, lines, options.permute)
@@ -92,10 +84,8 @@ def _searches(
 
 def _search_group(lines: Array, options: SynthesisOptions, bound: float) -> Synthesised | None:
     # The seed relabels the qubits, which is what breaks ties.
-    order = (
-        np.random.default_rng(options.seed).permutation(len(lines)) if options.seed else np.arange(len(lines))
-    )
-    budget = Budget(bound if options.cost == "count" else math.inf)
+    order = np.random.default_rng(options.seed).permutation(len(lines)) if options.seed else np.arange(len(lines))
+    budget = Budget(bound)
     searches = list(_searches(np.ascontiguousarray(lines[np.ix_(order, order)]), options, budget))
     if options.effort == 2 and len(searches) > 1:
         with ThreadPoolExecutor(2) as pool:
@@ -140,9 +130,7 @@ def synthesise_along(target: Frame, edges: list[tuple[int, int]], options: Synth
     """A circuit whose two-qubit gates all lie on these edges, which must connect the qubits."""
     from mbqc_compile.synthesis.along_edges import search_along
 
-    return polish(
-        *circuit_of(search_along(to_blocks(target.rows.x, target.rows.z), edges, options.permute)), target
-    )
+    return polish(*circuit_of(search_along(to_blocks(target.rows.x, target.rows.z), edges, options.permute)), target)
 
 
 def synthesise(target: Frame, options: SynthesisOptions, bound: float = math.inf) -> Synthesised | None:

@@ -19,9 +19,7 @@ def _keys(states: Array) -> Array:
     """A number for each state that single-qubit gates do not change: each line's span of x and z columns."""
     n = states.shape[1]
     shifts = 2 * np.arange(n)
-    x, z = (
-        (((states >> k & 1) + (states >> k + 1 & 2)).astype(np.int64) << shifts).sum(axis=2) for k in (0, 1)
-    )
+    x, z = ((((states >> k & 1) + (states >> k + 1 & 2)).astype(np.int64) << shifts).sum(axis=2) for k in (0, 1))
     span = np.sort(np.stack([x, z, x ^ z]), axis=0)
     return ((span[0] << 6 | span[1]) << 12 * np.arange(n)).sum(axis=1)
 

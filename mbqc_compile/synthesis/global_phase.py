@@ -1,6 +1,6 @@
 """The global phase of a Clifford circuit that is the identity up to that phase.
 
-The state is kept as phase · U · H^v |s>, where U fixes |0...0> (the CH form of Bravyi et al., Quantum 3, 181).
+The state is kept as phase · U · H^v |s>, where U fixes |0...0> (the CH form of Bravyi and others).
 U is a packed frame, so every gate but H and the Paulis is one step of the usual sweep.
 """
 

@@ -43,7 +43,8 @@ class Rewritten(NamedTuple):
 
 def _stages(items: Sequence[Item], wires: int) -> list[list[Item]]:
     """Even stages hold Clifford gates and odd ones the rest, each item as early as it can go."""
-    stage_of, stages = [0] * (wires + 1), []
+    stage_of = [0] * (wires + 1)
+    stages: list[list[Item]] = []
     for item in items:
         # One more wire, which every classical operation is on, keeps those in their order.
         touched = (*item.qubits, wires) if item.is_classical or not item.qubits else item.qubits
@@ -105,9 +106,7 @@ class RegionRewriter:
                     place[q] = current[wire]
         return Rewritten(steps, math.remainder(phase, 2 * math.pi), place)
 
-    def _replacement(
-        self, region: list[Item], qubits: list[int], wires: list[int]
-    ) -> tuple[Synthesised, float] | None:
+    def _replacement(self, region: list[Item], qubits: list[int], wires: list[int]) -> tuple[Synthesised, float] | None:
         if len(region) == len(qubits) == 1:
             return None
         index = {q: k for k, q in enumerate(qubits)}
@@ -117,8 +116,7 @@ class RegionRewriter:
                 flat += (op, index[item.qubits[a]], index[item.qubits[b]], w)
         # Users count a gate on two qubits once, whatever it expands to, and that count must not rise either.
         written = sum(
-            len(i.qubits) - 1 if len(i.qubits) <= 2 else sum(a != b for _, a, b, _ in i.rows or ())
-            for i in region
+            len(i.qubits) - 1 if len(i.qubits) <= 2 else sum(a != b for _, a, b, _ in i.rows or ()) for i in region
         )
         key = (tuple(flat), len(qubits), len(region), written, tuple(wires) if self.synthesiser else None)
         if key not in self._known:
@@ -133,7 +131,11 @@ class RegionRewriter:
             return given
         best = finish(Synthesised(original, np.arange(len(wires))), target, options)
         count = gates.two_qudit_count(best.gates)
-        found = synthesise(target, options, count) if count > 1 else None
+        found = (
+            synthesise(target, options, min(count, written) if options.cost == "count" else written)
+            if count > 1
+            else None
+        )
         candidates = [c for c in (best, found) if c is not None and gates.two_qudit_count(c.gates) <= written]
         cheapest = min(candidates, key=lambda candidate: options.price(candidate.gates), default=None)
         before = (*options.price(original)[:-1], length)

@@ -63,9 +63,7 @@ def beam_search(lines: Array, costs: Array, width: int, budget: Budget) -> Peele
             return None
         if stalled > _PATIENCE:
             lines = blocks[0, 0].copy()
-            history += [
-                (np.zeros(1, np.int64), move[None]) for move in _cleared_row(lines, weights[0, 1].copy())
-            ]
+            history += [(np.zeros(1, np.int64), move[None]) for move in _cleared_row(lines, weights[0, 1].copy())]
             blocks, weights = (side[None] for side in _both_sides(lines))
             record, stalled = np.inf, 0
             continue
@@ -85,7 +83,7 @@ def layer_by_layer(lines: Array, costs: Array, budget: Budget) -> Peeled | None:
     blocks, weights = _both_sides(lines)
     parts, record = [np.zeros((0, 4), np.int64)], np.inf
     while weights.any():
-        if len(parts) > budget.moves:
+        if sum(map(len, parts)) > budget.moves:
             return None
         found = np.empty((len(lines) + 1, 4), np.int64)
         parts.append(found[: fill_layer(blocks, weights, costs, found)])

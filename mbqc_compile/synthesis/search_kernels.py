@@ -26,9 +26,7 @@ _LANE, _WEIGHT_LANE = (1 << LANE_BITS) - 1, (1 << WEIGHT_BITS) - 1
 
 
 @kernel
-def _score_moves(
-    blocks: Array, excess: Array, potential: Array, free: Array, scores: Array, moves: Array
-) -> None:
+def _score_moves(blocks: Array, excess: Array, potential: Array, free: Array, scores: Array, moves: Array) -> None:
     """Keep in `scores`, ascending, the lowest changes of Σ potential[excess] over all lines of both sides."""
     scores[:] = np.inf
     for side in range(2):
@@ -94,9 +92,7 @@ def _apply(blocks: Array, excess: Array, move: Array) -> None:
 
 
 @kernel
-def beam_step(
-    blocks: Array, excess: Array, potential: Array, width: int
-) -> tuple[Array, Array, Array, Array]:
+def beam_step(blocks: Array, excess: Array, potential: Array, width: int) -> tuple[Array, Array, Array, Array]:
     """The best `width` different children of the states, best first: blocks, excess, parents and moves."""
     count, n, each = len(blocks), blocks.shape[2], min(width, 12)
     scores, moves = np.empty((count, each)), np.zeros((count, each, 4), np.int64)
