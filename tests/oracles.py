@@ -174,6 +174,6 @@ def aer_acts_as(circuit, inputs, outputs, matrix, seeds=range(3)):
 
 def aer_counts(circuit, shots=2000):
     simulator = AerSimulator(seed_simulator=1)
-    if not set(circuit.count_ops()) <= {*simulator.operation_names, "barrier"}:
+    if circuit.num_qubits <= 20:  # transpile refuses the wide ones, whose gates Aer has anyway
         circuit = transpile(circuit, simulator, optimization_level=0)
     return dict(simulator.run(circuit, shots=shots).result().get_counts())

@@ -131,6 +131,7 @@ def test_includes_beside_the_file():
         (b"QISKIT\xff", "not a QPY"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "binary"),
         ("", "empty"),
+        ("\n\n", "empty"),
     ],
 )
 def test_a_malformed_file_gets_its_name_line_and_cause(content, message):

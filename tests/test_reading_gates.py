@@ -34,7 +34,14 @@ def cancelling_rotations():
     return circuit.to_gate()
 
 
+class OnlyAMatrix(Gate):
+    def to_matrix(self):
+        return np.diag([1, 1j])
+
+
 CLIFFORDS = [
+    OnlyAMatrix("h", 1, []),
+    library.UnitaryGate(Operator(random_clifford(6, seed=2))),
     random_clifford(3, seed=1),
     library.UnitaryGate(Operator(random_clifford(3, seed=2))),
     library.CXGate(ctrl_state=0),

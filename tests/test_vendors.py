@@ -90,7 +90,7 @@ def test_placement_avoids_bad_qubits():
     [
         (random_qiskit(1, 30, 0, ("t", "rx")), "ibm:fake_miami", {}, "needs feed-forward.*has none"),
         (pair(), "ibm:fake_manila", {"shots": 10**7 + 1}, "at most 10,000,000"),
-        (random_qiskit(1, 6000, 0, ("rx", "rz")), "ibm:fake_nighthawk", {}, "broadcast"),
+        (random_qiskit(1, 11000, 0, ("rx", "rz")), "ibm:fake_nighthawk", {}, "broadcast"),
         (QuantumCircuit(14), "braket:local", {}, "28 qudits.*holds 26"),
         (QuantumCircuit(13), "ionq:qpu.aria-1", {}, "holds 25"),
         (pair(), "google:virtual_weber", {"reuse": True}, "cannot reset"),

@@ -14,7 +14,6 @@ from mbqc_compile.execution.backend import Backend, Prepared, Sites
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import limit
 
-
 _MOST_MPS_QUBITS = 1000
 
 

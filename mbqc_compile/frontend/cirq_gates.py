@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.frontend.template import MOST_QUBITS_BY_MATRIX, Template, recognise
+from mbqc_compile.frontend.template import MOST_QUBITS_BY_MATRIX, MOST_QUBITS_OF_A_DENSE_GATE, Template, recognise
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.qudit_gates import QuditGate
 from mbqc_compile.model.symbolic import from_sympy
@@ -67,7 +67,8 @@ class CirqGates:
             return template
         if cirq.is_measurement(operation) or cirq.control_keys(operation):
             return None
-        is_small = wires <= (MOST_QUBITS_BY_MATRIX if self.d == 2 else 2)
+        most = MOST_QUBITS_OF_A_DENSE_GATE if isinstance(gate, cirq.MatrixGate) else MOST_QUBITS_BY_MATRIX
+        is_small = wires <= 2 or self.d**wires <= 2**most
         matrix = cirq.unitary(operation, None) if is_small else None
         if matrix is not None:
             key = np.asarray(matrix, complex).tobytes()

@@ -26,7 +26,8 @@ def load(path: PathLike) -> Any:
     if data.startswith(b"QISKIT"):
         return _parse_qpy(data, name)
     text, suffix = decode_text(data, name), Path(name).suffix.lower()
-    if not text.strip() and suffix != ".stim":
+    # Stim writes an empty circuit as a blank line; a file of no bytes is a failed export.
+    if not data or (not text.strip() and suffix != ".stim"):
         raise MBQCError(f"{name} is empty. Give a file with a circuit or a saved pattern.")
     if text.lstrip().startswith(("{", "[")) or suffix == ".json":
         content = parse_json(text, name)

@@ -119,7 +119,7 @@ def _with_missing_definitions(text: str) -> str:
         return text
     used = set(re.findall(r"[;{}@]\s*(\w+)\s*(?:\([^;]*\))?\s*[\w$]", text))
     declared = {name for name, _ in _DEFINITION.findall(text)}
-    definitions = {}
+    definitions: dict[str, str] = {}
     for name, gate in get_standard_gate_name_mapping().items():
         if name in used - declared and isinstance(gate, Gate):
             alone = QuantumCircuit(gate.num_qubits)

@@ -13,7 +13,7 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.frontend.template import MOST_QUBITS_BY_MATRIX, Template, recognise
+from mbqc_compile.frontend.template import MOST_QUBITS_OF_A_DENSE_GATE, Template, recognise
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.symbolic import from_sympy
 from mbqc_compile.support.errors import MBQCError
@@ -39,6 +39,11 @@ def _number(value: Any) -> float:
 def _size_key(operation: Any) -> Hashable:
     """Equal for uses of one definition. OpenQASM 2 makes a new object for each use, around one gate table."""
     return id(getattr(operation, "_gates", None) or operation)
+
+
+def _has_matrix(operation: Any) -> bool:
+    is_gate = isinstance(operation, Gate) and not operation.is_parameterized()
+    return is_gate and (hasattr(operation, "__array__") or type(operation).to_matrix is not Gate.to_matrix)
 
 
 def definition_of(operation: Any) -> QuantumCircuit | None:
@@ -145,9 +150,9 @@ class QiskitGates:
             return None
         by_matrix = isinstance(operation, UnitaryGate)
         definition = None if by_matrix else definition_of(operation)
-        if definition is None and isinstance(operation, Gate) and hasattr(operation, "__array__"):
+        if definition is None and _has_matrix(operation):
             matrix = np.asarray(operation.to_matrix(), complex)
-            if wires <= MOST_QUBITS_BY_MATRIX and (found := recognise(matrix, wires, 2, self.tolerance)):
+            if wires <= MOST_QUBITS_OF_A_DENSE_GATE and (found := recognise(matrix, wires, 2, self.tolerance)):
                 reversed_wires = Template(wires)
                 reversed_wires.extend(found, range(wires - 1, -1, -1))
                 return reversed_wires

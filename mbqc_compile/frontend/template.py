@@ -21,6 +21,7 @@ from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
 
 MOST_QUBITS_BY_MATRIX = 5
+MOST_QUBITS_OF_A_DENSE_GATE = 10
 _MOST_GATES_BY_MATRIX = 1000
 _ROUNDING = 1e-13
 # The gate that takes each axis to Z.

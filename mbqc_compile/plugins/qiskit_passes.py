@@ -117,7 +117,7 @@ def synthesise_clifford(clifford: Any, coupling_map: Any, qubits: Any, **setting
     if not isinstance(clifford, Clifford):
         return None
     n, options = clifford.num_qubits, SynthesisOptions(**settings)
-    original = read_unmerged(clifford.to_circuit()).gates
+    original = read_unmerged(clifford).gates
     target, found = Frame.of(original, n, 2), None
     if coupling_map is not None and qubits is not None and n > 2:
         local = nx.relabel_nodes(
