@@ -152,3 +152,10 @@ def test_stim_circuits():
         .detector_error_model()
         .approx_equals(noisy.detector_error_model(), atol=1e-14)
     )
+
+
+def test_single_qubit_gates_are_few():
+    ghz = stim.Circuit("H 0\nCX 0 1 1 2 2 3 3 4")
+    assert mbqc.extract(ghz, "qiskit", effort=1).size() == 5
+    result = mbqc.optimize(random_clifford(16, seed=0).to_circuit(), permute=True)
+    assert result.size() - count(result) < 1.5 * count(result)

@@ -77,8 +77,10 @@ class AerRunner(Backend):
 
     def practical_shots(self, plan: Plan) -> float:
         if plan.is_clifford:
-            return 3e9 / (plan.qubits**2 * (plan.decoder.bits + 1) + 3000 * _operations(plan) * (not plan.is_static))
-        return math.inf if plan.is_static else 1e10 / (_operations(plan) * (2**plan.qubits + 3000))
+            return 3e9 / (
+                (plan.qubits + 1) ** 2 * (plan.decoder.bits + 1) + 3000 * _operations(plan) * (not plan.is_static)
+            )
+        return math.inf if plan.is_static else 1e10 / (_operations(plan) * (2 ** min(plan.qubits, 18) + 3000))
 
     def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
         from qiskit import transpile
@@ -96,23 +98,31 @@ class AerRunner(Backend):
         # A dynamic circuit is simulated once for each shot, so a state vector is too slow well before it is too large.
         is_dense = plan.qubits <= min(dense_capacity(2), 26 if plan.is_static else 18)
         method = "stabilizer" if plan.is_clifford else "statevector" if is_dense else "matrix_product_state"
-        return Prepared(circuit, tuple(range(plan.qubits)), plan.decoder.bits, method)
+        batch = int(min(max(self.practical_shots(plan) / 2, 4), 10**7))
+        return Prepared(circuit, tuple(range(plan.qubits)), plan.decoder.bits, (method, batch))
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
         from qiskit_aer import AerSimulator
 
-        simulator = self.simulator or AerSimulator(method=circuits[0].layout)
+        method, batch = circuits[0].layout
+        simulator, starts = self.simulator or AerSimulator(method=method), range(0, shots, batch)
         # Aer gives shot k the seed plus k, so nearby seeds would share their shots.
-        options = {} if seed is None else {"seed_simulator": seeds(seed, 1)[0]}
-        return simulator.run([prepared.circuit for prepared in circuits], shots=shots, memory=True, **options)
+        own_seed = getattr(simulator.options, "seed_simulator", None) if seed is None else seed
+        memories: list[list[str]] = [[] for _ in circuits]
+        # Aer holds the interpreter while it works, so Ctrl-C takes effect between batches.
+        for start, own in zip(starts, seeds(own_seed, len(starts))):
+            options = {"shots": min(batch, shots - start), "memory": True, "seed_simulator": own}
+            result = simulator.run([prepared.circuit for prepared in circuits], **options).result()
+            if not result.success:
+                raise MBQCError(f"Aer could not run the circuit: {result.status}")
+            for k, memory in enumerate(memories):
+                memory += result.data(k)["memory"]
+        return memories
 
     def collect(self, job: Any, circuits: list[Prepared]) -> list[Array]:
         from mbqc_compile.backend.to_qiskit import raw_from_keys
 
-        result = job.result()
-        if not result.success:
-            raise MBQCError(f"Aer could not run the circuit: {result.status}")
-        return [raw_from_keys(result.data(k)["memory"], prepared.bits) for k, prepared in enumerate(circuits)]
+        return [raw_from_keys(memory, prepared.bits) for memory, prepared in zip(job, circuits)]
 
 
 def _sample_stabilizer_state(prepared: Prepared, shots: int, seed: int) -> dict[str, Array]:

@@ -121,9 +121,11 @@ def _groups(lines: Array, permute: bool) -> Iterator[tuple[Array, Array]]:
 def finish(found: Synthesised, target: Frame, options: SynthesisOptions) -> Synthesised:
     """Tidy gates with the target's signs, and with no permutation unless the options allow one."""
     result, in_place = polish(*found, target), np.arange(target.wires)
-    if options.permute or np.array_equal(result.permutation, in_place):
-        return result
-    return polish(without_permutation(*result, options.seed), in_place, target)
+    if not options.permute and not np.array_equal(result.permutation, in_place):
+        result = polish(without_permutation(*result, options.seed), in_place, target)
+    # Carrying the single-qubit gates to the start instead sometimes leaves fewer.
+    backwards = polish(*result.inverse(), target.inverse()).inverse()
+    return min(result, backwards, key=lambda candidate: len(candidate.gates))
 
 
 def synthesise_along(target: Frame, edges: list[tuple[int, int]], options: SynthesisOptions) -> Synthesised:

@@ -22,6 +22,10 @@ class Synthesised(NamedTuple):
     gates: Array
     permutation: Array
 
+    def inverse(self) -> Synthesised:
+        undone = np.argsort(self.permutation)
+        return Synthesised(gates.relabel(gates.inverted(self.gates, 2), undone), undone)
+
 
 def merge_local_gates(gate_list: Array, d: int) -> Array:
     """Each run of single-qudit gates as one short word. The global phase may change."""

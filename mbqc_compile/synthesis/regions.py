@@ -78,8 +78,7 @@ def _connected(items: list[Item]) -> Iterator[list[Item]]:
 
 def relative_phase(original: Array, found: Synthesised) -> float:
     """The φ with original = exp(iφ) · found. A permutation fixes |0...0>, so it only renames wires."""
-    undo = gates.relabel(gates.inverted(found.gates, 2), np.argsort(found.permutation))
-    return phase_of_identity(gates.join([original, undo]), len(found.permutation))
+    return phase_of_identity(gates.join([original, found.inverse().gates]), len(found.permutation))
 
 
 class RegionRewriter:
