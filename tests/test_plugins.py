@@ -116,6 +116,7 @@ def test_the_cirq_pattern_transformer(qubits, objective, deep):
     assert kept in operations and (nested in operations) != deep
     assert {type(q) for q in result.all_qubits()} == {type(a)}
     assert cirq_acts_as(result, qubits, qubits, cirq.unitary(source))
+    assert cirq.Simulator().run(result + cirq.measure(a, key="m")).measurements["m"].shape == (1, 1)
 
 
 def test_the_cirq_pattern_transformer_keeps_keys_and_control():

@@ -75,6 +75,18 @@ def test_a_lattice_is_placed_site_for_site(backend):
     assert share(mbqc.run(lattice, backend, 30, seed=1), "01") > 0.5
 
 
+def test_rotations_that_need_no_feed_forward_run_on_a_device_without_it():
+    circuit = QuantumCircuit(4)
+    for mask in range(1, 16):
+        target, *controls = (q for q in range(4) if mask >> q & 1)
+        for control in controls:
+            circuit.cx(control, target)
+        circuit.rz(0.1 * mask, target)
+        for control in controls:
+            circuit.cx(control, target)
+    assert len(mbqc.run(circuit, "braket:local", dry_run=True).qubits) == 8 + 15
+
+
 def test_placement_avoids_bad_qubits():
     from qiskit.transpiler import CouplingMap
 

@@ -6,7 +6,7 @@ import logging
 import os
 import sys
 import warnings
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from mbqc_compile.cli.commands import app
 from mbqc_compile.support.errors import MBQCError
@@ -17,7 +17,21 @@ def _fail(message: str, status: int = 1) -> NoReturn:
     sys.exit(status)
 
 
+def _stop_now() -> NoReturn:
+    print("Interrupted.", file=sys.stderr, flush=True)
+    # A simulator's thread may still be at work, and a normal exit would wait for it.
+    os._exit(130)
+
+
+def _on_unraisable(unraisable: Any) -> None:
+    """Python drops a Ctrl-C that lands in a finaliser or a callback, and Numba's compiler has many."""
+    if unraisable.exc_type is KeyboardInterrupt:
+        _stop_now()
+    sys.__unraisablehook__(unraisable)
+
+
 def main() -> None:
+    sys.unraisablehook = _on_unraisable
     handler = logging.StreamHandler()
     logging.getLogger("mbqc_compile").addHandler(handler)
     logging.getLogger("mbqc_compile").setLevel(logging.INFO)
@@ -25,11 +39,9 @@ def main() -> None:
     try:
         app(prog_name="mbqc-compile")
     except SystemExit as stop:
-        if stop.code != 130:
-            raise
-        print("Interrupted.", file=sys.stderr, flush=True)
-        # A simulator's thread may still be at work, and a normal exit would wait for it.
-        os._exit(130)
+        if stop.code == 130:
+            _stop_now()
+        raise
     except MBQCError as error:
         _fail(str(error))
     except MemoryError:

@@ -27,6 +27,7 @@ from mbqc_compile.support.errors import MBQCError, check_choice
 
 # A dense simulator pays twice the time for each qudit, so above this a narrower pattern is worth its length.
 _MOST_DENSE_WIDTH = 10
+# With more rotations than this, a circuit's reduced pattern is rarely narrow, so its wires are tried first.
 _MOST_ROTATIONS_TO_REDUCE = 12
 
 
@@ -66,14 +67,15 @@ def runnable(source: Any, drop_noise: bool = False, tolerance: float = DEFAULT_T
 
 
 def _schemes(source: Scheme | Circuit) -> Iterator[Scheme]:
-    """The pattern to run, and then one with the same map that keeps few qudits alive."""
+    """The pattern to run, and then another with the same map: one is reduced or given, the other narrow."""
     if isinstance(source, Scheme):
         yield as_pauli_measurements(source)
         yield wire_graph(as_circuit(source))
         return
-    if sum(not rotation.feedback for rotation in source.rotations) <= _MOST_ROTATIONS_TO_REDUCE:
-        yield reduced_scheme(source, DEFAULT_TOLERANCE)
-    yield wire_graph(source)
+    builders = [lambda: reduced_scheme(source, DEFAULT_TOLERANCE), lambda: wire_graph(source)]
+    is_nearly_clifford = sum(not rotation.feedback for rotation in source.rotations) <= _MOST_ROTATIONS_TO_REDUCE
+    for build in builders if is_nearly_clifford else reversed(builders):
+        yield build()
 
 
 def choose_form(
@@ -120,9 +122,8 @@ def _fit(
     modes += [True] * (corrections != "postprocess" and backend.feedforward)
     if not modes:
         why = f"This pattern needs feed-forward: {needs}." if needs else "Feed-forward was asked for."
-        raise MBQCError(
-            f"{why} {'Use corrections=' + repr('feedforward') if backend.feedforward else backend.name + ' has none'}."
-        )
+        remedy = "Use corrections='feedforward'" if backend.feedforward else f"{backend.name} has none; use another"
+        raise MBQCError(f"{why} {remedy}.")
     if reuse and not backend.reset:
         raise MBQCError(f"{backend.name} cannot reset a qubit. Use reuse=False.")
     # Without feed-forward one state serves all shots; with it, reuse costs nothing more.

@@ -100,10 +100,8 @@ class _Converter:
                 collection.clear()
 
         for operation in circuit.all_operations():
-            inner, is_ignored = (
-                operation.untagged,
-                any(tag in self.context.tags_to_ignore for tag in operation.tags),
-            )
+            inner = operation.untagged
+            is_ignored = any(tag in self.context.tags_to_ignore for tag in operation.tags)
             is_gate = inner.gate is not None and operation.qubits and not is_ignored
             if is_gate and (
                 cirq.has_unitary(inner) or (cirq.is_parameterized(inner) and not cirq.is_measurement(inner))
@@ -129,7 +127,11 @@ class _Converter:
         converted = self.convert(body)
         resets = cirq.Circuit(cirq.reset(qudit) for pool in self.pools.values() for qudit in pool)
         self.pools = outer_pools
-        return operation.replace(circuit=(resets + converted).freeze(), repetitions=-times if is_inverted else times)
+        changes = {"circuit": (resets + converted).freeze(), "repetitions": -times if is_inverted else times}
+        if isinstance(times, int) and not cirq.is_measurement(operation):
+            # A key that repeats would break `result.measurements` for the source's keys too.
+            changes |= {"use_repetition_ids": True, "repetition_ids": None}
+        return operation.replace(**changes)
 
 
 @cirq.transformer
