@@ -35,6 +35,7 @@ def test_theorem_one(d):
             assert "(G2)" in str(error)
             assert round(np.linalg.det(np.delete(matrix[k : k + n + extra], outputs, axis=1))) % d == 0
             continue
+        assert code.auxiliary == tuple(range(k + n, k + n + extra))
         admissible, ranges = admissible + 1, []
         for q in itertools.product(range(d), repeat=n - k):
             v = graph_map(matrix, d, range(k), outputs, {s: np.eye(d)[value] for s, value in zip(syndromes, q)})

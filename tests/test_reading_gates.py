@@ -117,6 +117,14 @@ def test_cirq_gates(gate):
     assert proportional(mbqc.compile(circuit).to_matrix(), cirq.unitary(circuit))
 
 
+@pytest.mark.parametrize(
+    "gate", [cirq.HPowGate(exponent=np.inf), cirq.HPowGate(exponent=None), cirq.XPowGate(exponent=None)], ids=range(3)
+)
+def test_a_cirq_gate_with_a_broken_parameter_is_named(gate):
+    with pytest.raises(mbqc.MBQCError, match="PowGate"):
+        mbqc.compile(cirq.Circuit(gate.on(cirq.q(0))))
+
+
 def test_stim_blocks_tags_and_pauli_products():
     source = stim.Circuit(
         "H[tag] 0\nREPEAT 3 {\nSPP X0*!Y1*Z2\nTICK\nC_XYZ 1\n}\nSPP_DAG Y0*Y2 X1\nSQRT_YY" + " 0 1 2 0" * 41

@@ -34,7 +34,7 @@ def instructions(gate_list: Iterable[Sequence[int]], qubits: Sequence[Any]) -> I
         yield CircuitInstruction(GATES[op, w], (qubits[a],) if a == b else (qubits[a], qubits[b]))
 
 
-def _unused_name(name: str, taken: set[str]) -> str:
+def unused_name(name: str, taken: set[str]) -> str:
     while name in taken:
         name += "_"
     taken.add(name)
@@ -45,9 +45,9 @@ def register_layout(decoder: Decoder, taken: set[str]) -> list[tuple[str, int]]:
     """The source's registers if it came from Qiskit, and then one for the pattern's own outcomes."""
     readout, results = decoder.readout, len(decoder.readout.sources)
     runs = readout.registers if readout.style == "qiskit" else (("c", results),)
-    layout = [(name and _unused_name(name, taken), size) for name, size in runs]
-    layout = [(name or _unused_name("loose", taken), size) for name, size in layout]
-    return [run for run in [*layout, (_unused_name("outcomes", taken), decoder.bits - results)] if run[1]]
+    layout = [(name and unused_name(name, taken), size) for name, size in runs]
+    layout = [(name or unused_name("loose", taken), size) for name, size in layout]
+    return [run for run in [*layout, (unused_name("outcomes", taken), decoder.bits - results)] if run[1]]
 
 
 def _parameters(symbols: tuple[Symbol, ...]) -> dict[str, Any]:
@@ -77,7 +77,7 @@ class _Writer:
     def __init__(self, plan: Plan, bit_conditions: bool) -> None:
         taken = {symbol.name for symbol in plan.symbols}
         registers = [ClassicalRegister(size, name) for name, size in register_layout(plan.decoder, taken)]
-        self.circuit = QuantumCircuit(QuantumRegister(plan.qubits, _unused_name("q", taken)), *registers)
+        self.circuit = QuantumCircuit(QuantumRegister(plan.qubits, unused_name("q", taken)), *registers)
         self.qubits, self.clbits = list(self.circuit.qubits), list(self.circuit.clbits)
         self.variables = [expr.lift(bit) for bit in self.clbits]
         self.parameters, self.bit_conditions = _parameters(plan.symbols), bit_conditions

@@ -10,6 +10,7 @@ from typer import Argument, Option
 import mbqc_compile as mbqc
 from mbqc_compile.cli import reporting
 from mbqc_compile.cli.formats import format_of, write_circuit
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.support.errors import MBQCError, check_choice
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode=None)
@@ -31,8 +32,6 @@ Seed = Annotated[int | None, Option(help="Makes a simulation repeatable.")]
 Against = Annotated[str | None, Option(help="The circuit that the file should equal.")]
 Threshold = Annotated[float, Option(help="The score that a noisy backend must exceed.")]
 Corrections = Annotated[str | None, Option(help="feedforward or postprocess.")]
-
-_TOLERANCE = 1e-11
 
 
 def _print_version(wanted: bool) -> None:
@@ -72,7 +71,7 @@ def compile_file(
     corrections: Corrections = "feedforward",
     reuse: Annotated[bool, Option("--reuse", help="Reset measured qubits and use them again.")] = False,
     effort: Annotated[int, Option(help="For the reduced circuit: 0, 1 or 2.")] = 1,
-    tolerance: Tolerance = _TOLERANCE,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
     drop_noise: DropNoise = False,
     as_json: Json = False,
 ) -> None:
@@ -96,7 +95,7 @@ def run(
     reuse: Annotated[bool | None, Option("--reuse/--no-reuse", help="By default, as suits the backend.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show the circuit, qubits and shots; send nothing.")] = False,
     job_file: Annotated[Path | None, Option(help="Where to save the job before waiting.")] = None,
-    tolerance: Tolerance = _TOLERANCE,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
     drop_noise: DropNoise = False,
     as_json: Json = False,
 ) -> None:
@@ -202,7 +201,7 @@ def draw(
     """Draw the lattice, the reduced graph, or the steps from one to the other."""
     _keep_input(file, output)
     check_choice("stage", stage or "both", ("lattice", "pattern", "both", "steps"))
-    stages = _stages(file, layout, objective, inputs=inputs, tolerance=_TOLERANCE, drop_noise=drop_noise)
+    stages = _stages(file, layout, objective, inputs=inputs, tolerance=DEFAULT_TOLERANCE, drop_noise=drop_noise)
     if stage == "steps":
         subject: Any = mbqc.reduction_steps(stages.source if stages.is_pattern else stages.lattice)
     elif stage is None and stages.is_pattern:

@@ -37,7 +37,13 @@ class CirqGates:
         if gate is None:
             return self._expand(operation, depth)
         if id(gate) not in self._by_id:
-            self._by_id[id(gate)] = gate, self._expand(operation, depth)
+            try:
+                self._by_id[id(gate)] = gate, self._expand(operation, depth)
+            except (ArithmeticError, TypeError, ValueError) as error:
+                raise MBQCError(
+                    f"Cirq cannot evaluate the {type(gate).__name__} on {list(operation.qubits)} ({error}). "
+                    "Check its parameters."
+                ) from None
         return self._by_id[id(gate)][1]
 
     def _angle(self, exponent: Any, gate: cirq.Gate) -> Angle:

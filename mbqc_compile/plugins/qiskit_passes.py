@@ -13,7 +13,7 @@ from qiskit.transpiler import Layout, TransformationPass
 
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.backend.planning import plan_pattern
-from mbqc_compile.backend.to_qiskit import instructions, write_qiskit
+from mbqc_compile.backend.to_qiskit import instructions, unused_name, write_qiskit
 from mbqc_compile.frontend.from_qiskit import readout_runs
 from mbqc_compile.frontend.reading import read_unmerged
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE, check_tolerance
@@ -95,9 +95,7 @@ class ToPattern(TransformationPass):
         emitted, result, n = write_qiskit(plan), circuit.copy_empty_like(), circuit.num_qubits
         taken = {register.name for register in (*circuit.qregs, *circuit.cregs, *emitted.cregs)}
         if plan.qubits > n:
-            result.add_register(
-                QuantumRegister(plan.qubits - n, next(s for k in range(99) if (s := "cluster" + "_" * k) not in taken))
-            )
+            result.add_register(QuantumRegister(plan.qubits - n, unused_name("cluster", taken)))
         clbits = [bit for _, bits in readout_runs(circuit) for bit in bits]
         if emitted.num_clbits > len(clbits):
             result.add_register(emitted.cregs[-1])
