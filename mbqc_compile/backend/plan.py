@@ -9,7 +9,7 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.model.angles import Rotation, Symbol
+from mbqc_compile.model.angles import Rotation, Symbol, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import UNWRITTEN, Readout
 from mbqc_compile.support.errors import MBQCError
@@ -42,7 +42,7 @@ class Decoder:
 
     def samples(self, raw: Array) -> Array:
         """The source circuit's results, a row for each shot."""
-        if not self.readout.measures and not any(self.readout.flips):
+        if not self.readout.has_results:
             raise MBQCError("The program measures no result. Measure in the source, or emit with measure=True.")
         samples = raw[:, : len(self.corrections)] + np.array(self.readout.flips, np.int64)
         for bit, terms in enumerate(self.corrections):
@@ -113,7 +113,7 @@ class BitAllocator:
 def plan_circuit(circuit: Circuit) -> Plan:
     """The circuit gate for gate."""
     bits, readout = BitAllocator(circuit.readout), circuit.readout
-    controlling = {record for rotation in circuit.rotations for record in rotation.records}
+    controlling = controlling_records(circuit.rotations)
     steps: list[Step] = []
     for op, a, b, w in circuit.gates.tolist():
         if op < gates.ROTATE:

@@ -165,6 +165,6 @@ def plan_pattern(scheme: Scheme, feedforward: bool, reuse: bool, measure: bool) 
     if not feedforward and (reason := feedforward_reason(scheme)):
         raise MBQCError(f"This pattern needs feed-forward: {reason}. Use corrections='feedforward'.")
     readout = scheme.readout
-    if measure and not readout.measures and not any(readout.flips):
+    if measure and not readout.has_results:
         readout = readout.of_all_outputs(len(scheme.outputs))
     return _Planner(as_pauli_measurements(scheme), readout, feedforward, reuse).plan()

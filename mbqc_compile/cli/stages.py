@@ -63,7 +63,7 @@ class Stages:
         except LimitError as error:
             sizes["lattice"] = {"not_built": str(error)}
         sizes["pattern"], scheme = asdict(self.pattern.stats), self.pattern._scheme
-        if len(scheme.ends) == len(scheme.outputs) == len(scheme.inputs):
+        if scheme.is_clifford_unitary:
             sizes["circuit"] = _circuit_sizes(reduced_circuit(scheme, self.effort))
         return sizes
 

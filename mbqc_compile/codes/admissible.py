@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,6 @@ from mbqc_compile.algebra.frame import Paulis
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.weyl import Weyl, from_paulis
 from mbqc_compile.model.graph import Graph, Vertices, graph_of
-from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.support.errors import MBQCError, listing
 
 
@@ -125,9 +124,7 @@ class AdmissibleGraph:
     def without_syndromes(self) -> Graph:
         """The basic graph that encodes into the syndrome 0."""
         scheme = self.graph._scheme
-        kept = field.others(scheme.size, self._syndromes)
-        roles = (np.searchsorted(kept, vertices) for vertices in (scheme.inputs, scheme.outputs))
-        return graph_of(replace(Scheme.plain(scheme.network.renumbered(kept), *roles), labels=scheme.labels_of(kept)))
+        return graph_of(scheme.restricted(field.others(scheme.size, self._syndromes)))
 
     def isometry(self, syndrome: Any) -> Array:
         """The dense matrix of v_[Λ|q] for the syndrome q."""

@@ -30,7 +30,7 @@ class Agreement(NamedTuple):
 
 def measuring_plan(circuit: Circuit) -> Plan:
     readout = circuit.readout
-    if not readout.measures and not any(readout.flips):
+    if not readout.has_results:
         readout = readout.of_all_outputs(circuit.outputs)
     return plan_circuit(replace(circuit, readout=readout))
 

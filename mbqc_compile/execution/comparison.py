@@ -161,21 +161,18 @@ def compare(
     one must score above `threshold`. `progress` is called with (rows done, rows in all, the next row's name).
     """
     jobs.check_sampling(shots, seed)
-    named = (
-        SIMULATORS
-        if backends is None
-        else [backends]
-        if isinstance(backends, str) or not isinstance(backends, Iterable)
-        else backends
-    )
-    devices = [resolve(backend) for backend in named]
+    if backends is None:
+        backends = SIMULATORS
+    elif isinstance(backends, str) or not isinstance(backends, Iterable):
+        backends = [backends]
+    devices = [resolve(backend) for backend in backends]
     source = source_circuit(circuit if against is None else against, drop_noise)
     pattern = cache(lambda: compile(circuit, drop_noise=drop_noise)._scheme)
     is_pattern = isinstance(circuit, Pattern | Graph)
 
     def reduced() -> Circuit:
         scheme = pattern()
-        if len(scheme.ends) == len(scheme.outputs) == len(scheme.inputs):
+        if scheme.is_clifford_unitary:
             return reduced_circuit(scheme, effort=1)
         return with_cheaper_cliffords(source_circuit(circuit, drop_noise))
 

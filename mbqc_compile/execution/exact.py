@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.dense import isometry
 from mbqc_compile.algebra.frame import Frame, Paulis
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.frontend.reading import read_unmerged
@@ -18,6 +16,7 @@ from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.reduction.dense import circuit_matrix
 from mbqc_compile.reduction.equivalence import compare_frames
 from mbqc_compile.reduction.from_circuit import reduced_scheme
 from mbqc_compile.reduction.fusion import reduce_scheme
@@ -122,9 +121,7 @@ def _compare_cliffords(frame: Frame, ideal: Frame, inputs: int) -> Verification:
 
 
 def _matrix(source: Scheme | Circuit, inputs: int) -> Array:
-    circuit = source if isinstance(source, Circuit) else as_circuit(source)
-    angles = [math.pi * rotation.angle.half_turns for rotation in circuit.rotations]
-    return isometry(circuit.gates, circuit.wires, inputs, circuit.d, angles)
+    return circuit_matrix(source if isinstance(source, Circuit) else as_circuit(source), inputs)
 
 
 def exact_check(subject: Scheme | Circuit, reference: Circuit) -> Verification | None:

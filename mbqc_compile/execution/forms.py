@@ -50,16 +50,7 @@ def without_z_sites(scheme: Scheme) -> tuple[Scheme, Sites]:
     sites = [(v % rows, v // rows) for v in kept.tolist()] if rows else None
     if present.all():
         return scheme, sites
-    smaller = replace(
-        scheme,
-        network=scheme.network.renumbered(kept),
-        inputs=np.searchsorted(kept, scheme.inputs),
-        ends=np.searchsorted(kept, scheme.ends),
-        bases=scheme.bases[kept],
-        labels=scheme.names(kept),
-        lattice_rows=0,
-    )
-    return smaller, sites
+    return replace(scheme.restricted(kept), labels=scheme.names(kept)), sites
 
 
 def runnable(source: Any, drop_noise: bool = False, tolerance: float = DEFAULT_TOLERANCE) -> Scheme | Circuit:

@@ -12,7 +12,7 @@ from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.frontend.conditions import FALSE, TRUE, Conditions
 from mbqc_compile.frontend.template import Template
-from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Condition, Rotation, Symbol
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Condition, Rotation, Symbol, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import UNWRITTEN, Readout
 from mbqc_compile.support.errors import MBQCError
@@ -150,7 +150,7 @@ class CircuitBuilder:
 
     def _assign_slots(self, rows: Array, read: set[int], slots: dict[int, int]) -> Array:
         """Drop final measurements, which read an output, and give each of the others a record."""
-        controlling = {record for rotation in self._rotations for record in rotation.records}
+        controlling = controlling_records(self._rotations)
         runs = _runs_of_measurements(rows)
         stays = rows[:, 0] <= gates.ROTATE
         records: list[tuple[int, list[int]]] = []

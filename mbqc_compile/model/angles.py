@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import add, mul
@@ -142,5 +142,6 @@ class Rotation(NamedTuple):
             return self.condition[0][0]
         return None
 
-    def times(self, sign: int) -> Rotation:
-        return Rotation(self.angle * sign, self.condition)
+
+def controlling_records(rotations: Iterable[Rotation]) -> set[int]:
+    return {record for rotation in rotations for record in rotation.records}

@@ -33,6 +33,11 @@ class Readout:
     def measures(self) -> bool:
         return any(source != UNWRITTEN for source in self.sources)
 
+    @property
+    def has_results(self) -> bool:
+        """Whether any bit can be other than 0: a measured one, or a constant 1."""
+        return self.measures or any(self.flips)
+
     def of_all_outputs(self, outputs: int) -> Readout:
         """The readout of a circuit that ends by measuring every qudit."""
         return Readout(self.style, (("meas", outputs),), tuple(range(outputs)), (0,) * outputs)

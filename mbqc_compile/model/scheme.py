@@ -61,6 +61,18 @@ class Scheme(ArrayValue):
             symbols=source.symbols,
         )
 
+    def restricted(self, kept: Array) -> Scheme:
+        """The scheme on the ascending vertices `kept`, which must hold every input and end."""
+        return replace(
+            self,
+            network=self.network.renumbered(kept),
+            inputs=np.searchsorted(kept, self.inputs),
+            ends=np.searchsorted(kept, self.ends),
+            bases=self.bases[kept],
+            labels=self.labels_of(kept),
+            lattice_rows=0,
+        )
+
     @property
     def d(self) -> int:
         return self.network.d
@@ -94,6 +106,10 @@ class Scheme(ArrayValue):
     def removable(self) -> Array:
         """The Pauli-measured vertices other than the inputs."""
         return field.others(self.size, np.concatenate([self.inputs, self.ends]))
+
+    @property
+    def is_clifford_unitary(self) -> bool:
+        return len(self.ends) == len(self.outputs) == len(self.inputs)
 
     @property
     def is_stabilizer_circuit(self) -> bool:

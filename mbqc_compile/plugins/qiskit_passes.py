@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +22,7 @@ from mbqc_compile.pipeline.qiskit_regions import QiskitRewriter
 from mbqc_compile.pipeline.stages import OBJECTIVES, compile
 from mbqc_compile.support.errors import MBQCError, check_choice
 from mbqc_compile.synthesis.clifford import SynthesisOptions, synthesise, synthesise_along
+from mbqc_compile.synthesis.local_gates import Synthesised
 from mbqc_compile.synthesis.regions import relative_phase
 
 
@@ -110,6 +112,15 @@ class ToPattern(TransformationPass):
         return new
 
 
+def synthesise_on(
+    device: nx.Graph, placed: Sequence[int], target: Frame, options: SynthesisOptions
+) -> Synthesised | None:
+    """A circuit along the device's edges with wire k on placed[k], or None if those qubits are not connected."""
+    local = nx.relabel_nodes(device.subgraph(placed), {q: k for k, q in enumerate(placed)})
+    fits = len(local) == target.wires and nx.is_connected(local)
+    return synthesise_along(target, list(local.edges), options) if fits else None
+
+
 def synthesise_clifford(clifford: Any, coupling_map: Any, qubits: Any, **settings: Any) -> QuantumCircuit | None:
     """The circuit of a `Clifford`, with the global phase of Qiskit's own; along the edges once it is placed."""
     if not isinstance(clifford, Clifford):
@@ -118,12 +129,7 @@ def synthesise_clifford(clifford: Any, coupling_map: Any, qubits: Any, **setting
     original = read_unmerged(clifford).gates
     target, found = Frame.of(original, n, 2), None
     if coupling_map is not None and qubits is not None and n > 2:
-        local = nx.relabel_nodes(
-            nx.Graph(list(coupling_map.get_edges())).subgraph(qubits), {q: k for k, q in enumerate(qubits)}
-        )
-        found = (
-            synthesise_along(target, list(local.edges), options) if len(local) == n and nx.is_connected(local) else None
-        )
+        found = synthesise_on(nx.Graph(list(coupling_map.get_edges())), qubits, target, options)
     found = found or synthesise(target, options)
     assert found is not None
     circuit = QuantumCircuit(n, global_phase=relative_phase(original, found))

@@ -12,8 +12,8 @@ from qiskit.transpiler import TranspilerError, preset_passmanagers
 
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.pipeline.qiskit_regions import QiskitRewriter
-from mbqc_compile.plugins.qiskit_passes import ReduceCliffords
-from mbqc_compile.synthesis.clifford import SynthesisOptions, synthesise_along
+from mbqc_compile.plugins.qiskit_passes import ReduceCliffords, synthesise_on
+from mbqc_compile.synthesis.clifford import SynthesisOptions
 from mbqc_compile.synthesis.local_gates import Synthesised
 
 # Synthesis along edges pays only for regions dense enough to need much routing.
@@ -57,9 +57,7 @@ class _ReduceForDevice(ReduceCliffords):
                 placed = _patch(self._device, len(wires))
             else:
                 placed = [layout[wire if isinstance(layout, list) else circuit.qubits[wire]] for wire in wires]
-            local = nx.relabel_nodes(self._device.subgraph(placed), {q: k for k, q in enumerate(placed)})
-            fits = len(local) == len(wires) and nx.is_connected(local)
-            return synthesise_along(target, list(local.edges), options) if fits else None
+            return synthesise_on(self._device, placed, target, options)
 
         return QiskitRewriter(options, self._tolerance, synthesiser)
 

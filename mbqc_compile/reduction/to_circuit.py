@@ -10,7 +10,7 @@ from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Paulis
 from mbqc_compile.algebra.running_frame import Pauli, RunningFrame, anticommute, onto_one_qubit
 from mbqc_compile.algebra.symmetric import to_integers
-from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Rotation
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Rotation, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.compensation import compensation
 from mbqc_compile.model.schedule import order_by_dependency
@@ -26,7 +26,7 @@ def as_circuit(scheme: Scheme) -> Circuit:
     outputs, skeleton = len(scheme.outputs), scheme
     turning: list[gates.Gate] = []
     rotations: list[Rotation] = []
-    controlling = sorted({record for rotation in scheme.rotations for record in rotation.records})
+    controlling = sorted(controlling_records(scheme.rotations))
     if scheme.rotations:
         turning, rotations = _rotation_network(scheme, set(controlling))
         at_zero = replace(scheme, rotations=(Rotation(Angle()),) * len(scheme.rotations))
