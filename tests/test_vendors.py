@@ -213,3 +213,14 @@ def test_an_ibm_job_is_fetched_by_its_id(monkeypatch):
         mbqc.run(pair(), device, 200, job_file="job.json")
     device.device, device.collect = SimpleNamespace(service=SimpleNamespace(job=jobs.get)), collect
     assert share(mbqc.fetch("job.json", device)[0], "01") > 0.6
+
+
+def test_a_long_error_shows_no_part_of_a_credential(monkeypatch):
+    class Leaky(cirq.Sampler):
+        def run_sweep(self, *_, **__):
+            raise RuntimeError("x" * 490 + KEY)
+
+    monkeypatch.setenv("VENDOR_TOKEN", KEY)
+    with pytest.raises(mbqc.MBQCError, match=r"x\*\*\*") as caught:
+        mbqc.run(pair(), Leaky())
+    assert KEY[:8] not in str(caught.value)

@@ -135,3 +135,11 @@ def test_the_table_its_json_and_its_plot():
     assert json.loads(comparison.to_json())["rows"][0]["form"] == "source" and "not run" in str(comparison)
     comparison.plot("chart.png")
     assert Path("chart.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_exact_check_sees_a_tiny_rotation():
+    source = random_qiskit(2, 20, 0, ("t",))
+    nudged = source.copy()
+    nudged.rx(1e-6, 0)
+    assert mbqc.verify(mbqc.to_lattice(source), None, against=source).passed
+    assert not mbqc.verify(mbqc.compile(nudged), None, against=source).passed

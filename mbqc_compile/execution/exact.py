@@ -25,6 +25,7 @@ from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import MBQCError
 
 _MOST_QUBITS_BY_MATRIX = 7
+_MATRIX_TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -132,8 +133,12 @@ def exact_check(subject: Scheme | Circuit, reference: Circuit) -> Verification |
     elif subject.records or reference.records or reference.outputs > _MOST_QUBITS_BY_MATRIX:
         return None
     else:
-        value = min(1.0, float(abs(np.vdot(_matrix(subject, inputs), _matrix(reference, inputs))) / 2**inputs) ** 2)
-        reason = None if value > 1 - 1e-10 else "the two matrices differ"
+        actual, wanted = _matrix(subject, inputs), _matrix(reference, inputs)
+        overlap = np.vdot(actual, wanted)
+        value = min(1.0, float(abs(overlap) / 2**inputs) ** 2)
+        # The fidelity is too blunt to decide: it falls only with the square of an error.
+        distance = np.linalg.norm(actual * np.exp(1j * np.angle(overlap)) - wanted, 2)
+        reason = None if distance <= _MATRIX_TOLERANCE else "the two matrices differ"
         result = Verification(reason is None, value, (value, value), "exact", reason=reason)
     mine, theirs = subject.readout, reference.readout
     if (

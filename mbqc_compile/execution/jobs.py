@@ -49,8 +49,9 @@ def vendor_errors(backend: Backend, action: str, advice: str = "") -> Iterator[N
             raise
         raise type(error)(message) from None
     except Exception as error:
-        cause = f"{type(error).__name__}: {str(error)[:500]}".rstrip(".")
-        raise MBQCError(_redacted(f"{backend.name}: {action} failed ({cause}). {advice}", backend).strip()) from None
+        # Redact before shortening, since half a credential would no longer be found.
+        cause = f"{type(error).__name__}: {_redacted(str(error), backend)[:500]}".rstrip(".")
+        raise MBQCError(f"{backend.name}: {action} failed ({cause}). {advice}".strip()) from None
 
 
 def prepare_all(backend: Backend, plans: list[Plan], sites: Sites, shots: int, seed: int | None) -> list[Prepared]:
