@@ -1,14 +1,14 @@
 """Run the benchmarks and print their tables. The exit status is 1 if a target is missed."""
 
 import argparse
+import importlib
 import sys
 from pathlib import Path
 
-from benchmarks import scaling, sizes, speed, synthesis
 from benchmarks.harness import BENCHMARKS, machine
 
 PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
-ORDER = [module.__name__ for module in (speed, scaling, synthesis, sizes)]
+ORDER = [f"benchmarks.{path.stem}" for path in sorted(Path(__file__).parent.glob("[a-z]*.py"))]
 INTRODUCTION = """# Benchmarks
 
 This page is the output of:
@@ -26,6 +26,8 @@ meamy/feynman) and `benchpress/` (from Qiskit/benchpress); it is not part of thi
 
 
 def main() -> int:
+    for module in ORDER:
+        importlib.import_module(module)
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of: {', '.join(BENCHMARKS)}; default all")
     parser.add_argument("--write", action="store_true", help="run all, and rewrite docs/benchmarks.md")

@@ -14,28 +14,32 @@ from mbqc_compile.support.limits import limits
 
 if TYPE_CHECKING:
     from mbqc_compile.algebra.weyl import Weyl, fourier, shear
+    from mbqc_compile.checking.cluster_check import check_cluster
+    from mbqc_compile.checking.comparison import compare
+    from mbqc_compile.checking.verification import verify
     from mbqc_compile.codes.admissible import AdmissibleGraph
     from mbqc_compile.codes.graph_code import GraphCode
     from mbqc_compile.drawing.figures import draw
-    from mbqc_compile.execution.cluster_check import check_cluster
-    from mbqc_compile.execution.comparison import compare
-    from mbqc_compile.execution.running import fetch, run
-    from mbqc_compile.execution.verification import verify
     from mbqc_compile.frontend.loading import load
     from mbqc_compile.model.bases import PlaneBasis
     from mbqc_compile.model.graph import Graph
     from mbqc_compile.model.pattern import Pattern
     from mbqc_compile.model.qudit_gates import CZGate, FourierGate, MultiplierGate, PhaseGate, SumGate
+    from mbqc_compile.pipeline.extraction import extract
     from mbqc_compile.pipeline.graphix import from_graphix, to_graphix
     from mbqc_compile.pipeline.interactions import lattice_for_graph_state, measured_lattice
     from mbqc_compile.pipeline.optimizing import optimize, output_permutation
-    from mbqc_compile.pipeline.output import emit, extract
+    from mbqc_compile.pipeline.output import emit
     from mbqc_compile.pipeline.stages import compile, reduce, to_lattice
-    from mbqc_compile.plugins.cirq_transformers import reduce_cliffords, to_pattern
-    from mbqc_compile.plugins.qiskit_passes import ReduceCliffords, ToPattern
+    from mbqc_compile.plugins.cirq_pattern import to_pattern
+    from mbqc_compile.plugins.cirq_transformers import reduce_cliffords
+    from mbqc_compile.plugins.qiskit_passes import ReduceCliffords
+    from mbqc_compile.plugins.qiskit_pattern import ToPattern
     from mbqc_compile.reduction.measurement_graph import MeasurementGraph, to_x_measurements
     from mbqc_compile.reduction.persistency import persistency
     from mbqc_compile.reduction.rules import reduction_steps
+    from mbqc_compile.running.fetching import fetch
+    from mbqc_compile.running.run import run
 
 __version__ = "0.1.0"
 
@@ -50,19 +54,23 @@ _NAMES = {
     "reduction.rules": "reduction_steps",
     "frontend.loading": "load",
     "pipeline.stages": "compile reduce to_lattice",
-    "pipeline.output": "emit extract",
+    "pipeline.output": "emit",
+    "pipeline.extraction": "extract",
     "pipeline.optimizing": "optimize output_permutation",
     "pipeline.interactions": "lattice_for_graph_state measured_lattice",
     "pipeline.graphix": "from_graphix to_graphix",
     "drawing.figures": "draw",
     "codes.admissible": "AdmissibleGraph",
     "codes.graph_code": "GraphCode",
-    "execution.running": "fetch run",
-    "execution.verification": "verify",
-    "execution.cluster_check": "check_cluster",
-    "execution.comparison": "compare",
-    "plugins.qiskit_passes": "ReduceCliffords ToPattern",
-    "plugins.cirq_transformers": "reduce_cliffords to_pattern",
+    "running.run": "run",
+    "running.fetching": "fetch",
+    "checking.verification": "verify",
+    "checking.cluster_check": "check_cluster",
+    "checking.comparison": "compare",
+    "plugins.qiskit_passes": "ReduceCliffords",
+    "plugins.qiskit_pattern": "ToPattern",
+    "plugins.cirq_transformers": "reduce_cliffords",
+    "plugins.cirq_pattern": "to_pattern",
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
 

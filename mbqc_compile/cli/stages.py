@@ -12,7 +12,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.cli.formats import format_of, write_circuit
 from mbqc_compile.frontend.reading import read_unmerged
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.pipeline.output import reduced_circuit
+from mbqc_compile.pipeline.extraction import reduced_circuit
 from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
 
 STAGES = ("lattice", "pattern", "circuit")

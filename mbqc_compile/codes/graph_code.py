@@ -21,7 +21,7 @@ from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern, pattern_of
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.model.scheme import Scheme
-from mbqc_compile.pipeline.output import tidy_circuit
+from mbqc_compile.pipeline.extraction import tidy_circuit
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
 from mbqc_compile.support.errors import MBQCError, check_choice, check_integer

@@ -26,14 +26,14 @@ def optimize(
     options, sdk = SynthesisOptions(effort, bool(permute), cost, seed), require_sdk(circuit)
     check_tolerance(tolerance)
     if sdk == "qiskit":
-        from mbqc_compile.pipeline.qiskit_regions import optimize_qiskit
+        from mbqc_compile.frontend.qiskit_regions import optimize_qiskit
 
         return optimize_qiskit(circuit, options, tolerance)
     if sdk == "cirq":
-        from mbqc_compile.pipeline.cirq_regions import optimize_cirq
+        from mbqc_compile.frontend.cirq_regions import optimize_cirq
 
         return optimize_cirq(circuit, options, tolerance)
-    from mbqc_compile.pipeline.stim_regions import optimize_stim
+    from mbqc_compile.frontend.stim_regions import optimize_stim
 
     return optimize_stim(circuit, options)
 
@@ -44,7 +44,7 @@ def output_permutation(circuit: Any) -> list[int]:
     if sdk == "qiskit":
         return list(circuit.metadata.get("permutation", range(circuit.num_qubits)))
     if sdk == "cirq":
-        from mbqc_compile.pipeline.cirq_regions import reported_permutation
+        from mbqc_compile.frontend.cirq_regions import reported_permutation
     else:
-        from mbqc_compile.pipeline.stim_regions import reported_permutation
+        from mbqc_compile.frontend.stim_regions import reported_permutation
     return reported_permutation(circuit)

@@ -21,7 +21,7 @@ from mbqc_compile.reduction.fusion import reduce_scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
 from mbqc_compile.support.limits import enforce, limit
-from mbqc_compile.synthesis.resynthesis import with_cheaper_cliffords
+from mbqc_compile.synthesis.resynthesis import smaller_circuit
 
 LAYOUTS = ("auto", "direct", "compact")
 OBJECTIVES = ("vertices", "edges", "width")
@@ -62,7 +62,7 @@ def compile(
     gate_list = _circuit(circuit, inputs, tolerance, drop_noise)
     if objective == "vertices":
         return pattern_of(reduced_scheme(gate_list, tolerance))
-    cheaper = with_cheaper_cliffords(gate_list)
+    cheaper = smaller_circuit(gate_list)
     wired = [wire_graph(version) for version in ([gate_list] if cheaper is gate_list else [gate_list, cheaper])]
     if objective == "width":
         return pattern_of(min(wired, key=lambda scheme: scheme.size))

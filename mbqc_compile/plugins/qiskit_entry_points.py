@@ -30,11 +30,9 @@ class PatternStage(PassManagerStagePlugin):
     """`init_method="mbqc_pattern"`."""
 
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> PassManager:
-        from mbqc_compile.plugins.qiskit_passes import ToPattern
+        from mbqc_compile.plugins.qiskit_pattern import pattern_stage
 
-        return PassManager([ToPattern(target=pass_manager_config.target)]) + default_init(
-            pass_manager_config, optimization_level
-        )
+        return pattern_stage(pass_manager_config, optimization_level)
 
 
 class CliffordSynthesis(HighLevelSynthesisPlugin):

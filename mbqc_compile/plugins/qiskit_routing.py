@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import TranspilerError, preset_passmanagers
 
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.pipeline.qiskit_regions import QiskitRewriter
+from mbqc_compile.frontend.qiskit_regions import QiskitRewriter
 from mbqc_compile.plugins.qiskit_passes import ReduceCliffords, synthesise_on
 from mbqc_compile.synthesis.clifford import SynthesisOptions
 from mbqc_compile.synthesis.local_gates import Synthesised

@@ -14,7 +14,7 @@ from mbqc_compile.synthesis.permutation import swaps_home
 from mbqc_compile.synthesis.regions import Item, RegionRewriter
 
 
-def with_cheaper_cliffords(circuit: Circuit) -> Circuit:
+def smaller_circuit(circuit: Circuit) -> Circuit:
     """The circuit itself unless some region gets cheaper. The result may end in SWAPs, which wires get free."""
     if circuit.d != 2:
         if not circuit.is_clifford_unitary or len(circuit.gates) < circuit.wires**2:

@@ -15,9 +15,9 @@ import numpy as np
 
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
-from mbqc_compile.execution.backend import Backend, Prepared, RejectedError, Sites
-from mbqc_compile.execution.job_file import SavedJob
-from mbqc_compile.execution.simulators import seeds
+from mbqc_compile.running.device import Backend, Prepared, RejectedError, Sites
+from mbqc_compile.running.job_file import SavedJob
+from mbqc_compile.running.simulators import seeds
 from mbqc_compile.support.errors import MBQCError, check_integer
 from mbqc_compile.support.files import PathLike
 from mbqc_compile.support.limits import enforce

@@ -10,7 +10,7 @@ import numpy as np
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Plan
-from mbqc_compile.execution.backend import Backend, Prepared, Sites
+from mbqc_compile.running.device import Backend, Prepared, Sites
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import limit
 

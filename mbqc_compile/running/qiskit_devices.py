@@ -10,9 +10,9 @@ from qiskit.circuit.classical import expr
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.to_qiskit import raw_from_qiskit, write_qiskit
-from mbqc_compile.execution.backend import Backend, Prepared, Sites
-from mbqc_compile.execution.placement import grid_coordinates, place_lattice
-from mbqc_compile.execution.simulators import seeds
+from mbqc_compile.running.device import Backend, Prepared, Sites
+from mbqc_compile.running.placement import grid_coordinates, place_lattice
+from mbqc_compile.running.simulators import seeds
 from mbqc_compile.support.errors import MBQCError, import_extra, listing
 
 # IBM's documented limits for one job.

@@ -14,7 +14,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.to_cirq import gate_on
-from mbqc_compile.execution.backend import Backend, Prepared, RejectedError, Sites
+from mbqc_compile.running.device import Backend, Prepared, RejectedError, Sites
 from mbqc_compile.support.errors import MBQCError, import_extra
 
 _QUBITS = {"simulator": 29, "qpu.aria": 25}

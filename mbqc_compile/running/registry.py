@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from mbqc_compile.execution.backend import Backend
-from mbqc_compile.execution.simulators import AerRunner, CirqRunner, StimSimulator
+from mbqc_compile.running.device import Backend
+from mbqc_compile.running.simulators import AerRunner, CirqRunner, StimSimulator
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import is_instance
 
@@ -18,20 +18,20 @@ _USAGE = (
 
 def _named(vendor: str, device: str) -> Backend:
     if vendor == "ionq":
-        from mbqc_compile.execution.ionq import IonQTarget
+        from mbqc_compile.running.ionq import IonQTarget
 
         return IonQTarget(device)
     if vendor == "google":
-        from mbqc_compile.execution.google import GoogleProcessor
+        from mbqc_compile.running.google import GoogleProcessor
 
         return GoogleProcessor.named(device)
-    from mbqc_compile.execution.qiskit_devices import BraketDevice, IBMDevice
+    from mbqc_compile.running.qiskit_devices import BraketDevice, IBMDevice
 
     return IBMDevice.named(device) if vendor == "ibm" else BraketDevice.named(device)
 
 
 def _from_qiskit(device: Any) -> Backend:
-    from mbqc_compile.execution.qiskit_devices import BraketDevice, IBMDevice, QiskitDevice
+    from mbqc_compile.running.qiskit_devices import BraketDevice, IBMDevice, QiskitDevice
 
     packages = {kind.__module__.partition(".")[0] for kind in type(device).__mro__}
     if "qiskit_aer" in packages and device.coupling_map is None:
@@ -63,11 +63,11 @@ def resolve(backend: Any) -> Backend:
     if is_instance(backend, "qiskit.providers", "BackendV2"):
         return _from_qiskit(backend)
     if is_instance(backend, "cirq_ionq", "Service") or is_instance(backend, "cirq_ionq", "Sampler"):
-        from mbqc_compile.execution.ionq import IonQTarget
+        from mbqc_compile.running.ionq import IonQTarget
 
         return IonQTarget(getattr(backend, "_target", None), getattr(backend, "_service", backend))
     if is_instance(backend, "cirq_google", "ProcessorSampler"):
-        from mbqc_compile.execution.google import GoogleProcessor
+        from mbqc_compile.running.google import GoogleProcessor
 
         return GoogleProcessor(backend.processor, backend)
     if is_instance(backend, "cirq", "Sampler"):

@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit
 from qiskit.providers.fake_provider import GenericBackendV2
 
 import mbqc_compile as mbqc
-from mbqc_compile.execution.registry import resolve
+from mbqc_compile.running.registry import resolve
 
 KEY = "not-a-real-key-123"
 

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.execution import fidelity, jobs
-from mbqc_compile.execution.agreement import Reference
-from mbqc_compile.execution.backend import Backend
-from mbqc_compile.execution.exact import (
+from mbqc_compile.checking import fidelity
+from mbqc_compile.checking.agreement import Reference
+from mbqc_compile.checking.exact import (
     Verification,
     check_shapes,
     clifford_frame,
@@ -20,10 +19,12 @@ from mbqc_compile.execution.exact import (
     source_circuit,
     with_readout_of,
 )
-from mbqc_compile.execution.forms import Form, choose_form, runnable
-from mbqc_compile.execution.registry import resolve
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.running import jobs
+from mbqc_compile.running.device import Backend
+from mbqc_compile.running.forms import Form, choose_form, runnable
+from mbqc_compile.running.registry import resolve
 from mbqc_compile.support.errors import MBQCError, check_integer
 
 

@@ -15,7 +15,7 @@ from oracles import basis_vectors, graph_map, proportional
 import mbqc_compile as mbqc
 from mbqc_compile.cli.main import main
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

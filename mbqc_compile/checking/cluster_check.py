@@ -11,12 +11,12 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY, primitive
-from mbqc_compile.execution import jobs
-from mbqc_compile.execution.forms import Form, without_z_sites
-from mbqc_compile.execution.registry import resolve
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.output import scheme_of
+from mbqc_compile.running import jobs
+from mbqc_compile.running.forms import Form, without_z_sites
+from mbqc_compile.running.registry import resolve
 from mbqc_compile.support.errors import MBQCError
 
 

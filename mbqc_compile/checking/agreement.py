@@ -11,9 +11,9 @@ import numpy as np
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan, plan_circuit
-from mbqc_compile.execution import jobs
-from mbqc_compile.execution.registry import resolve
 from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.running import jobs
+from mbqc_compile.running.registry import resolve
 
 # The chance that a right result is called wrong.
 FALSE_ALARM = 1e-6

@@ -9,7 +9,7 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import Plan
-from mbqc_compile.execution.backend import Sites
+from mbqc_compile.running.device import Sites
 
 Couplers = Mapping[frozenset[int], float]
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.planning import feedforward_reason, plan_pattern
-from mbqc_compile.execution.backend import Backend, Sites
 from mbqc_compile.frontend.reading import read_circuit
 from mbqc_compile.layout.wire_graph import wire_graph
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
@@ -23,6 +22,7 @@ from mbqc_compile.pipeline.output import CORRECTIONS
 from mbqc_compile.reduction.from_circuit import reduced_scheme
 from mbqc_compile.reduction.fusion import as_pauli_measurements
 from mbqc_compile.reduction.to_circuit import as_circuit
+from mbqc_compile.running.device import Backend, Sites
 from mbqc_compile.support.errors import MBQCError, check_choice
 
 # A dense simulator pays twice the time for each qudit, so above this a narrower pattern is worth its length.

@@ -18,9 +18,9 @@ from mbqc_compile.algebra.frame import Frame, Paulis
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, primitive
 from mbqc_compile.backend.plan import Plan, plan_circuit
-from mbqc_compile.execution.forms import Form
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import Readout
+from mbqc_compile.running.forms import Form
 
 # By x + 2z: the gate that takes that Pauli to Z.
 _TURNS = {1: gates.F, 3: gates.SX}

@@ -11,11 +11,11 @@ from qiskit_aer.noise import NoiseModel, ReadoutError, pauli_error
 
 import mbqc_compile as mbqc
 from mbqc_compile.backend.plan import FEED
-from mbqc_compile.execution import forms
-from mbqc_compile.execution.agreement import Reference
-from mbqc_compile.execution.backend import Prepared
-from mbqc_compile.execution.simulators import StimSimulator
+from mbqc_compile.checking.agreement import Reference
 from mbqc_compile.frontend.reading import read_circuit
+from mbqc_compile.running import forms
+from mbqc_compile.running.device import Prepared
+from mbqc_compile.running.simulators import StimSimulator
 
 
 @pytest.mark.parametrize("seed", range(12))

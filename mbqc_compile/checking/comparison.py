@@ -10,23 +10,24 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.execution import fidelity, jobs
-from mbqc_compile.execution.agreement import Reference, measuring_plan
-from mbqc_compile.execution.backend import Backend
-from mbqc_compile.execution.exact import check_shapes, clifford_frame, exact_check, source_circuit, with_readout_of
-from mbqc_compile.execution.forms import Form, choose_form
-from mbqc_compile.execution.registry import SIMULATORS, resolve
-from mbqc_compile.execution.verification import sample_settings
+from mbqc_compile.checking import fidelity
+from mbqc_compile.checking.agreement import Reference, measuring_plan
+from mbqc_compile.checking.exact import check_shapes, clifford_frame, exact_check, source_circuit, with_readout_of
+from mbqc_compile.checking.verification import sample_settings
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
-from mbqc_compile.pipeline.output import reduced_circuit
+from mbqc_compile.pipeline.extraction import reduced_circuit
 from mbqc_compile.pipeline.stages import compile, to_lattice
+from mbqc_compile.running import jobs
+from mbqc_compile.running.device import Backend
+from mbqc_compile.running.forms import Form, choose_form
+from mbqc_compile.running.registry import SIMULATORS, resolve
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.files import PathLike
 from mbqc_compile.support.sdks import sdk_of
-from mbqc_compile.synthesis.resynthesis import with_cheaper_cliffords
+from mbqc_compile.synthesis.resynthesis import smaller_circuit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -174,7 +175,7 @@ def compare(
         scheme = pattern()
         if scheme.is_clifford_unitary:
             return reduced_circuit(scheme, effort=1)
-        return with_cheaper_cliffords(source_circuit(circuit, drop_noise))
+        return smaller_circuit(source_circuit(circuit, drop_noise))
 
     def lattice() -> Scheme:
         return (

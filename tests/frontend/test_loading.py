@@ -17,7 +17,7 @@ from qiskit.circuit import Gate
 import mbqc_compile as mbqc
 from mbqc_compile.codes.stabilizer_file import read_stabilizer_file
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 QASM2 = """OPENQASM 2.0;
 // Schrödinger
 include "qelib1.inc";

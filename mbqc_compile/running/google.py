@@ -14,9 +14,9 @@ from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.to_cirq import raw_from_cirq
 from mbqc_compile.backend.to_qiskit import write_qiskit
-from mbqc_compile.execution.backend import Backend, Prepared, Sites
-from mbqc_compile.execution.placement import place_lattice
-from mbqc_compile.execution.simulators import dense_capacity, seeds
+from mbqc_compile.running.device import Backend, Prepared, Sites
+from mbqc_compile.running.placement import place_lattice
+from mbqc_compile.running.simulators import dense_capacity, seeds
 from mbqc_compile.support.errors import MBQCError, import_extra, listing
 from mbqc_compile.support.sdks import is_instance
 

@@ -1,0 +1,83 @@
+"""The commands that compile and draw."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import mbqc_compile as mbqc
+from mbqc_compile.cli import reporting
+from mbqc_compile.cli.app import (
+    Corrections,
+    DropNoise,
+    File,
+    Format,
+    Inputs,
+    Json,
+    Layout,
+    Objective,
+    Output,
+    Tolerance,
+    app,
+    keep_input,
+)
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE
+from mbqc_compile.support.errors import check_choice
+
+
+def _stages(file: str, layout: str, objective: str, effort: int = 1, **options: Any) -> Any:
+    from mbqc_compile.cli.stages import Stages
+
+    return Stages(mbqc.load(file), layout, objective, options, effort)
+
+
+@app.command("compile")
+def compile_file(
+    file: File,
+    output: Output = None,
+    stage: Annotated[str, Option(help="What -o writes: lattice, pattern or circuit.")] = "pattern",
+    file_format: Format = None,
+    layout: Layout = "auto",
+    objective: Objective = "vertices",
+    inputs: Inputs = "open",
+    corrections: Corrections = "feedforward",
+    reuse: Annotated[bool, Option("--reuse", help="Reset measured qubits and use them again.")] = False,
+    effort: Annotated[int, Option(help="For the reduced circuit: 0, 1 or 2.")] = 1,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
+    drop_noise: DropNoise = False,
+    as_json: Json = False,
+) -> None:
+    """Print the size of each stage, and write one with -o."""
+    keep_input(file, output)
+    check_choice("stage", stage, ("lattice", "pattern", "circuit"))
+    stages = _stages(file, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise)
+    sizes = stages.sizes()
+    if output is not None:
+        stages.write(stage, output, file_format, corrections, reuse)
+    (reporting.print_json if as_json else reporting.print_sizes)(sizes)
+
+
+@app.command()
+def draw(
+    file: File,
+    output: Annotated[Path, Option("--output", "-o", help="A PNG, SVG or PDF file.")],
+    stage: Annotated[
+        str | None,
+        Option(help="lattice, pattern, both or steps; by default both, or a saved pattern as it is."),
+    ] = None,
+    layout: Layout = "auto",
+    objective: Objective = "vertices",
+    inputs: Inputs = "open",
+    drop_noise: DropNoise = False,
+) -> None:
+    """Draw the lattice, the reduced graph, or the steps from one to the other."""
+    keep_input(file, output)
+    check_choice("stage", stage or "both", ("lattice", "pattern", "both", "steps"))
+    stages = _stages(file, layout, objective, inputs=inputs, tolerance=DEFAULT_TOLERANCE, drop_noise=drop_noise)
+    if stage == "steps":
+        subject: Any = mbqc.reduction_steps(stages.source if stages.is_pattern else stages.lattice)
+    elif stage is None and stages.is_pattern:
+        subject = stages.source
+    else:
+        subject = [stages.lattice, stages.pattern] if stage in (None, "both") else getattr(stages, stage)
+    mbqc.draw(subject, output)

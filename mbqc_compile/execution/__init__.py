@@ -1,1 +1,0 @@
-"""Simulators and vendors' devices: running, verifying and comparing."""

@@ -1,0 +1,1 @@
+"""Simulators and vendors' devices, and the jobs that run on them."""
