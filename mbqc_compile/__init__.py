@@ -22,9 +22,11 @@ if TYPE_CHECKING:
     from mbqc_compile.drawing.figures import draw
     from mbqc_compile.frontend.loading import load
     from mbqc_compile.model.bases import PlaneBasis
+    from mbqc_compile.model.flows import find_flow
     from mbqc_compile.model.graph import Graph
     from mbqc_compile.model.pattern import Pattern
-    from mbqc_compile.model.qudit_gates import CZGate, FourierGate, MultiplierGate, PhaseGate, SumGate
+    from mbqc_compile.model.qudit_gates import CZGate, FourierGate, MultiplierGate, PhaseGate, SumGate, json_resolver
+    from mbqc_compile.pipeline.diagrams import from_pyzx, to_pyzx
     from mbqc_compile.pipeline.extraction import extract
     from mbqc_compile.pipeline.graphix import from_graphix, to_graphix
     from mbqc_compile.pipeline.interactions import lattice_for_graph_state, measured_lattice
@@ -32,12 +34,13 @@ if TYPE_CHECKING:
     from mbqc_compile.pipeline.output import emit
     from mbqc_compile.pipeline.stages import compile, reduce, to_lattice
     from mbqc_compile.plugins.cirq_pattern import to_pattern
-    from mbqc_compile.plugins.cirq_transformers import reduce_cliffords
-    from mbqc_compile.plugins.qiskit_passes import ReduceCliffords
+    from mbqc_compile.plugins.cirq_transformers import reduce_circuit, reduce_cliffords
+    from mbqc_compile.plugins.qiskit_passes import ReduceCircuit, ReduceCliffords
     from mbqc_compile.plugins.qiskit_pattern import ToPattern
     from mbqc_compile.reduction.measurement_graph import MeasurementGraph, to_x_measurements
     from mbqc_compile.reduction.persistency import persistency
     from mbqc_compile.reduction.rules import reduction_steps
+    from mbqc_compile.running.embedding import embed
     from mbqc_compile.running.fetching import fetch
     from mbqc_compile.running.run import run
 
@@ -48,7 +51,7 @@ _NAMES = {
     "model.bases": "PlaneBasis",
     "model.graph": "Graph",
     "model.pattern": "Pattern",
-    "model.qudit_gates": "CZGate FourierGate MultiplierGate PhaseGate SumGate",
+    "model.qudit_gates": "json_resolver CZGate FourierGate MultiplierGate PhaseGate SumGate",
     "reduction.measurement_graph": "MeasurementGraph to_x_measurements",
     "reduction.persistency": "persistency",
     "reduction.rules": "reduction_steps",
@@ -67,10 +70,13 @@ _NAMES = {
     "checking.verification": "verify",
     "checking.cluster_check": "check_cluster",
     "checking.comparison": "compare",
-    "plugins.qiskit_passes": "ReduceCliffords",
+    "plugins.qiskit_passes": "ReduceCircuit ReduceCliffords",
     "plugins.qiskit_pattern": "ToPattern",
-    "plugins.cirq_transformers": "reduce_cliffords",
+    "plugins.cirq_transformers": "reduce_circuit reduce_cliffords",
     "plugins.cirq_pattern": "to_pattern",
+    "running.embedding": "embed",
+    "model.flows": "find_flow",
+    "pipeline.diagrams": "from_pyzx to_pyzx",
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
 
@@ -88,6 +94,7 @@ __all__ = [
     "Pattern",
     "PhaseGate",
     "PlaneBasis",
+    "ReduceCircuit",
     "ReduceCliffords",
     "SumGate",
     "ToPattern",
@@ -96,11 +103,15 @@ __all__ = [
     "compare",
     "compile",
     "draw",
+    "embed",
     "emit",
     "extract",
     "fetch",
+    "find_flow",
     "fourier",
     "from_graphix",
+    "from_pyzx",
+    "json_resolver",
     "lattice_for_graph_state",
     "limits",
     "load",
@@ -109,6 +120,7 @@ __all__ = [
     "output_permutation",
     "persistency",
     "reduce",
+    "reduce_circuit",
     "reduce_cliffords",
     "reduction_steps",
     "run",
@@ -116,6 +128,7 @@ __all__ = [
     "to_graphix",
     "to_lattice",
     "to_pattern",
+    "to_pyzx",
     "to_x_measurements",
     "verify",
 ]
