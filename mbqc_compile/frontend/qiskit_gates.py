@@ -32,10 +32,6 @@ _ROTATIONS = {
 }
 
 
-def _number(value: Any) -> float:
-    return math.nan if isinstance(value, ParameterExpression) and value.parameters else float(value)
-
-
 def _size_key(operation: Any) -> Hashable:
     """Equal for uses of one definition. OpenQASM 2 makes a new object for each use, around one gate table."""
     return id(getattr(operation, "_gates", None) or operation)
@@ -121,11 +117,12 @@ class QiskitGates:
             self._templates[key] = operation, template and template.simplified(self.tolerance)
         return self._templates[key][1]
 
-    def _angle(self, value: Any, name: str) -> Angle:
+    def _angle(self, value: Any, name: str, exactly: bool = False) -> Angle:
+        tolerance = 0.0 if exactly else self.tolerance
         try:
             if isinstance(value, ParameterExpression) and value.parameters:
-                return from_sympy(value.sympify(), self.tolerance)
-            return Angle.of_radians(float(value), self.tolerance)
+                return from_sympy(value.sympify(), tolerance)
+            return Angle.of_radians(float(value), tolerance)
         except (MBQCError, TypeError) as error:
             raise MBQCError(f"In the gate '{name}': {error}") from None
 
@@ -136,7 +133,9 @@ class QiskitGates:
         elif name in _ROTATIONS:
             for axis, index, share in _ROTATIONS[name]:
                 template.rotate(axis, 0, self._angle(item.params[index], name))
-                template.phase += share * _number(item.params[index])
+                template.shift(self._angle(share * item.params[index], name, exactly=True))
+        elif name == "global_phase":
+            template.shift(self._angle(item.params[0], name, exactly=True))
         elif name != "id":
             return self._of_circuit(item.operation.definition)
         return template
@@ -161,7 +160,7 @@ class QiskitGates:
         return None if definition is None else self._of_circuit(definition)
 
     def _of_circuit(self, circuit: QuantumCircuit) -> Template | None:
-        template = Template(circuit.num_qubits, phase=_number(circuit.global_phase))
+        template = Template(circuit.num_qubits).shift(self._angle(circuit.global_phase, circuit.name, exactly=True))
         index = {qubit: q for q, qubit in enumerate(circuit.qubits)}
         for item in circuit.data:
             if (inner := self.template(item)) is None:

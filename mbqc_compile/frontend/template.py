@@ -24,18 +24,39 @@ MOST_QUBITS_BY_MATRIX = 5
 MOST_QUBITS_OF_A_DENSE_GATE = 10
 _MOST_GATES_BY_MATRIX = 1000
 _ROUNDING = 1e-13
+_NO_ANGLE = Angle()
 # The gate that takes each axis to Z.
 _TO_Z = {"X": gates.F, "Y": gates.SX}
 
 
 @dataclass
 class Template:
-    """Gates on `wires` qudits. A Clifford gate is exp(i·phase) times them; an unknown phase is NaN."""
+    """An operation as exp(i·global_phase) times gates on `wires` qudits. A ROTATE row is diag(1, exp(i·angle)).
+
+    `phase` is the constant part of the global phase in radians, and NaN if the template is not exact.
+    """
 
     wires: int
     rows: list[gates.Gate] = field(default_factory=list)
     angles: list[Angle] = field(default_factory=list)
     phase: float = 0.0
+    symbolic_phase: Angle = _NO_ANGLE
+
+    @property
+    def is_exact(self) -> bool:
+        """False if the gates cannot replace the operation: it holds a barrier or delay, or its phase is unknown."""
+        return not math.isnan(self.phase)
+
+    @property
+    def global_phase(self) -> Angle:
+        return Angle(self.phase / math.pi, self.symbolic_phase.terms)
+
+    def shift(self, phase: Angle) -> Template:
+        """Multiply by exp(i·phase)."""
+        self.phase += math.pi * phase.half_turns
+        if phase.terms:
+            self.symbolic_phase += Angle(0.0, phase.terms)
+        return self
 
     def rotate(self, axis: str, q: int, angle: Angle) -> Template:
         """A rotation about X, Y or Z, with the phase that makes it 1 on the axis's +1 eigenvector."""
@@ -49,11 +70,12 @@ class Template:
         self.rows += [core] if turn is None else [(turn, q, q, 1), core, (turn, q, q, 3)]
         return self
 
-    def extend(self, other: Template, wires: Sequence[int]) -> None:
+    def extend(self, other: Template, wires: Sequence[int]) -> Template:
         first = len(self.angles)
         self.rows += [(op, wires[a], wires[b], w + first * (op == gates.ROTATE)) for op, a, b, w in other.rows]
         self.angles += other.angles
         self.phase += other.phase
+        return self.shift(other.symbolic_phase)
 
     def simplified(self, tolerance: float) -> Template:
         """Clifford gates alone, if the rotations of a small gate add up to that."""
@@ -61,7 +83,9 @@ class Template:
         if len(self.angles) < 2 or not is_small or any(angle.terms for angle in self.angles):
             return self
         found = _as_clifford(tuple(self.rows), tuple(angle.half_turns for angle in self.angles), self.wires, tolerance)
-        return self if found is None else Template(self.wires, list(found.rows), phase=self.phase + found.phase)
+        if found is None:
+            return self
+        return Template(self.wires, list(found.rows), [], self.phase + found.phase, self.symbolic_phase)
 
 
 @lru_cache(maxsize=256)
