@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
+from mbqc_compile.frontend.from_device import read_device
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.errors import MBQCError
 
 # The lattice site (row, column) of each qubit of a plan.
@@ -42,6 +45,13 @@ class Backend(ABC):
     is_remote = False
     # Whether several circuits can be one job.
     batches = True
+    # The SDK's own description of the hardware, if there is any.
+    device: Any = None
+
+    @cached_property
+    def chip(self) -> Chip | None:
+        """The qubits, couplers and calibration; None where any qubit is as good and as near as any other."""
+        return None if self.device is None else replace(read_device(self.device), name=self.name)
 
     @abstractmethod
     def capacity(self, d: int, is_clifford: bool) -> int:

@@ -1,0 +1,92 @@
+"""A device's qubits, couplers and calibration, in no SDK's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+# Vendors mark a broken part with an error of 1. From this error on, a part does no better than chance.
+DEAD = 0.5
+
+Pair = tuple[int, int]
+
+
+class Operation(NamedTuple):
+    """The probability of a Pauli error (for a measurement, of a wrong bit), and the duration in seconds."""
+
+    error: float = 0.0
+    seconds: float = 0.0
+
+
+class Qubit(NamedTuple):
+    """`gate` is one pulse. `mid_measure` is the measurement that is used before the circuit's end."""
+
+    gate: Operation = Operation()
+    measure: Operation = Operation()
+    mid_measure: Operation = Operation()
+    reset: Operation = Operation()
+    t1: float = inf
+    t2: float = inf
+
+    @property
+    def is_dead(self) -> bool:
+        return max(self.gate.error, self.measure.error) >= DEAD
+
+
+@dataclass(frozen=True, eq=False)
+class Chip:
+    """Qubit q is called labels[q]. `all_couplers` has every pair (a, b) with a < b, the dead ones too.
+
+    What the device does not report is zero. `positions` has each qubit's (row, column), where that is known.
+    """
+
+    name: str
+    labels: tuple[Hashable, ...] = field(repr=False)
+    qubits: tuple[Qubit, ...] = field(repr=False)
+    all_couplers: Mapping[Pair, Operation] = field(repr=False)
+    feedforward: bool = True
+    reset: bool = True
+    positions: tuple[tuple[float, float], ...] | None = field(default=None, repr=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def alive(self) -> tuple[int, ...]:
+        return tuple(q for q, qubit in enumerate(self.qubits) if not qubit.is_dead)
+
+    @cached_property
+    def couplers(self) -> dict[Pair, Operation]:
+        """The couplers that work, between qubits that work."""
+        alive = set(self.alive)
+        return {pair: gate for pair, gate in self.all_couplers.items() if gate.error < DEAD and alive.issuperset(pair)}
+
+    @property
+    def edges(self) -> list[Pair]:
+        return list(self.couplers)
+
+    @cached_property
+    def neighbours(self) -> tuple[tuple[int, ...], ...]:
+        around: list[list[int]] = [[] for _ in self.labels]
+        for a, b in self.couplers:
+            around[a].append(b)
+            around[b].append(a)
+        return tuple(map(tuple, around))
+
+    @cached_property
+    def is_calibrated(self) -> bool:
+        return any(gate.error for gate in self.all_couplers.values()) or any(
+            qubit.gate.error or qubit.measure.error for qubit in self.qubits
+        )
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether any two qubits are coupled, so that there is nothing to route."""
+        return 2 * len(self.couplers) == self.size * (self.size - 1)
+
+    def coupler(self, a: int, b: int) -> Operation:
+        return self.all_couplers[(a, b) if a < b else (b, a)]
