@@ -36,10 +36,11 @@ class SynthesisOptions:
     permute: bool = False
     cost: str = "count"
     seed: int = 0
+    pair_rotations: bool = False  # whether a rotation about two qubits, such as rzz, is one gate
 
     def __post_init__(self) -> None:
         check_choice("effort", self.effort, (0, 1, 2))
-        check_choice("cost", self.cost, ("count", "depth"))
+        check_choice("cost", self.cost, ("count", "depth", "t"))
         check_integer("The seed", self.seed, 0)
 
     def price(self, gate_list: Array) -> tuple[int, ...]:
