@@ -1,8 +1,11 @@
-"""What each Cirq gate does, from its matrix or its decomposition."""
+"""What each Cirq gate does. Only Cirq's own classes are known by type; others by matrix or decomposition."""
 
 from __future__ import annotations
 
+import cmath
 import math
+from collections.abc import Hashable, Sequence
+from functools import cache
 from typing import Any
 
 import cirq
@@ -10,15 +13,41 @@ import numpy as np
 import sympy
 
 from mbqc_compile.algebra import gates
+from mbqc_compile.frontend.cirq_action import lost_phase, simulated_matrix
+from mbqc_compile.frontend.controlled import controlled
 from mbqc_compile.frontend.template import MOST_QUBITS_BY_MATRIX, MOST_QUBITS_OF_A_DENSE_GATE, Template, recognise
-from mbqc_compile.model.angles import Angle
+from mbqc_compile.model.angles import Angle, symbol_names
 from mbqc_compile.model.qudit_gates import QuditGate
 from mbqc_compile.model.symbolic import from_sympy
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
-_AXES = {cirq.XPowGate: "X", cirq.YPowGate: "Y", cirq.ZPowGate: "Z"}
-_PRIMITIVES = {cirq.CNOT: gates.CX, cirq.CZ: gates.CZ, cirq.SWAP: gates.SWAP}
+_PRIMITIVES = {id(cirq.CNOT): gates.CX, id(cirq.CZ): gates.CZ, id(cirq.SWAP): gates.SWAP, id(cirq.H): gates.F}
+# Powers of a product of Paulis, as (controls, letters).
+_POWERS: dict[type, tuple[int, str]] = {
+    **dict.fromkeys((cirq.XPowGate, cirq.Rx, type(cirq.X)), (0, "X")),
+    **dict.fromkeys((cirq.YPowGate, cirq.Ry, type(cirq.Y)), (0, "Y")),
+    **dict.fromkeys((cirq.ZPowGate, cirq.Rz, type(cirq.Z)), (0, "Z")),
+    **{cirq.XXPowGate: (0, "XX"), cirq.MSGate: (0, "XX"), cirq.YYPowGate: (0, "YY"), cirq.ZZPowGate: (0, "ZZ")},
+    **{cirq.CXPowGate: (1, "X"), cirq.CYPowGate: (1, "Y"), cirq.CZPowGate: (1, "Z")},
+    **{cirq.CCXPowGate: (2, "X"), cirq.CCYPowGate: (2, "Y"), cirq.CCZPowGate: (2, "Z")},
+}
+# Their decompositions keep the global phase, so that they need no simulation.
+_EXACT_DECOMPOSITIONS = (
+    *(cirq.FSimGate, cirq.PhasedFSimGate, cirq.PhasedXZGate, cirq.ParallelGate, cirq.QubitPermutationGate),
+    *(cirq.QuantumFourierTransformGate, cirq.PhaseGradientGate, cirq.HPowGate, cirq.SwapPowGate, cirq.ISwapPowGate),
+    *(cirq.PhasedXPowGate, cirq.DiagonalGate),
+)
+_PAULI_OPS = {1: gates.X, 2: gates.Y, 3: gates.Z}
+
+
+@cache
+def _power_of(kind: type) -> tuple[int, str] | None:
+    """The entry of `_POWERS` for a class, or for the base class whose action it inherits."""
+    for base in kind.__mro__:
+        if base in _POWERS or not {"_eigen_components", "_unitary_", "_apply_unitary_"}.isdisjoint(vars(base)):
+            return _POWERS.get(base)
+    return None
 
 
 class CirqGates:
@@ -27,93 +56,164 @@ class CirqGates:
     def __init__(self, d: int, tolerance: float) -> None:
         self.d, self.tolerance = d, tolerance
         # Each entry holds its gate too, so that no other object takes the same id.
-        self._by_id: dict[int, tuple[Any, Template | None]] = {}
+        self._templates: dict[Hashable, tuple[Any, Template | None]] = {}
         self._by_matrix: dict[bytes, Template | None] = {}
-        self.has_symbols = False
+        self.symbols: set[str] = set()
 
     def template(self, operation: cirq.Operation, depth: int = 0) -> Template | None:
         """The expansion of an operation, or None if it is not unitary."""
-        gate = operation.gate
-        if gate is None:
-            return self._expand(operation, depth)
-        if id(gate) not in self._by_id:
-            try:
-                self._by_id[id(gate)] = gate, self._expand(operation, depth)
-            except (ArithmeticError, TypeError, ValueError) as error:
-                raise MBQCError(
-                    f"Cirq cannot evaluate the {type(gate).__name__} on {list(operation.qubits)} ({error}). "
-                    "Check its parameters."
-                ) from None
-        return self._by_id[id(gate)][1]
+        operation = operation.untagged
+        gate: Any = None if isinstance(operation, cirq.ControlledOperation) else operation.gate
+        subject = operation if gate is None else gate
+        try:
+            # Cirq's own equality is approximate, so it cannot be the key.
+            key = (type(gate), gate.exponent, gate.global_shift) if type(gate) in _POWERS else id(subject)
+            if key not in self._templates:
+                self._templates[key] = subject, self._expand(operation, gate, depth)
+        except MBQCError:
+            raise
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise MBQCError(
+                f"Cirq cannot evaluate the {type(subject).__name__} on {list(operation.qubits)} ({error}). "
+                "Check its parameters."
+            ) from None
+        return self._templates[key][1]
 
-    def _angle(self, exponent: Any, gate: cirq.Gate) -> Angle:
+    def _angle(self, exponent: Any, gate: cirq.Gate, tolerance: float = 0.0) -> Angle:
         try:
             if isinstance(exponent, sympy.Basic):
-                self.has_symbols = True
-                return from_sympy(exponent * sympy.pi, self.tolerance)
+                self.symbols.update(symbol.name for symbol in exponent.free_symbols)
+                return from_sympy(exponent * sympy.pi, tolerance)
             if math.isfinite(exponent):
-                return Angle(float(exponent)).snapped(self.tolerance)
-            return Angle.of_radians(exponent, self.tolerance)
+                return Angle(float(exponent)).snapped(tolerance)
+            return Angle.of_radians(exponent, tolerance)
         except MBQCError as error:
-            raise MBQCError(f"In the gate {gate!r}: {error}") from None
+            raise MBQCError(f"In the gate {type(gate).__name__} with the parameter {exponent}: {error}") from None
 
-    def _expand(self, operation: cirq.Operation, depth: int) -> Template | None:
-        gate, wires = operation.gate, len(operation.qubits)
-        if isinstance(gate, QuditGate):
-            return Template(wires, [(gate.op, 0, wires - 1, gate.weight)] * bool(gate.weight))
-        if isinstance(gate, cirq.IdentityGate | cirq.WaitGate | cirq.GlobalPhaseGate):
-            return Template(wires, phase=0.0 if isinstance(gate, cirq.IdentityGate) else math.nan)
-        for known, op in _PRIMITIVES.items():
-            if gate is known:
-                return Template(2, [(op, 0, 1, 1)])
-        axis = next((axis for kind, axis in _AXES.items() if isinstance(gate, kind)), None)
-        if axis is not None and self.d == 2:
-            template = Template(1).rotate(axis, 0, self._angle(gate.exponent, gate))
-            template.phase = math.nan if template.angles else math.pi * gate.global_shift * float(gate.exponent)
-            return template
+    def _expand(self, operation: cirq.Operation, gate: Any, depth: int) -> Template | None:
+        enforce("nesting", depth, "A Cirq gate")
+        wires = len(operation.qubits)
+        if (known := self._known(gate, wires)) is not None:
+            return known
         if cirq.is_measurement(operation) or cirq.control_keys(operation):
             return None
         most = MOST_QUBITS_OF_A_DENSE_GATE if isinstance(gate, cirq.MatrixGate) else MOST_QUBITS_BY_MATRIX
-        is_small = wires <= 2 or self.d**wires <= 2**most
-        matrix = cirq.unitary(operation, None) if is_small else None
+        matrix = simulated_matrix(operation) if wires <= 2 or self.d**wires <= 2**most else None
         if matrix is not None:
-            key = np.asarray(matrix, complex).tobytes()
-            if key not in self._by_matrix:
+            if (key := matrix.tobytes()) not in self._by_matrix:
                 self._by_matrix[key] = recognise(matrix, wires, self.d, self.tolerance)
             if self._by_matrix[key] is not None:
                 return self._by_matrix[key]
-        if self.d != 2 and matrix is not None:
-            raise MBQCError(f"{operation} is no Clifford gate. For d = {self.d}, use Clifford gates only.")
-        if isinstance(gate, cirq.CZPowGate):
-            half = self._angle(gate.exponent, gate) * 0.5
-            template = Template(2, phase=math.nan).rotate("Z", 0, half).rotate("Z", 1, half)
-            template.rows.append((gates.CX, 0, 1, 1))
-            template.rotate("Z", 1, half * -1).rows.append((gates.CX, 0, 1, 1))
-            return template
+            if self.d != 2:
+                raise MBQCError(f"{operation} is no Clifford gate. For d = {self.d}, use Clifford gates only.")
+        if self.d == 2 and (power := _power_of(type(gate))):
+            return self._power(gate, *power)
+        if self.d == 2 and (gate is None or type(gate) is cirq.ControlledGate):
+            if (template := self._controlled(operation, depth)) is not None:
+                return template
         return self._decompose(operation, depth)
 
-    def _decompose(self, operation: cirq.Operation, depth: int) -> Template | None:
-        enforce("nesting", depth + 1, f"The gate {operation.gate!r}")
-        qubits = operation.qubits
-        parts = cirq.decompose_once(operation, None)
-        if parts is None and self.d == 2 and cirq.has_unitary(operation):
-            enforce("gates", 4 ** len(qubits) * 8, f"The dense gate {operation.gate!r}")
-            matrix = cirq.unitary(operation)
-            if len(qubits) == 1:
-                template = Template(1, phase=math.nan)
-                for axis, radians in zip("ZYZ", cirq.deconstruct_single_qubit_matrix_into_angles(matrix)):
-                    template.rotate(axis, 0, Angle.of_radians(radians, self.tolerance))
-                return template
-            parts = list(cirq.quantum_shannon_decomposition(list(qubits), matrix))
-        if parts is None:
+    def _known(self, gate: Any, wires: int) -> Template | None:
+        """The gates that need no matrix."""
+        kind = type(gate)
+        if isinstance(gate, QuditGate):
+            return Template(wires, [(gate.op, 0, wires - 1, gate.weight)] * bool(gate.weight))
+        if kind is cirq.IdentityGate or isinstance(gate, cirq.WaitGate):
+            return Template(wires, phase=0.0 if kind is cirq.IdentityGate else math.nan)
+        if kind is cirq.GlobalPhaseGate:
+            return self._scaled(Template(0), gate)
+        if self.d != 2:
             return None
-        # Cirq's decompositions do not all keep the global phase.
-        template, index = Template(len(qubits), phase=math.nan), {qubit: q for q, qubit in enumerate(qubits)}
+        if id(gate) in _PRIMITIVES:
+            return Template(wires, [(_PRIMITIVES[id(gate)], 0, wires - 1, 1)])
+        if power := _power_of(kind):
+            is_plain = wires == 1 or self._angle(gate.exponent, gate, self.tolerance).quarter_turns is None
+            return self._power(gate, *power) if is_plain else None
+        if kind in (cirq.DensePauliString, cirq.MutableDensePauliString):
+            rows = [(_PAULI_OPS[letter], q, q, 1) for q, letter in enumerate(gate.pauli_mask.tolist()) if letter]
+            return self._scaled(Template(wires, rows), gate)
+        # Cirq simulates an identity in the string by its decomposition, so that is left to it.
+        if kind is cirq.PauliStringPhasorGate and wires and gate.dense_pauli_string.pauli_mask.all():
+            letters = ["IXYZ"[letter] for letter in gate.dense_pauli_string.pauli_mask.tolist()]
+            angle = self._angle(gate.exponent_neg - gate.exponent_pos, gate, self.tolerance)
+            return (
+                Template(wires).rotate_about(letters, range(wires), angle).shift(self._angle(gate.exponent_pos, gate))
+            )
+        return None
+
+    def _power(self, gate: Any, controls: int, letters: str) -> Template:
+        angle = self._angle(gate.exponent, gate, self.tolerance)
+        template = Template(len(letters)).rotate_about(letters, range(len(letters)), angle)
+        template = controlled(template, controls, self.tolerance) if controls else template
+        return template.shift(self._angle(gate.exponent * gate.global_shift, gate)) if gate.global_shift else template
+
+    def _scaled(self, template: Template, gate: Any) -> Template | None:
+        """The template times the gate's coefficient, or None if that is no phase."""
+        if not isinstance(gate.coefficient, sympy.Basic) or gate.coefficient.is_number:
+            template.phase += cmath.phase(complex(gate.coefficient))
+            return template if abs(abs(complex(gate.coefficient)) - 1) < 1e-6 else None
+        for base, power in (factor.as_base_exp() for factor in sympy.Mul.make_args(gate.coefficient)):
+            if base is sympy.E and not (turns := sympy.expand(power / sympy.I / sympy.pi)).has(sympy.I):
+                template.shift(self._angle(turns, gate))
+            elif base.is_number and abs(abs(complex(base)) - 1) < 1e-12 and not power.has(sympy.I):
+                template.shift(self._angle(power * (cmath.phase(complex(base)) / math.pi), gate))
+            else:
+                self.symbols.update(cirq.parameter_names(gate.coefficient))
+                template.phase = math.nan
+        return template
+
+    def _controlled(self, operation: Any, depth: int) -> Template | None:
+        if isinstance(operation, cirq.GateOperation):
+            operation = operation.gate.on(*operation.qubits)
+        if not isinstance(operation, cirq.ControlledOperation):
+            return None
+        inner, count = self.template(operation.sub_operation, depth + 1), len(operation.controls)
+        if inner is None or not inner.is_exact:
+            return None
+        cases = operation.control_values
+        needed = [q for q in range(count) if not isinstance(cases, cirq.ProductOfSums) or len(set(cases[q])) < 2]
+        template, core = Template(len(operation.qubits)), controlled(inner, len(needed), self.tolerance)
+        for values in dict.fromkeys(tuple(case[q] for q in needed) for case in cases.expand()):
+            flips = [(gates.X, q, q, 1) for q, value in zip(needed, values) if not value]
+            template.rows += flips
+            template.extend(core, [*needed, *range(count, template.wires)]).rows += flips
+        return template
+
+    def _decompose(self, operation: cirq.Operation, depth: int) -> Template | None:
+        qubits, parts = operation.qubits, cirq.decompose_once(operation, None)
+        if parts is not None and (template := self._of_parts(operation, parts, depth)) is not None:
+            return template
+        if self.d != 2 or not cirq.has_unitary(operation):
+            return None
+        enforce("gates", 4 ** len(qubits) * 8, f"The dense gate {type(operation.gate or operation).__name__}")
+        matrix = simulated_matrix(operation)
+        if len(qubits) > 1:
+            dense = cirq.MatrixGate(matrix, unitary_check=False).on(*qubits)
+            return self._of_parts(dense, list(cirq.quantum_shannon_decomposition(list(qubits), matrix)), depth)
+        template, product = Template(1), np.eye(2)
+        for axis, radians in zip("ZYZ", cirq.deconstruct_single_qubit_matrix_into_angles(matrix)):
+            template.rotate(axis, 0, Angle.of_radians(radians, self.tolerance))
+            product = cirq.unitary(getattr(cirq, axis) ** (radians / math.pi)) @ product
+        template.phase = float(np.angle(np.vdot(product, matrix)))
+        return template
+
+    def _of_parts(self, operation: cirq.Operation, parts: Sequence[cirq.Operation], depth: int) -> Template | None:
+        """None if a part is not unitary, or if the parts do not do what the simulator does."""
+        template, index = Template(len(operation.qubits)), {qubit: q for q, qubit in enumerate(operation.qubits)}
+        name = type(operation.gate or operation).__name__
         for part in parts:
             if not index.keys() >= set(part.qubits):
                 raise MBQCError(f"{operation} decomposes onto extra qubits. Decompose it before compiling.")
-            if (inner := self.template(part.untagged, depth + 1)) is None:
+            if (inner := self.template(part, depth + 1)) is None:
                 return None
             template.extend(inner, [index[qubit] for qubit in part.qubits])
-            enforce("gates", len(template.rows), f"The gate {operation.gate!r}")
-        return template
+            enforce("gates", len(template.rows), f"The gate {name}")
+        if type(operation.gate) in _EXACT_DECOMPOSITIONS or isinstance(operation, cirq.CircuitOperation):
+            return template
+        symbols = symbol_names([*template.angles, template.symbolic_phase]) | cirq.parameter_names(operation)
+        if (phase := lost_phase(operation, parts, symbols)) is not None:
+            template.phase += phase
+            return template
+        if symbols:
+            raise MBQCError(f"The decomposition of {name} does not do what the gate does. Resolve its symbols first.")
+        return None

@@ -135,5 +135,5 @@ def read_cirq(circuit: cirq.AbstractCircuit, options: ReadOptions) -> Circuit:
         tuple(number for number, _ in bits),
         tuple(int(inverted) for _, inverted in bits),
     )
-    names = sorted(cirq.parameter_names(circuit)) if reader.gates.has_symbols else ()
+    names = sorted(reader.gates.symbols and reader.gates.symbols | cirq.parameter_names(circuit))
     return reader.builder.finish(readout, tuple(map(Symbol, names)))

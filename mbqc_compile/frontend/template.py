@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from mbqc_compile.reduction.read_off import read_off
 MOST_QUBITS_BY_MATRIX = 5
 MOST_QUBITS_OF_A_DENSE_GATE = 10
 _MOST_GATES_BY_MATRIX = 1000
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
 _NO_ANGLE = Angle()
 # The gate that takes each axis to Z.
 _TO_Z = {"X": gates.F, "Y": gates.SX}
@@ -68,6 +69,17 @@ class Template:
         self.angles += [angle] * (power is None)
         turn = _TO_Z.get(axis)
         self.rows += [core] if turn is None else [(turn, q, q, 1), core, (turn, q, q, 3)]
+        return self
+
+    def rotate_about(self, letters: Sequence[str], qubits: Sequence[int], angle: Angle) -> Template:
+        """The same about a product of X, Y and Z, through a chain of CX gates."""
+        if len(qubits) == 1:
+            return self.rotate(letters[0], qubits[0], angle)
+        if qubits and angle.quarter_turns != 0:
+            turns = [(_TO_Z[letter], q, q, 1) for letter, q in zip(letters, qubits) if letter != "Z"]
+            chain = [(gates.CX, a, b, 1) for b, a in pairwise(qubits)]
+            self.rows += turns + chain[::-1]
+            self.rotate("Z", qubits[0], angle).rows += chain + [(op, q, q, 3) for op, q, _, _ in turns]
         return self
 
     def extend(self, other: Template, wires: Sequence[int]) -> Template:
@@ -128,6 +140,6 @@ def recognise(matrix: Array, wires: int, d: int, tolerance: float) -> Template |
         rows = [tuple(row) for row in read_off(graph_form(frame, wires)).tolist()]
     exact = isometry(gates.gate_array(rows), wires, wires, d)
     phase = float(np.angle(np.vdot(exact, matrix)))
-    if np.linalg.norm(matrix - np.exp(1j * phase) * exact, 2) > tolerance / 2 + _ROUNDING:
+    if np.linalg.norm(matrix - np.exp(1j * phase) * exact, 2) > tolerance / 2 + ROUNDING:
         return None
     return Template(wires, rows, phase=phase)

@@ -115,6 +115,17 @@ class Angle:
         return reduce(add, parts + [math.pi * self.half_turns] * (bool(self.half_turns) or not parts))
 
 
+def symbol_names(angles: Iterable[Angle]) -> set[str]:
+    names, pending = set(), [expression for angle in angles for expression, _ in angle.terms]
+    while pending:
+        head, *arguments = pending.pop()
+        if head == "symbol":
+            names.add(arguments[0])
+        elif head != "number":
+            pending += arguments
+    return names
+
+
 # A condition holds when one of its cubes does. Cubes exclude each other; each lists (record, value) pairs.
 Cube = tuple[tuple[int, int], ...]
 Condition = tuple[Cube, ...]

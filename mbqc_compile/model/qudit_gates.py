@@ -104,5 +104,14 @@ class ClockGate(QuditGate):
 GATE_OF_OP = {gate.op: gate for gate in QuditGate.__subclasses__()}
 
 
-def resolve_json(name: str) -> type | None:
+def json_resolver(name: str) -> type | None:
+    """The qudit gate class that Cirq's JSON calls `name`, or None. Give this function to `cirq.read_json`.
+
+    >>> text = cirq.to_json(FourierGate(3))
+    >>> cirq.read_json(json_text=text, resolvers=[json_resolver, *cirq.DEFAULT_RESOLVERS])
+    FourierGate(3, 1)
+    """
     return next((gate for gate in GATE_OF_OP.values() if name == f"{NAMESPACE}.{gate.__name__}"), None)
+
+
+resolve_json = json_resolver
