@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.dense import configurations, root_powers
+from mbqc_compile.algebra.dense import check_dense, configurations, root_powers
 from mbqc_compile.algebra.jit import Array, frozen
 from mbqc_compile.algebra.schur import remove_with_outputs
 from mbqc_compile.algebra.weyl import shear_phases, symmetric_matrix
@@ -165,11 +165,11 @@ class Graph:
         scheme, d = self._scheme, self.d
         measured = scheme.first_round
         p = outcome_vector({} if outcomes is None else outcomes, scheme.names(measured)) % d
-        amplitudes = shear_phases(scheme.network.matrix(), d)
-        amplitudes = amplitudes * root_powers(-(configurations(scheme.size, d)[:, measured] @ p), d)
-        axes = np.concatenate([scheme.outputs, scheme.inputs, scheme.removable])
-        tensor = amplitudes.reshape((d,) * scheme.size).transpose(axes)
-        summed = tensor.reshape(d ** len(scheme.outputs), d ** len(scheme.inputs), -1).sum(axis=2)
+        check_dense(d, len(scheme.inputs) + len(scheme.outputs), "The encoding operator")
+        amplitudes, q = shear_phases(scheme.network.matrix(), d), configurations(scheme.size, d)
+        place = tuple(q[:, side] @ d ** np.arange(len(side))[::-1] for side in (scheme.outputs, scheme.inputs))
+        summed = np.zeros((d ** len(scheme.outputs), d ** len(scheme.inputs)), complex)
+        np.add.at(summed, place, amplitudes * root_powers(-(q[:, measured] @ p), d))
         return summed / np.sqrt(d) ** (scheme.size - len(scheme.inputs))
 
     def to_networkx(self) -> networkx.Graph:
@@ -211,9 +211,4 @@ def _with_roles(network: Network, inputs: Vertices, outputs: Vertices, labels: V
         raise MBQCError(f"Give {network.size} different labels, one for each vertex.")
     named = replace(Scheme.plain(network, [], []), labels=None if names == tuple(range(network.size)) else names)
     first, last = named.numbers(inputs, "inputs"), named.numbers(outputs, "outputs")
-    if len(both := np.intersect1d(first, last)):
-        raise MBQCError(
-            f"The vertices [{listing(named.names(both))}] are both input and output. "
-            "Pass such a qudit along a wire of its own."
-        )
     return replace(Scheme.plain(network, first, last), labels=named.labels)

@@ -17,7 +17,7 @@ from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY
 from mbqc_compile.model import saved_format, schedule
 from mbqc_compile.model.angles import Rotation, Symbol
-from mbqc_compile.model.bases import PlaneBasis, basis_list, parse_basis, to_rotation
+from mbqc_compile.model.bases import PlaneBasis, as_pauli_measurements, basis_list, parse_basis, to_rotation
 from mbqc_compile.model.byproducts import Byproducts, byproducts_of
 from mbqc_compile.model.gate_names import named_word, parse_word
 from mbqc_compile.model.graph import Graph, graph_of
@@ -66,7 +66,8 @@ class Pattern:
             raise MBQCError(f"A Pattern needs a Graph, not a {type(graph).__name__}. Wrap it in Graph(...).")
         if not all(argument is None or isinstance(argument, Mapping) for argument in (bases, output_gates)):
             raise MBQCError("Give bases and output_gates as dicts whose keys are vertices, such as {2: 'Y'}.")
-        self.__dict__["_scheme"] = _with_bases(_with_gates(graph._scheme, output_gates or {}), bases or {})
+        scheme = _with_bases(_with_gates(graph._scheme, output_gates or {}), bases or {})
+        self.__dict__["_scheme"] = as_pauli_measurements(scheme)
 
     @cached_property
     def graph(self) -> Graph:
@@ -176,7 +177,7 @@ class Pattern:
 
 def pattern_of(scheme: Scheme) -> Pattern:
     pattern = object.__new__(Pattern)
-    pattern.__dict__["_scheme"] = scheme
+    pattern.__dict__["_scheme"] = as_pauli_measurements(scheme)
     return pattern
 
 

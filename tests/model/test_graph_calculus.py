@@ -189,7 +189,7 @@ def test_graphs_from_networkx_keep_labels_and_weights():
     [
         (lambda: mbqc.Graph([[0, 1], [1, 0]], d=4), "prime"),
         (lambda: mbqc.Graph([[0, 1], [0, 0]]), "not symmetric"),
-        (lambda: mbqc.Graph([[0, 1], [1, 0]], inputs=[0], outputs=[0]), "both input and output"),
+        (lambda: mbqc.Graph([[0, 1], [1, 0]], inputs=[0, 0]), "0 twice"),
         (lambda: mbqc.Graph([[0, 1], [1, 0]], inputs=[2]), "no vertex 2"),
         (lambda: mbqc.Pattern(mbqc.Graph([[0]]), {0: "W"}), "unknown basis"),
         (lambda: mbqc.Pattern(mbqc.Graph([[0]], outputs=[0]), {0: "Y"}), "is an output"),
