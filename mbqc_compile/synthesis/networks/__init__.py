@@ -1,0 +1,1 @@
+"""Circuits with rotations and few two-qubit gates, found as Pauli networks."""

@@ -1,0 +1,27 @@
+"""The settings of one search."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mbqc_compile.algebra.jit import Array
+
+
+class Tactic(NamedTuple):
+    decay: float = 1.0  # a rotation's share is (1 + its blockers)^-decay
+    power: float = 0.3  # the curve is ((cost + 1)^power − 1) / power, so below 1 it favours cheap rows
+    outputs: float = 0.03  # the share of each output row
+    bonus: float = 0.0  # what emitting a rotation gains beyond the curve
+    slack: int = 0  # how much dearer than the cheapest a free rotation may be, and still be in focus
+    patience: int = 0  # the gates after a rotation that need not help the cheapest free one
+    noise: float = 0.0  # how far each rotation's share is scaled at random
+    pairs: int = 64  # about the most pairs of wires that are scored for one gate
+    layering: float = 0.0  # the price of a gate at the front of the circuit
+
+    def numbers(self, wires: int, words: int, pair_rotations: bool) -> Array:
+        """The row that the kernels read: the fields, the curve from cost −1 on, and the shares, backwards."""
+        curve = (np.maximum(np.arange(2 * wires + 3), 1.0) ** self.power - 1) / self.power
+        shares = np.arange(64.0 * words, 0, -1) ** -self.decay
+        return np.concatenate([self[2:], [pair_rotations], curve, shares])
