@@ -1,9 +1,10 @@
-"""Collects the gates that a reader finds, and settles which measurements are final."""
+"""Collects the gates that a reader finds."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.frontend.conditions import FALSE, TRUE, Conditions
+from mbqc_compile.frontend.expansion import expand_uses
+from mbqc_compile.frontend.records import assign_slots
 from mbqc_compile.frontend.template import Template
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Condition, Rotation, Symbol, controlling_records
 from mbqc_compile.model.circuit import Circuit
@@ -33,7 +36,7 @@ class ReadOptions:
 
 
 class CircuitBuilder:
-    """Measurements are numbered as they come; `finish` turns those numbers into slots."""
+    """Measurements are numbered as they come, and a template's use takes one row. `finish` resolves both."""
 
     def __init__(self, wires: int, d: int = 2) -> None:
         enforce("qubits", wires, "The circuit")
@@ -42,20 +45,27 @@ class CircuitBuilder:
         self.conditions = Conditions()
         self._chunks: list[Array] = []
         self._rotations: list[Rotation] = []
-        self._measurements = 0
+        self._templates: list[Template] = []
+        self._uses: dict[int, tuple[int, int]] = {}
+        self._operands: list[int] = []
+        self.measurements = 0
 
-    def add_array(self, gate_list: Array) -> None:
-        self._chunks += [np.array(self.flat, np.int32).reshape(-1, 4), gate_list]
-        self.flat.clear()
+    def add_array(self, gate_list: Array, measurements: int = 0) -> None:
+        """`measurements` counts its MEASURE and RESET rows."""
+        if self.flat:
+            self._chunks.append(np.array(self.flat, np.int32).reshape(-1, 4))
+            self.flat.clear()
+        self._chunks.append(gate_list)
+        self.measurements += measurements
 
     def add(self, rows: Sequence[gates.Gate]) -> None:
         for row in rows:
             self.flat += row
 
     def measure(self, q: int, op: int = gates.MEASURE) -> int:
-        self.flat += (op, q, q, self._measurements)
-        self._measurements += 1
-        return self._measurements - 1
+        self.flat += (op, q, q, 0)
+        self.measurements += 1
+        return self.measurements - 1
 
     def reset(self, q: int) -> None:
         self.measure(q, gates.RESET)
@@ -66,11 +76,13 @@ class CircuitBuilder:
 
     def apply(self, template: Template, wires: Sequence[int], condition: int = TRUE) -> None:
         if condition == TRUE:
-            for op, a, b, w in template.rows:
-                if op == gates.ROTATE:
-                    self._rotate(wires[a], Rotation(template.angles[w]))
-                else:
-                    self.flat += (op, wires[a], wires[b], w)
+            if id(template) not in self._uses:
+                self._uses[id(template)] = -1 - len(self._templates), len(self._rotations)
+                self._templates.append(template)
+                self._rotations += map(Rotation, template.angles)
+            (code, first_rotation), first_operand = self._uses[id(template)], len(self._operands)
+            self.flat += (code, first_operand, first_operand, first_rotation)
+            self._operands += wires
         elif condition != FALSE:
             self._apply_conditionally(template, wires, condition)
 
@@ -87,12 +99,9 @@ class CircuitBuilder:
                 else:
                     self.flat += (op, wires[a], wires[b], w)
             self.add(gates.relabel(gates.inverted(gates.gate_array(cliffords), 2), wires).tolist())
-        rows = Frame.of(gates.gate_array(cliffords), template.wires, 2).rows
-        if np.array_equal(rows.vectors, np.eye(2 * template.wires)):
-            for row in np.flatnonzero(rows.phase).tolist():
-                self._conditional_pauli(
-                    gates.Z if row < template.wires else gates.X, wires[row % template.wires], condition
-                )
+        if (paulis := _as_paulis(tuple(cliffords), template.wires)) is not None:
+            for op, q in paulis:
+                self._conditional_pauli(op, wires[q], condition)
         else:
             cubes = self.conditions.cubes(condition)
             for op, a, b, w in cliffords:
@@ -134,48 +143,34 @@ class CircuitBuilder:
     def finish(self, readout: Readout, symbols: tuple[Symbol, ...] = ()) -> Circuit:
         """`readout.sources` holds the numbers that `measure` returned."""
         rows = np.concatenate([*self._chunks, np.array(self.flat, np.int32).reshape(-1, 4)])
+        if self._templates:
+            rows = expand_uses(rows, self._templates, self._operands)
         enforce("gates", len(rows), "The circuit")
         enforce("bits", len(readout.sources), "The circuit")
-        slots: dict[int, int] = {UNWRITTEN: UNWRITTEN}
-        if self._measurements:
-            rows = self._assign_slots(rows, set(readout.sources), slots)
-        rotations = tuple(
-            Rotation(angle, tuple(tuple((slots[m] - self.wires, v) for m, v in cube) for cube in condition))
-            for angle, condition in self._rotations
-        )
-        records = int(np.count_nonzero(rows[:, 0] > gates.ROTATE)) if self._measurements else 0
-        readout = replace(readout, sources=tuple(slots[source] for source in readout.sources))
-        n = self.wires
+        distinct, records, n = self._rotations, 0, self.wires
+        if self.measurements:
+            # The entry after the last measurement stands for UNWRITTEN.
+            is_read, is_controlling = np.zeros((2, self.measurements + 1), bool)
+            is_read[list(readout.sources)] = is_controlling[list(controlling_records(distinct))] = True
+            rows, slot_array = assign_slots(rows, n, is_read, is_controlling)
+            slots, records = [*slot_array.tolist(), UNWRITTEN], int(np.count_nonzero(rows[:, 0] > gates.ROTATE))
+            readout = replace(readout, sources=tuple(map(slots.__getitem__, readout.sources)))
+            distinct = [
+                Rotation(angle, tuple(tuple((slots[m] - n, v) for m, v in cube) for cube in condition))
+                for angle, condition in distinct
+            ]
+        rotations: tuple[Rotation, ...] = ()
+        if distinct:
+            turning = np.flatnonzero(rows[:, 0] == gates.ROTATE)
+            rotations = tuple(map(distinct.__getitem__, rows[turning, 3].tolist()))
+            rows[turning, 3] = np.arange(len(turning))
         return Circuit(self.d, n, n, n, gates.gate_array(rows), rotations, records, readout, symbols)
 
-    def _assign_slots(self, rows: Array, read: set[int], slots: dict[int, int]) -> Array:
-        """Drop final measurements, which read an output, and give each of the others a record."""
-        controlling = controlling_records(self._rotations)
-        runs = _runs_of_measurements(rows)
-        stays = rows[:, 0] <= gates.ROTATE
-        records: list[tuple[int, list[int]]] = []
-        for wire, indices, is_last in runs:
-            # Measurements with no gate between them agree, and so does a reset that follows them.
-            numbers, resets = rows[indices, 3].tolist(), rows[indices, 0] == gates.RESET
-            if is_last and not resets.any() and read.intersection(numbers) and controlling.isdisjoint(numbers):
-                slots.update(dict.fromkeys(numbers, wire))
-            else:
-                rows[indices[0], 0] = gates.RESET if resets.any() else gates.MEASURE
-                records.append((indices[0], numbers))
-        for record, (index, numbers) in enumerate(sorted(records)):
-            stays[index], rows[index, 3] = True, record
-            slots.update(dict.fromkeys(numbers, self.wires + record))
-        return rows[stays]
 
-
-def _runs_of_measurements(rows: Array) -> list[tuple[int, list[int], bool]]:
-    """(wire, rows, whether nothing follows) for each run of measurements on a wire, up to a reset."""
-    first = int(np.argmax(rows[:, 0] > gates.ROTATE))
-    open_runs: dict[int, list[int]] = {}
-    runs = []
-    for index, (op, a, b, _) in enumerate(rows[first:].tolist(), first):
-        if op > gates.ROTATE:
-            open_runs.setdefault(a, []).append(index)
-        if op != gates.MEASURE and open_runs:
-            runs += [(wire, open_runs.pop(wire), False) for wire in {a, b} if wire in open_runs]
-    return runs + [(wire, indices, True) for wire, indices in open_runs.items()]
+@lru_cache(maxsize=256)
+def _as_paulis(cliffords: tuple[gates.Gate, ...], wires: int) -> list[tuple[int, int]] | None:
+    """(X or Z, wire) for each factor, if the gates are a product of Paulis."""
+    rows = Frame.of(gates.gate_array(cliffords), wires, 2).rows
+    if not np.array_equal(rows.vectors, np.eye(2 * wires)):
+        return None
+    return [(gates.Z if row < wires else gates.X, row % wires) for row in np.flatnonzero(rows.phase).tolist()]

@@ -15,7 +15,13 @@ import sympy
 from mbqc_compile.algebra import gates
 from mbqc_compile.frontend.cirq_action import lost_phase, simulated_matrix
 from mbqc_compile.frontend.controlled import controlled
-from mbqc_compile.frontend.template import MOST_QUBITS_BY_MATRIX, MOST_QUBITS_OF_A_DENSE_GATE, Template, recognise
+from mbqc_compile.frontend.template import (
+    FEWEST_QUBITS_OF_A_DENSE_GATE,
+    MOST_QUBITS_BY_MATRIX,
+    MOST_QUBITS_OF_A_DENSE_GATE,
+    Template,
+    recognise,
+)
 from mbqc_compile.model.angles import Angle, symbol_names
 from mbqc_compile.model.qudit_gates import QuditGate
 from mbqc_compile.model.symbolic import from_sympy
@@ -51,10 +57,13 @@ def _power_of(kind: type) -> tuple[int, str] | None:
 
 
 class CirqGates:
-    """Expands unitary operations on qudits of one dimension, and remembers what it has expanded."""
+    """Expands unitary operations on qudits of one dimension, and remembers what it has expanded.
 
-    def __init__(self, d: int, tolerance: float) -> None:
-        self.d, self.tolerance = d, tolerance
+    Without `dense`, a non-Clifford gate on three or more qubits that is known only by its matrix has no template.
+    """
+
+    def __init__(self, d: int, tolerance: float, dense: bool = True) -> None:
+        self.d, self.tolerance, self.dense = d, tolerance, dense
         # Each entry holds its gate too, so that no other object takes the same id.
         self._templates: dict[Hashable, tuple[Any, Template | None]] = {}
         self._by_matrix: dict[bytes, Template | None] = {}
@@ -108,10 +117,8 @@ class CirqGates:
                 raise MBQCError(f"{operation} is no Clifford gate. For d = {self.d}, use Clifford gates only.")
         if self.d == 2 and (power := _power_of(type(gate))):
             return self._power(gate, *power)
-        if self.d == 2 and (gate is None or type(gate) is cirq.ControlledGate):
-            if (template := self._controlled(operation, depth)) is not None:
-                return template
-        return self._decompose(operation, depth)
+        may_have_controls = self.d == 2 and (gate is None or type(gate) is cirq.ControlledGate)
+        return (self._controlled(operation, depth) if may_have_controls else None) or self._decompose(operation, depth)
 
     def _known(self, gate: Any, wires: int) -> Template | None:
         """The gates that need no matrix."""
@@ -180,10 +187,15 @@ class CirqGates:
         return template
 
     def _decompose(self, operation: cirq.Operation, depth: int) -> Template | None:
-        qubits, parts = operation.qubits, cirq.decompose_once(operation, None)
+        qubits = operation.qubits
+        may_be_dense = self.dense or len(qubits) < FEWEST_QUBITS_OF_A_DENSE_GATE
+        core = getattr(operation, "sub_operation", operation).gate
+        if isinstance(core, cirq.MatrixGate) and not may_be_dense:
+            return None
+        parts = cirq.decompose_once(operation, None)
         if parts is not None and (template := self._of_parts(operation, parts, depth)) is not None:
             return template
-        if self.d != 2 or not cirq.has_unitary(operation):
+        if self.d != 2 or not may_be_dense or not cirq.has_unitary(operation):
             return None
         enforce("gates", 4 ** len(qubits) * 8, f"The dense gate {type(operation.gate or operation).__name__}")
         matrix = simulated_matrix(operation)

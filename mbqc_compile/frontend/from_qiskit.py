@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import copy
+import re
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import CASE_DEFAULT, BoxOp, Clbit, ForLoopOp, IfElseOp, Measure, Reset, SwitchCaseOp
+from qiskit.circuit import CASE_DEFAULT, BoxOp, Clbit, ForLoopOp, IfElseOp, Measure, Reset, Store, SwitchCaseOp
+from qiskit.circuit.classical import expr
 
 from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
 from mbqc_compile.frontend.conditions import FALSE, TRUE
-from mbqc_compile.frontend.qiskit_conditions import QiskitConditions
-from mbqc_compile.frontend.qiskit_gates import PRIMITIVES, QiskitGates, definition_of
+from mbqc_compile.frontend.qiskit_conditions import QiskitConditions, constant_bits
+from mbqc_compile.frontend.qiskit_gates import QiskitGates
+from mbqc_compile.frontend.qiskit_standard import PRIMITIVES
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import UNWRITTEN, Readout
@@ -21,8 +25,11 @@ _REMEDIES = {
     "while_loop": "A pattern has a fixed size, so unroll the while loop into if blocks.",
     "break_loop": "A pattern has a fixed size, so use an if block.",
     "continue_loop": "A pattern has a fixed size, so use an if block.",
-    "store": "Put the expression into the conditions that use it.",
+    "store": "Store the expression in a variable, not in bits, or put it into the conditions that use it.",
 }
+# IBM's instructions as (measures, resets). A saved circuit keeps their names but not their classes.
+_IBM_CLASSES = {"MidCircuitMeasure": (True, False), "MidCircuitReset": (False, True), "MeasureReset": (True, True)}
+_IBM_NAMES = re.compile(r"(measure|reset|measure_reset)_\d+|measure_reset")
 
 
 def readout_runs(circuit: QuantumCircuit) -> list[tuple[str, list[Clbit]]]:
@@ -40,65 +47,99 @@ def _symbol(parameter: Any) -> Symbol:
     return Symbol(parameter.name, vector.uuid.hex, max(len(vector), parameter.index + 1))
 
 
+def measures_and_resets(operation: Any) -> tuple[bool, bool]:
+    """Whether an operation measures one qubit in Z, and whether it then resets it."""
+    if isinstance(operation, Measure | Reset):
+        return isinstance(operation, Measure), isinstance(operation, Reset)
+    for kind in type(operation).__mro__:
+        if kind.__name__ in _IBM_CLASSES and kind.__module__.startswith("qiskit_ibm_runtime."):
+            return _IBM_CLASSES[kind.__name__]
+    name = operation.name
+    is_ibms = _IBM_NAMES.fullmatch(name) and (operation.num_qubits, operation.num_clbits) == (1, "measure" in name)
+    return ("measure" in name, "reset" in name) if is_ibms and operation.definition is None else (False, False)
+
+
+def _unshared(circuit: QuantumCircuit) -> QuantumCircuit:
+    """A copy that shares no gate at any depth: `assign_parameters` writes into the gates of nested blocks."""
+    result = circuit.copy_empty_like()
+    for item in circuit.data:
+        if item.is_control_flow():
+            item = item.replace(operation=item.operation.replace_blocks(map(_unshared, item.operation.blocks)))
+        elif not item.is_standard_gate():
+            operation = copy.deepcopy(item.operation)
+            if getattr(operation, "_definition", None) is not None:
+                operation._definition = _unshared(operation._definition)
+            item = item.replace(operation=operation)
+        result._append(item)
+    return result
+
+
 class _Reader:
     def __init__(self, circuit: QuantumCircuit, options: ReadOptions) -> None:
         self.options, self.top = options, circuit
         self.builder, self.gates = CircuitBuilder(circuit.num_qubits), QiskitGates(options.tolerance)
         self.written = [UNWRITTEN] * circuit.num_clbits
+        self.variables: dict[expr.Var, list[int]] = {}
         self.size_is_checked = False
 
     def read(self, circuit: QuantumCircuit, wires: list[int], bits: list[int], condition: int) -> None:
         wire, bit = dict(zip(circuit.qubits, wires)), dict(zip(circuit.clbits, bits))
         flat, known = self.builder.flat, PRIMITIVES if condition == TRUE else {}
+        apply, template_of = self.builder.apply, self.gates.template
         for item in circuit.data:
-            primitive = known.get(item.name)
-            if primitive is not None and item.is_standard_gate():
-                qubits = item.qubits
+            qubits = item.qubits
+            if not item.is_standard_gate():
+                self._read_item(item, [wire[qubit] for qubit in qubits], bit, condition)
+            elif (primitive := known.get(item.name)) is not None:
                 flat += (primitive[0], wire[qubits[0]], wire[qubits[-1]], primitive[1])
-            else:
-                self._read_item(item, [wire[qubit] for qubit in item.qubits], bit, condition)
+            elif (template := template_of(item)) is not None:
+                apply(template, [wire[qubit] for qubit in qubits], condition)
 
     def _read_item(self, item: Any, wires: list[int], bit: dict[Clbit, int], condition: int) -> None:
-        operation = None if item.is_standard_gate() else item.operation
-        bits = [bit[clbit] for clbit in item.clbits]
-        if isinstance(operation, Measure | Reset):
+        operation, bits = item.operation, [bit[clbit] for clbit in item.clbits]
+        measures, resets = measures_and_resets(operation)
+        if measures or resets:
             if condition != TRUE:
                 raise MBQCError(f"The '{item.name}' on qubit {wires[0]} is inside an if block. Move it out.")
-            if bits:
+            if measures:
                 self.written[bits[0]] = self.builder.measure(wires[0])
-            else:
+            if resets:
                 self.builder.reset(wires[0])
             return
-        if operation is not None and not self.size_is_checked and item.name != "barrier":
+        if not self.size_is_checked and item.name != "barrier":
             self.gates.check_size(self.top)
             self.size_is_checked = True
         if isinstance(operation, IfElseOp | SwitchCaseOp | ForLoopOp | BoxOp):
             for body, holds in self._bodies(operation, bit):
                 if (both := self.builder.conditions.both(condition, holds)) != FALSE:
                     self.read(body, wires, bits, both)
+        elif isinstance(operation, Store) and getattr(operation.lvalue, "standalone", False):
+            self._expressions(bit).store(operation.lvalue, operation.rvalue, condition)
         elif item.name in _NOISE and not hasattr(operation, "control"):
             self.options.refuse_noise(f"The instruction '{item.name}' on qubits {wires}")
         elif (template := self.gates.template(item)) is not None:
             self.builder.apply(template, wires, condition)
-        elif (definition := definition_of(operation)) is not None:
+        elif (definition := self.gates.definition(operation)) is not None:
             self.read(definition, wires, bits, condition)
         else:
             remedy = _REMEDIES.get(item.name, "It has no definition: give it one, or remove it.")
             raise MBQCError(f"Cannot compile '{item.name}' on qubits {wires}. {remedy}")
 
-    def _bodies(self, operation: Any, bit: dict[Clbit, int]) -> Any:
-        """Each block of a control-flow operation, with the condition under which it runs."""
-        conditions = self.builder.conditions
-
+    def _expressions(self, bit: dict[Clbit, int]) -> QiskitConditions:
         def value_of(clbit: Clbit) -> int:
             measurement = self.written[bit[clbit]]
-            return FALSE if measurement == UNWRITTEN else conditions.result(measurement)
+            return FALSE if measurement == UNWRITTEN else self.builder.conditions.result(measurement)
 
+        return QiskitConditions(self.builder.conditions, value_of, self.variables)
+
+    def _bodies(self, operation: Any, bit: dict[Clbit, int]) -> Any:
+        """Each block of a control-flow operation, with the condition under which it runs."""
+        conditions, expressions = self.builder.conditions, self._expressions(bit)
         if isinstance(operation, IfElseOp):
-            holds = QiskitConditions(conditions, value_of).holds(operation.condition)
+            holds = expressions.holds(operation.condition)
             yield from zip(operation.blocks, (holds, conditions.negate(holds)))
         elif isinstance(operation, SwitchCaseOp):
-            target, unmatched = QiskitConditions(conditions, value_of).bits(operation.target), TRUE
+            target, unmatched = expressions.bits(operation.target), TRUE
             for values, body in operation.cases_specifier():
                 before = unmatched
                 for value in values:
@@ -106,12 +147,12 @@ class _Reader:
                     unmatched = conditions.both(unmatched, conditions.negate(matches))
                 yield body, conditions.both(before, conditions.negate(unmatched))
         elif isinstance(operation, ForLoopOp):
-            values, parameter, body = operation.params
+            values, index, body = operation.params
+            is_used = not isinstance(index, expr.Var) and index in body.parameters
             for value in values:
-                yield (
-                    body.assign_parameters({parameter: value}) if parameter in body.parameters else body,
-                    TRUE,
-                )
+                if isinstance(index, expr.Var):
+                    self.variables[index] = constant_bits(value, index.type.width)
+                yield _unshared(body).assign_parameters({index: value}) if is_used else body, TRUE
         else:
             yield operation.blocks[0], TRUE
 

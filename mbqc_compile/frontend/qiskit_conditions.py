@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import reduce
 from itertools import zip_longest
-from operator import and_, eq, lt, or_, xor
+from operator import add, and_, eq, floordiv, lt, mul, or_, sub, xor
 from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit
@@ -15,13 +15,31 @@ from mbqc_compile.frontend.conditions import FALSE, TRUE, Conditions
 from mbqc_compile.support.errors import MBQCError
 
 _BITWISE = {"BIT_AND": and_, "LOGIC_AND": and_, "BIT_OR": or_, "LOGIC_OR": or_, "BIT_XOR": xor}
+_ARITHMETIC = {"ADD": add, "SUB": sub, "MUL": mul, "DIV": floordiv}
+
+
+def constant_bits(value: int, width: int) -> list[int]:
+    return [int(value) >> k & 1 for k in range(width)]
+
+
+def _constant(bits: list[int]) -> int | None:
+    """The number that the bits spell, if it depends on no measurement."""
+    return sum(bit << k for k, bit in enumerate(bits)) if max(bits, default=FALSE) <= TRUE else None
 
 
 class QiskitConditions:
-    """`value_of` gives the function that a classical bit holds at this point of the circuit."""
+    """`value_of` gives the function that a classical bit holds at this point, and `variables` those of a variable."""
 
-    def __init__(self, conditions: Conditions, value_of: Callable[[Clbit], int]) -> None:
-        self.conditions, self.value_of = conditions, value_of
+    def __init__(
+        self, conditions: Conditions, value_of: Callable[[Clbit], int], variables: dict[expr.Var, list[int]]
+    ) -> None:
+        self.conditions, self.value_of, self.variables = conditions, value_of, variables
+
+    def store(self, variable: expr.Var, value: expr.Expr, condition: int) -> None:
+        """Give a variable the value where the condition holds."""
+        combine, new = self.conditions.combine, self.bits(value)
+        pairs = zip(self.variables.get(variable, new), new)
+        self.variables[variable] = [combine(xor, a, combine(and_, condition, combine(xor, a, b))) for a, b in pairs]
 
     def holds(self, condition: Any) -> int:
         if isinstance(condition, tuple):
@@ -37,27 +55,33 @@ class QiskitConditions:
             raise _unsupported(node)
         width = getattr(node.type, "width", 1)
         if isinstance(node, expr.Value):
-            return [int(node.value) >> k & 1 for k in range(width)]
+            return constant_bits(node.value, width)
         if isinstance(node, expr.Var) and not node.standalone:
             return self.bits(node.var)
+        if isinstance(node, expr.Var) and node in self.variables:
+            return self.variables[node]
         if isinstance(node, expr.Cast) and isinstance(node.type, types.Bool):
             return [conditions.negate(conditions.equals(self.bits(node.operand), 0))]
         if isinstance(node, expr.Cast):
             return (self.bits(node.operand) + [FALSE] * width)[:width]
         if isinstance(node, expr.Unary) and node.op.name.endswith("NOT"):
             return [conditions.negate(bit) for bit in self.bits(node.operand)]
-        if isinstance(node, expr.Index) and isinstance(node.index, expr.Value):
-            return [*self.bits(node.target)[node.index.value :], FALSE][:1]
+        if isinstance(node, expr.Index) and (index := _constant(self.bits(node.index))) is not None:
+            return [*self.bits(node.target)[index:], FALSE][:1]
         if isinstance(node, expr.Binary):
             return self._binary(node, width)
         raise _unsupported(node)
 
     def _binary(self, node: Any, width: int) -> list[int]:
         name, conditions, left = node.op.name, self.conditions, self.bits(node.left)
-        if name.startswith("SHIFT") and isinstance(node.right, expr.Value):
-            padding = [FALSE] * min(width, node.right.value)
+        right = self.bits(node.right)
+        first, second = _constant(left), _constant(right)
+        if name in _ARITHMETIC and first is not None and second is not None and (second or name != "DIV"):
+            return constant_bits(_ARITHMETIC[name](first, second), width)
+        if name.startswith("SHIFT") and second is not None:
+            padding = [FALSE] * min(width, second)
             return (padding + left)[:width] if name == "SHIFT_LEFT" else (left + padding)[-width:]
-        pairs = list(zip_longest(left, self.bits(node.right), fillvalue=FALSE))
+        pairs = list(zip_longest(left, right, fillvalue=FALSE))
         if name in _BITWISE:
             return [conditions.combine(_BITWISE[name], *pair) for pair in pairs]
         if name in ("EQUAL", "NOT_EQUAL"):

@@ -2,34 +2,37 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, Barrier, Delay, Gate, ParameterExpression
+from qiskit.circuit import AnnotatedOperation, Barrier, ControlledGate, Delay, Gate, Instruction, library
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford
 
-from mbqc_compile.algebra import gates
-from mbqc_compile.frontend.template import MOST_QUBITS_OF_A_DENSE_GATE, Template, recognise
-from mbqc_compile.model.angles import Angle
-from mbqc_compile.model.symbolic import from_sympy
+from mbqc_compile.frontend.qiskit_standard import (
+    PRIMITIVES,
+    Radians,
+    evolution_size,
+    evolution_template,
+    standard_template,
+)
+from mbqc_compile.frontend.template import (
+    FEWEST_QUBITS_OF_A_DENSE_GATE,
+    MOST_QUBITS_OF_A_DENSE_GATE,
+    Template,
+    recognise,
+)
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
-PRIMITIVES = {
-    **{"h": (gates.F, 1), "s": (gates.S, 1), "sdg": (gates.S, 3), "sx": (gates.SX, 1), "sxdg": (gates.SX, 3)},
-    **{"x": (gates.X, 1), "y": (gates.Y, 1), "z": (gates.Z, 1)},
-    **{"cx": (gates.CX, 1), "cz": (gates.CZ, 1), "swap": (gates.SWAP, 1)},
-}
-# The axis of each angle in time order, with the index of its parameter and its share in the global phase.
-_ROTATIONS = {
-    **{name: [("Z", 0, 0.0)] for name in ("p", "u1")},
-    **{f"r{axis.lower()}": [(axis, 0, -0.5)] for axis in "XYZ"},
-    **{name: [("Z", 2, 0.0), ("Y", 0, -0.5), ("Z", 1, 0.0)] for name in ("u", "u3")},
-}
+__all__ = ["PRIMITIVES", "QiskitGates"]
+
+_DENSE = (UnitaryGate, library.HamiltonianGate, library.Isometry, library.StatePreparation, library.UCGate)
+_NAMED_BY_PARAMETERS = (library.MCXGate, library.MCPhaseGate, library.CXGate, library.CZGate, library.CCXGate)
 
 
 def _size_key(operation: Any) -> Hashable:
@@ -37,22 +40,38 @@ def _size_key(operation: Any) -> Hashable:
     return id(getattr(operation, "_gates", None) or operation)
 
 
+def _key(operation: Any) -> Hashable:
+    """Equal only for operations that do the same."""
+    if getattr(operation, "_definition", True) is None:
+        if getattr(operation, "_bytecode", None):
+            return id(operation._bytecode), operation.name, *operation.params
+        if operation.base_class in _NAMED_BY_PARAMETERS:
+            return operation.base_class, operation.num_qubits, operation.ctrl_state, *operation.params
+    return id(operation)
+
+
 def _has_matrix(operation: Any) -> bool:
     is_gate = isinstance(operation, Gate) and not operation.is_parameterized()
     return is_gate and (hasattr(operation, "__array__") or type(operation).to_matrix is not Gate.to_matrix)
 
 
-def definition_of(operation: Any) -> QuantumCircuit | None:
-    try:
-        if isinstance(operation, Clifford):
-            return operation.to_circuit()
-        if isinstance(operation, AnnotatedOperation):
-            return _synthesised(operation)
-        return getattr(operation, "definition", None)
-    except MBQCError:
-        raise
-    except Exception as error:
-        raise MBQCError(f"Qiskit cannot decompose the gate '{operation.name}': {error}") from error
+def _is_dense(operation: Any) -> bool:
+    if isinstance(operation, AnnotatedOperation | ControlledGate):
+        return _is_dense(operation.base_op if isinstance(operation, AnnotatedOperation) else operation.base_gate)
+    return isinstance(operation, _DENSE)
+
+
+def _defined(operation: Any) -> QuantumCircuit | None:
+    if isinstance(operation, Clifford):
+        return operation.to_circuit()
+    if isinstance(operation, AnnotatedOperation):
+        return _synthesised(operation)
+    if isinstance(operation, Instruction) and operation._definition is None:
+        # Qiskit stores a definition in its gate, and a random product formula changes as it is used.
+        operation = copy.copy(operation)
+        if isinstance(operation, library.PauliEvolutionGate):
+            operation.synthesis = copy.deepcopy(operation.synthesis)
+    return getattr(operation, "definition", None)
 
 
 def _synthesised(operation: Any) -> QuantumCircuit:
@@ -60,19 +79,33 @@ def _synthesised(operation: Any) -> QuantumCircuit:
     from qiskit.transpiler.passes import HighLevelSynthesis
 
     circuit = QuantumCircuit(operation.num_qubits)
-    circuit.append(operation, circuit.qubits)
+    circuit.append(copy.deepcopy(operation), circuit.qubits)
     options = {"equivalence_library": SessionEquivalenceLibrary, "qubits_initially_zero": False}
     return HighLevelSynthesis(basis_gates=["u", "cx", "unitary"], **options)(circuit)
 
 
 class QiskitGates:
-    """Expands unitary operations, and remembers what it has expanded."""
+    """Expands unitary operations, and remembers what it has expanded.
 
-    def __init__(self, tolerance: float) -> None:
-        self.tolerance = tolerance
+    Without `dense`, a non-Clifford gate on three or more qubits that is known only by its matrix has no template.
+    """
+
+    def __init__(self, tolerance: float, dense: bool = True) -> None:
+        self.tolerance, self.dense = tolerance, dense
         # Each entry holds its operation too, so that no other object takes the same id.
         self._templates: dict[Hashable, tuple[Any, Template | None]] = {}
+        self._definitions: dict[Hashable, tuple[Any, QuantumCircuit | None]] = {}
         self._sizes: dict[Hashable, tuple[Any, int, int]] = {}
+
+    def definition(self, operation: Any) -> QuantumCircuit | None:
+        if (key := _key(operation)) not in self._definitions:
+            try:
+                self._definitions[key] = operation, _defined(operation)
+            except (MBQCError, RecursionError):
+                raise
+            except Exception as error:
+                raise MBQCError(f"Qiskit cannot decompose the gate '{operation.name}': {error}") from error
+        return self._definitions[key][1]
 
     def check_size(self, circuit: QuantumCircuit) -> None:
         """Refuse a circuit that would expand past the limits, without expanding it."""
@@ -88,57 +121,40 @@ class QiskitGates:
             operation = item.operation
             if (key := _size_key(operation)) not in self._sizes:
                 enforce("nesting", depth + 1, f"The gate '{item.name}'")
-                parts = [self._size(body, depth + 1) for body in self._bodies(item)]
+                rotations = evolution_size(operation)
+                parts = [] if rotations is not None else [self._size(body, depth + 1) for body in self._bodies(item)]
                 values = operation.params[0] if item.is_control_flow() and item.name == "for_loop" else [None]
                 repeats = (
                     max(0, (values.stop - values.start) // values.step) if isinstance(values, range) else len(values)
                 )
-                size = repeats * (1 + sum(size for size, _ in parts))
+                size = repeats * (1 + sum(size for size, _ in parts)) + (rotations or 0)
                 self._sizes[key] = operation, size, max((1 + below for _, below in parts), default=0)
             total, levels = total + self._sizes[key][1], max(levels, self._sizes[key][2])
         enforce("nesting", levels, "The circuit")
         return total, levels
 
-    @staticmethod
-    def _bodies(item: Any) -> list[QuantumCircuit]:
+    def _bodies(self, item: Any) -> list[QuantumCircuit]:
         if item.is_control_flow():
             return list(item.operation.blocks)
-        if isinstance(item.operation, UnitaryGate | Clifford):
+        if isinstance(item.operation, UnitaryGate | Clifford) or self._stays_whole(item.operation):
             return []
-        definition = definition_of(item.operation)
+        definition = self.definition(item.operation)
         return [] if definition is None else [definition]
+
+    def _stays_whole(self, operation: Any) -> bool:
+        return not self.dense and operation.num_qubits >= FEWEST_QUBITS_OF_A_DENSE_GATE and _is_dense(operation)
 
     def template(self, item: Any) -> Template | None:
         """The expansion of a circuit instruction, or None if it is not unitary or has no definition."""
         operation = None if item.is_standard_gate() else item.operation
-        key = (item.name, *item.params) if operation is None else id(operation)
-        if key not in self._templates:
-            template = self._standard(item) if operation is None else self._custom(operation)
-            self._templates[key] = operation, template and template.simplified(self.tolerance)
-        return self._templates[key][1]
-
-    def _angle(self, value: Any, name: str, exactly: bool = False) -> Angle:
-        tolerance = 0.0 if exactly else self.tolerance
-        try:
-            if isinstance(value, ParameterExpression) and value.parameters:
-                return from_sympy(value.sympify(), tolerance)
-            return Angle.of_radians(float(value), tolerance)
-        except (MBQCError, TypeError) as error:
-            raise MBQCError(f"In the gate '{name}': {error}") from None
-
-    def _standard(self, item: Any) -> Template | None:
-        name, template = item.name, Template(len(item.qubits))
-        if name in PRIMITIVES:
-            template.rows.append((PRIMITIVES[name][0], 0, template.wires - 1, PRIMITIVES[name][1]))
-        elif name in _ROTATIONS:
-            for axis, index, share in _ROTATIONS[name]:
-                template.rotate(axis, 0, self._angle(item.params[index], name))
-                template.shift(self._angle(share * item.params[index], name, exactly=True))
-        elif name == "global_phase":
-            template.shift(self._angle(item.params[0], name, exactly=True))
-        elif name != "id":
-            return self._of_circuit(item.operation.definition)
-        return template
+        key = (item.name, *item.params) if operation is None else _key(operation)
+        if (known := self._templates.get(key)) is None:
+            if operation is None:
+                template = standard_template(item.name, item.params, self.tolerance)
+            elif (template := self._custom(operation)) is not None:
+                template = template.simplified(self.tolerance)
+            known = self._templates[key] = operation, template
+        return known[1]
 
     def _custom(self, operation: Any) -> Template | None:
         wires = operation.num_qubits
@@ -147,20 +163,24 @@ class QiskitGates:
             return Template(wires, phase=math.nan)
         if operation.num_clbits or getattr(operation, "blocks", None):
             return None
+        if evolution_size(operation) is not None:
+            return evolution_template(operation, self.tolerance)
         by_matrix = isinstance(operation, UnitaryGate)
-        definition = None if by_matrix else definition_of(operation)
+        if not by_matrix and self._stays_whole(operation):
+            return None
+        definition = None if by_matrix else self.definition(operation)
         if definition is None and _has_matrix(operation):
             matrix = np.asarray(operation.to_matrix(), complex)
             if wires <= MOST_QUBITS_OF_A_DENSE_GATE and (found := recognise(matrix, wires, 2, self.tolerance)):
-                reversed_wires = Template(wires)
-                reversed_wires.extend(found, range(wires - 1, -1, -1))
-                return reversed_wires
+                return Template(wires).extend(found, range(wires - 1, -1, -1))
+            if not self.dense and wires >= FEWEST_QUBITS_OF_A_DENSE_GATE:
+                return None
             enforce("gates", 4**wires * 8, f"The dense gate '{operation.name}'")
-            definition = definition_of(operation if by_matrix else UnitaryGate(matrix))
+            definition = self.definition(operation if by_matrix else UnitaryGate(matrix))
         return None if definition is None else self._of_circuit(definition)
 
     def _of_circuit(self, circuit: QuantumCircuit) -> Template | None:
-        template = Template(circuit.num_qubits).shift(self._angle(circuit.global_phase, circuit.name, exactly=True))
+        template = Template(circuit.num_qubits).shift(Radians.of(circuit.global_phase, circuit.name).times(1))
         index = {qubit: q for q, qubit in enumerate(circuit.qubits)}
         for item in circuit.data:
             if (inner := self.template(item)) is None:

@@ -17,15 +17,15 @@ from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import LocalGate, word_gates
 from mbqc_compile.algebra.weyl import Weyl, to_paulis
-from mbqc_compile.model.angles import Angle
+from mbqc_compile.model.angles import Angle, Expression
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
 
 MOST_QUBITS_BY_MATRIX = 5
+FEWEST_QUBITS_OF_A_DENSE_GATE = 3
 MOST_QUBITS_OF_A_DENSE_GATE = 10
 _MOST_GATES_BY_MATRIX = 1000
 ROUNDING = 1e-13
-_NO_ANGLE = Angle()
 # The gate that takes each axis to Z.
 _TO_Z = {"X": gates.F, "Y": gates.SX}
 
@@ -41,12 +41,16 @@ class Template:
     rows: list[gates.Gate] = field(default_factory=list)
     angles: list[Angle] = field(default_factory=list)
     phase: float = 0.0
-    symbolic_phase: Angle = _NO_ANGLE
+    phase_terms: dict[Expression, float] = field(default_factory=dict)
 
     @property
     def is_exact(self) -> bool:
         """False if the gates cannot replace the operation: it holds a barrier or delay, or its phase is unknown."""
         return not math.isnan(self.phase)
+
+    @property
+    def symbolic_phase(self) -> Angle:
+        return Angle(0.0, tuple(term for term in self.phase_terms.items() if term[1]))
 
     @property
     def global_phase(self) -> Angle:
@@ -55,8 +59,8 @@ class Template:
     def shift(self, phase: Angle) -> Template:
         """Multiply by exp(i·phase)."""
         self.phase += math.pi * phase.half_turns
-        if phase.terms:
-            self.symbolic_phase += Angle(0.0, phase.terms)
+        for expression, coefficient in phase.terms:
+            self.phase_terms[expression] = self.phase_terms.get(expression, 0.0) + coefficient
         return self
 
     def rotate(self, axis: str, q: int, angle: Angle) -> Template:
@@ -87,7 +91,7 @@ class Template:
         self.rows += [(op, wires[a], wires[b], w + first * (op == gates.ROTATE)) for op, a, b, w in other.rows]
         self.angles += other.angles
         self.phase += other.phase
-        return self.shift(other.symbolic_phase)
+        return self.shift(other.symbolic_phase) if other.phase_terms else self
 
     def simplified(self, tolerance: float) -> Template:
         """Clifford gates alone, if the rotations of a small gate add up to that."""
@@ -97,7 +101,7 @@ class Template:
         found = _as_clifford(tuple(self.rows), tuple(angle.half_turns for angle in self.angles), self.wires, tolerance)
         if found is None:
             return self
-        return Template(self.wires, list(found.rows), [], self.phase + found.phase, self.symbolic_phase)
+        return Template(self.wires, list(found.rows), [], self.phase + found.phase, self.phase_terms)
 
 
 @lru_cache(maxsize=256)

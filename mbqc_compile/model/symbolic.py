@@ -29,15 +29,16 @@ def _expression(node: Any) -> Expression:
     return (name, *map(_expression, node.args))
 
 
-def from_sympy(radians: Any, tolerance: float) -> Angle:
+def split_constant(radians: Any) -> tuple[float, Angle]:
+    """A SymPy expression as a number, which is not reduced by whole turns, and the symbolic rest."""
     import sympy
 
-    total = Angle()
+    constant, symbolic = 0.0, Angle()
     pending = [(radians, 1.0)]
     while pending:
         node, scale = pending.pop()
         if node.is_number:
-            total += Angle.of_radians(scale * _real(node), 0)
+            constant += scale * _real(node)
         elif node.is_Add:
             pending += [(term, scale) for term in node.args]
         else:
@@ -45,8 +46,13 @@ def from_sympy(radians: Any, tolerance: float) -> Angle:
             if isinstance(rest, sympy.Add):
                 pending.append((rest, scale * _real(factor)))
             else:
-                total += Angle(0.0, ((_expression(rest), scale * _real(factor)),))
-    return total.snapped(tolerance)
+                symbolic += Angle(0.0, ((_expression(rest), scale * _real(factor)),))
+    return constant, symbolic
+
+
+def from_sympy(radians: Any, tolerance: float) -> Angle:
+    constant, symbolic = split_constant(radians)
+    return Angle.of_radians(constant, tolerance) + symbolic
 
 
 class _Symbols(dict[str, Any]):
