@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 from mbqc_compile.algebra import gates
 from mbqc_compile.checking import fidelity
 from mbqc_compile.checking.agreement import Reference, measuring_plan
-from mbqc_compile.checking.exact import check_shapes, clifford_frame, exact_check, source_circuit, with_readout_of
+from mbqc_compile.checking.exact import check_shapes, clifford_frame, exact_check, with_readout_of
+from mbqc_compile.checking.subjects import source_circuit
 from mbqc_compile.checking.verification import sample_settings
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
@@ -139,7 +140,7 @@ class _Judge:
             reason = "its results fail the test by stabilizers" if consistent else reason
             consistent = consistent and min(values) == 1
         agrees = consistent or (not backend.is_ideal and score > self.threshold)
-        if (exact := exact_check(subject, self.source)) is not None and not exact.passed:
+        if (exact := exact_check(subject, self.source)).verdict == "refuted":
             agrees, score, reason = False, min(score, exact.fidelity), str(exact.reason)
         sizes = (plan.qubits, *_two_qubit_size(circuits[0].circuit), shots)
         return Row(name, backend.name, *sizes, seconds, score, agrees, None if agrees else reason)

@@ -2,66 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
+import math
+from dataclasses import replace
 
 import numpy as np
 
-from mbqc_compile.algebra import field
+from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame, Paulis
-from mbqc_compile.algebra.jit import Array
-from mbqc_compile.frontend.reading import read_unmerged
+from mbqc_compile.checking.alignment import Pair, pair_of
+from mbqc_compile.checking.cancelling import leftovers
+from mbqc_compile.checking.verdict import Verification, proved, refuted, undecided
+from mbqc_compile.checking.witnesses import by_random_inputs, fits_densely, pauli_witness
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.model.graph import Graph
-from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.dense import circuit_matrix
 from mbqc_compile.reduction.equivalence import compare_frames
 from mbqc_compile.reduction.from_circuit import reduced_scheme
 from mbqc_compile.reduction.fusion import reduce_scheme
+from mbqc_compile.reduction.merging import merge_rotations
 from mbqc_compile.reduction.removal import first_round_frame
 from mbqc_compile.reduction.to_circuit import as_circuit
-from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.errors import LimitError, MBQCError
 
+DEFAULT_DISTANCE = 1e-8
 _MOST_QUBITS_BY_MATRIX = 7
-_MATRIX_TOLERANCE = 1e-8
-
-
-@dataclass(frozen=True)
-class Verification:
-    """`method` is "exact", "stabilizers", "parities" or "distribution".
-
-    For the first two, `fidelity` is the process fidelity; for the others it scores the measured distribution,
-    and there is no `interval`. `witness` is a Pauli on which the two maps differ, and `reason` says how.
-    """
-
-    passed: bool
-    fidelity: float
-    interval: tuple[float, float] | None
-    method: str
-    witness: str | None = None
-    reason: str | None = None
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __str__(self) -> str:
-        figure = f"{'fidelity' if self.interval else 'score'} {self.fidelity:.4f}"
-        if self.interval is not None and self.method != "exact":
-            figure += " (interval {:.4f} to {:.4f})".format(*self.interval)
-        return f"{'passed' if self.passed else f'FAILED: {self.reason}'}\n{figure}, method: {self.method}"
-
-
-def source_circuit(source: Any, drop_noise: bool) -> Circuit:
-    """What to compare against: a circuit gate for gate, with nothing merged, or a pattern's own map."""
-    if isinstance(source, Pattern | Graph):
-        source._scheme.require_bound("verify")
-        return as_circuit(source._scheme)
-    circuit = read_unmerged(source, drop_noise=drop_noise)
-    if circuit.symbols:
-        raise MBQCError("The circuit has unbound parameters. Bind them first.")
-    return circuit
+_BINDINGS = 3
 
 
 def reduced(source: Scheme | Circuit) -> Scheme:
@@ -101,7 +67,7 @@ def _compare_cliffords(frame: Frame, ideal: Frame, inputs: int) -> Verification:
     d, n = ideal.d, ideal.wires
     images, differs, signs = compare_frames(ideal, frame, inputs)
     if not (wrong := np.flatnonzero(differs | (signs != 0))).size:
-        return Verification(True, 1.0, (1.0, 1.0), "exact")
+        return proved()
     rows = field.others(2 * n, np.arange(inputs, n))
     back, units = frame.pull_back(images[rows]), field.identity(2 * n, d)[rows]
     # The fidelity is the share of the stabilizers that both maps have, or 0 if one has another sign.
@@ -112,43 +78,118 @@ def _compare_cliffords(frame: Frame, ideal: Frame, inputs: int) -> Verification:
     value, row = float(d) ** (len(shared) - len(rows)) * agree, int(wrong[0])
     if row % n >= inputs:
         witness = images.text(row)
-        return Verification(
-            False, value, (value, value), "exact", witness, f"{witness} stabilizes only the circuit's output"
-        )
+        return refuted(witness, f"{witness} stabilizes only the circuit's output", value, value)
     unit = field.identity(2 * n, d)[[row]]
     witness = Paulis.canonical(unit[:, :inputs], unit[:, n : n + inputs], d).text(0)
     reason = f"the circuit takes {witness} to {images.text(row)}, and the pattern to {frame.inverse().rows.text(row)}"
-    return Verification(False, value, (value, value), "exact", witness, reason)
+    return refuted(witness, reason, value, value)
 
 
-def _matrix(source: Scheme | Circuit, inputs: int) -> Array:
-    return circuit_matrix(source if isinstance(source, Circuit) else as_circuit(source), inputs)
-
-
-def exact_check(subject: Scheme | Circuit, reference: Circuit) -> Verification | None:
-    """By tableau for Clifford isometries, and by matrix for other small ones. None for anything else."""
-    inputs, frame, ideal = check_shapes(subject, reference), clifford_frame(subject), clifford_frame(reference)
-    if frame is not None and ideal is not None:
-        result = _compare_cliffords(frame, ideal, inputs)
-    elif subject.records or reference.records or reference.outputs > _MOST_QUBITS_BY_MATRIX:
-        return None
-    else:
-        actual, wanted = _matrix(subject, inputs), _matrix(reference, inputs)
-        overlap = np.vdot(actual, wanted)
-        value = min(1.0, float(abs(overlap) / 2**inputs) ** 2)
-        # The fidelity is too blunt to decide: it falls only with the square of an error.
-        distance = np.linalg.norm(actual * np.exp(1j * np.angle(overlap)) - wanted, 2)
-        reason = None if distance <= _MATRIX_TOLERANCE else "the two matrices differ"
-        result = Verification(reason is None, value, (value, value), "exact", reason=reason)
-    mine, theirs = subject.readout, reference.readout
-    if (
-        result.passed
-        and mine.measures
-        and theirs.measures
-        and (mine.sources, mine.flips) != (theirs.sources, theirs.flips)
-    ):
-        return replace(result, passed=False, reason="the final measurements read other qudits, or into other bits")
+def exact_check(
+    subject: Scheme | Circuit, reference: Circuit, tolerance: float = DEFAULT_DISTANCE, simulate: bool = True
+) -> Verification:
+    """Prove that the maps are within `tolerance` of each other, or refute it. With `simulate`, also on states."""
+    inputs = check_shapes(subject, reference)
+    try:
+        if subject.rotations or subject.records or reference.rotations or reference.records:
+            pair = pair_of(_gate_list(subject), _gate_list(reference), inputs)
+            result = _check_pair(pair, tolerance, simulate)
+        else:
+            mine, theirs = (replace(reference, readout=side.readout) for side in (subject, reference))
+            pair, frames = Pair(mine, theirs, inputs, reference.outputs), map(clifford_frame, (subject, reference))
+            result = _compare_cliffords(*frames, inputs)  # type: ignore[arg-type, call-arg]
+    except LimitError as error:
+        return undecided(str(error))
+    if result.passed and (bit := pair.differing_bit) is not None:
+        if pair.has_records:
+            return undecided(f"the gates agree, but the classical bit {bit} is read elsewhere")
+        reason = "the final measurements read other qudits, or into other bits"
+        return refuted(f"classical bit {bit}", reason, result.fidelity, result.fidelity)
     return result
+
+
+def _gate_list(source: Scheme | Circuit) -> Circuit:
+    if isinstance(source, Scheme):
+        return as_circuit(source)
+    # Two conditional rotations that add up to a Pauli are deferred as the pattern has them.
+    return merge_rotations(source, DEFAULT_TOLERANCE) if source.records else source
+
+
+def _check_pair(pair: Pair, tolerance: float, simulate: bool) -> Verification:
+    subject, reference = pair.subject, pair.reference
+    if subject.d != 2:
+        frames = (Frame.of(circuit.gates, pair.wires, circuit.d) for circuit in (subject, reference))
+        result = _compare_cliffords(next(frames), next(frames), pair.inputs)
+        return result if result.passed else undecided("the qudit circuits differ, but perhaps only in unread records")
+    result = _by_cancelling(pair, tolerance)
+    if result.passed:
+        return result
+    if names := _symbol_names(pair):
+        return _at_random_values(pair, names, tolerance, simulate)
+    rng = np.random.default_rng(0)
+    if result.verdict == "undecided" and simulate and fits_densely(pair):
+        found = by_random_inputs(pair, tolerance, rng)
+        result = result if found is None else found
+    if result.verdict == "refuted" and not pair.has_records and pair.wires <= _MOST_QUBITS_BY_MATRIX:
+        overlap = np.vdot(circuit_matrix(subject, pair.inputs), circuit_matrix(reference, pair.inputs))
+        value = min(1.0, float(abs(overlap) / 2**pair.inputs) ** 2)
+        return replace(result, fidelity=value, interval=(value, value))
+    return result
+
+
+def _by_cancelling(pair: Pair, tolerance: float) -> Verification:
+    identity, tried = Frame.of(gates.gate_array([]), pair.wires, 2), []
+    distance, can_refute = math.inf, not pair.has_records and not _symbol_names(pair)
+    for leftover in leftovers(pair.subject, pair.reference, pair.inputs):
+        tried.append(leftover)
+        if not leftover.alive:
+            _, differs, signs = compare_frames(identity, leftover.frame(), pair.inputs)
+            if differs.any() or signs.any():
+                break
+            if (distance := min(distance, leftover.error)) <= tolerance:
+                return proved(distance)
+    tried.sort(key=lambda leftover: (leftover.alive.bit_count(), leftover.error))
+    for leftover in tried * can_refute:
+        if (found := pauli_witness(leftover, pair.inputs, tolerance)) is not None:
+            break
+    else:
+        left = tried[0].alive.bit_count()
+        found = undecided(
+            f"cancelling leaves {f'{left:,} rotations' if left else 'a Clifford gate'} on {pair.wires} wires, and "
+            "neither a proof nor a witness was found"
+        )
+    if distance == math.inf:
+        return found
+    reason = f"the maps are at most {distance:.2g} apart, which is more than the tolerance of {tolerance:.2g}"
+    return replace(found, reason=reason, distance=distance)
+
+
+def _symbol_names(pair: Pair) -> list[str]:
+    if not any(rotation.angle.terms for rotation in pair.subject.rotations + pair.reference.rotations):
+        return []
+    return sorted({symbol.name for symbol in pair.subject.symbols + pair.reference.symbols})
+
+
+def _at_random_values(pair: Pair, names: list[str], tolerance: float, simulate: bool) -> Verification:
+    """Maps that are analytic in their parameters agree everywhere if they agree at a random point."""
+    rng, distances = np.random.default_rng(0), []
+    # The first point is within the domain of every function that an angle may use.
+    for low, high in [(0.1, 0.9), *[(-math.pi, math.pi)] * _BINDINGS]:
+        values = dict(zip(names, rng.uniform(low, high, len(names)).tolist()))
+        try:
+            subject, reference = (bound(circuit, values) for circuit in (pair.subject, pair.reference))
+        except MBQCError:
+            continue
+        result = _check_pair(replace(pair, subject=subject, reference=reference), tolerance, simulate)
+        if not result.passed:
+            return replace(result, witness=result.witness and f"{result.witness} at {values}")
+        distances.append(result.distance or 0.0)
+    return proved(max(distances), "random inputs") if distances else undecided("no values suit the parameters")
+
+
+def bound(circuit: Circuit, values: dict[str, float]) -> Circuit:
+    rotations = tuple(rotation._replace(angle=rotation.angle.bind(values)) for rotation in circuit.rotations)
+    return replace(circuit, rotations=rotations, symbols=())
 
 
 def with_readout_of(subject: Scheme | Circuit, reference: Circuit) -> Scheme | Circuit:

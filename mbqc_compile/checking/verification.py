@@ -10,20 +10,14 @@ import numpy as np
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.checking import fidelity
 from mbqc_compile.checking.agreement import Reference
-from mbqc_compile.checking.exact import (
-    Verification,
-    check_shapes,
-    clifford_frame,
-    exact_check,
-    reduced,
-    source_circuit,
-    with_readout_of,
-)
+from mbqc_compile.checking.exact import DEFAULT_DISTANCE, check_shapes, clifford_frame, exact_check, reduced
+from mbqc_compile.checking.subjects import read_subjects
+from mbqc_compile.checking.verdict import Verification
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.reduction.merging import merge_rotations
 from mbqc_compile.running import jobs
 from mbqc_compile.running.device import Backend
-from mbqc_compile.running.forms import Form, choose_form, runnable
+from mbqc_compile.running.forms import Form, choose_form
 from mbqc_compile.running.registry import resolve
 from mbqc_compile.support.errors import MBQCError, check_integer
 
@@ -57,6 +51,7 @@ def verify(
     corrections: str | None = None,
     reuse: bool | None = None,
     drop_noise: bool = False,
+    tolerance: float = DEFAULT_DISTANCE,
 ) -> Verification:
     """Check a pattern, or a circuit's pattern, against the circuit `against` (by default, against itself).
 
@@ -64,20 +59,13 @@ def verify(
     among random `settings`, and the pattern passes if it is exactly right and the whole interval lies above
     `threshold`; no wrong Clifford has a fidelity above 1/2. Other patterns are judged by their distribution.
     """
-    reference = source_circuit(pattern if against is None else against, drop_noise)
-    subject = with_readout_of(runnable(pattern, drop_noise), reference)
-    if isinstance(subject, Scheme):
-        subject.require_bound("verify")
-    elif subject.is_clifford_unitary:
-        subject = reduced(subject)
-    exact = exact_check(subject, reference)
-    if backend is None or shots == 0 or (exact is not None and reference.outputs == 0):
-        if exact is None:
-            raise MBQCError(
-                "The exact check is for Clifford patterns and small ones, without mid-circuit measurements. "
-                "Name a backend."
-            )
+    subjects = read_subjects(pattern, pattern if against is None else against, drop_noise)
+    subject, reference = subjects.subject, subjects.reference
+    exact = exact_check(subject, reference, tolerance)
+    if backend is None or shots == 0 or (exact.passed and reference.outputs == 0):
         return exact
+    if isinstance(subject, Circuit):
+        subject = reduced(subject) if subject.is_clifford_unitary else merge_rotations(subject, 1e-11)
     jobs.check_sampling(shots, seed)
     if not (0 < confidence < 1 and 0 <= threshold <= 1):
         raise MBQCError("confidence and threshold must lie between 0 and 1.")
@@ -89,11 +77,13 @@ def verify(
         expectations = sample_settings(form, ideal, inputs, device, count, shots // count, seed)
         value, interval = fidelity.estimate(expectations, shots // count, inputs + ideal.wires, confidence)
         passed = min(expectations) == 1 if device.is_ideal else interval[0] > threshold
-        result = Verification(passed, value, interval, "stabilizers")
+        result = Verification(
+            passed, value, interval, "stabilizers", verdict="consistent" if passed else "inconsistent"
+        )
     else:
         expected, form = Reference(reference, shots, seed), choose_form(subject, device, corrections, reuse)
         score, consistent, method = expected.judge(jobs.sample(device, form.plan(), form.sites, shots, seed))
         result = Verification(consistent or (not device.is_ideal and score > threshold), score, None, method)
-    if exact is not None and not exact.passed:
+    if exact.verdict == "refuted":
         return replace(result, passed=False, witness=exact.witness, reason=exact.reason)
     return result if result.passed else replace(result, reason=f"the results on {device.name} are too far off")

@@ -90,8 +90,6 @@ def test_non_clifford_patterns_are_checked_by_their_distribution():
     assert not mbqc.verify(mbqc.compile(other), against=source, seed=1).passed
     assert mbqc.verify(mbqc.compile(other), None, against=source).fidelity == pytest.approx(np.cos(0.25) ** 2)
     assert mbqc.verify(mbqc.compile(other), against=source, seed=1).fidelity < 0.97
-    with pytest.raises(mbqc.MBQCError, match="exact check is for Clifford"):
-        mbqc.verify(stim.Circuit("M 0\nH 0"), None)
 
 
 def test_agreement_is_meaningful_with_far_more_outcomes_than_shots():
