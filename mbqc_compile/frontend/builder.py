@@ -21,6 +21,8 @@ from mbqc_compile.model.readout import UNWRITTEN, Readout
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
+_FLIP, _COPY = Template(1, [(gates.X, 0, 0, 1)]), Template(2, [(gates.CX, 0, 1, 1)])
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -48,7 +50,7 @@ class CircuitBuilder:
         self._templates: list[Template] = []
         self._uses: dict[int, tuple[int, int]] = {}
         self._operands: list[int] = []
-        self.measurements = 0
+        self.measurements = self._spare_wires = 0
 
     def add_array(self, gate_list: Array, measurements: int = 0) -> None:
         """`measurements` counts its MEASURE and RESET rows."""
@@ -67,8 +69,29 @@ class CircuitBuilder:
         self.measurements += 1
         return self.measurements - 1
 
-    def reset(self, q: int) -> None:
-        self.measure(q, gates.RESET)
+    def reset(self, q: int, condition: int = TRUE) -> None:
+        if condition == TRUE:
+            self.measure(q, gates.RESET)
+        else:
+            self.apply(_FLIP, [q], self.measure_if(q, condition))
+
+    def measure_if(self, q: int, condition: int) -> int:
+        """Measure only where the condition holds. The result is a function that is 0 elsewhere."""
+        self.apply(_COPY, [q, self.wires], condition)
+        return self.conditions.result(self._read_spare_wire())
+
+    def as_measurement(self, function: int) -> tuple[int, int]:
+        """A measurement, or UNWRITTEN, and a constant, whose sum modulo 2 is the function."""
+        parity = self.conditions.parity(function)
+        if parity is not None and len(parity[0]) < 2:
+            return next(iter(parity[0]), UNWRITTEN), parity[1]
+        self.apply(_FLIP, [self.wires], function)
+        return self._read_spare_wire(), 0
+
+    def _read_spare_wire(self) -> int:
+        """One wire past the circuit's own is in |0> between uses."""
+        self._spare_wires = 1
+        return self.measure(self.wires, gates.RESET)
 
     def _rotate(self, q: int, rotation: Rotation) -> None:
         self.flat += (gates.ROTATE, q, q, len(self._rotations))
@@ -164,7 +187,9 @@ class CircuitBuilder:
             turning = np.flatnonzero(rows[:, 0] == gates.ROTATE)
             rotations = tuple(map(distinct.__getitem__, rows[turning, 3].tolist()))
             rows[turning, 3] = np.arange(len(turning))
-        return Circuit(self.d, n, n, n, gates.gate_array(rows), rotations, records, readout, symbols)
+        return Circuit(
+            self.d, n + self._spare_wires, n, n, gates.gate_array(rows), rotations, records, readout, symbols
+        )
 
 
 @lru_cache(maxsize=256)

@@ -44,6 +44,7 @@ _EXACT_DECOMPOSITIONS = (
     *(cirq.QuantumFourierTransformGate, cirq.PhaseGradientGate, cirq.HPowGate, cirq.SwapPowGate, cirq.ISwapPowGate),
     *(cirq.PhasedXPowGate, cirq.DiagonalGate),
 )
+_NOT_UNITARY = (cirq.MeasurementGate, cirq.ResetChannel, cirq.StatePreparationChannel)
 _PAULI_OPS = {1: gates.X, 2: gates.Y, 3: gates.Z}
 
 
@@ -104,7 +105,7 @@ class CirqGates:
         wires = len(operation.qubits)
         if (known := self._known(gate, wires)) is not None:
             return known
-        if cirq.is_measurement(operation) or cirq.control_keys(operation):
+        if type(gate) in _NOT_UNITARY or cirq.is_measurement(operation) or cirq.control_keys(operation):
             return None
         most = MOST_QUBITS_OF_A_DENSE_GATE if isinstance(gate, cirq.MatrixGate) else MOST_QUBITS_BY_MATRIX
         matrix = simulated_matrix(operation) if wires <= 2 or self.d**wires <= 2**most else None

@@ -52,6 +52,9 @@ class Conditions:
     def both(self, left: int, right: int) -> int:
         return self.combine(and_, left, right)
 
+    def select(self, condition: int, chosen: int, otherwise: int) -> int:
+        return self.combine(xor, otherwise, self.both(condition, self.combine(xor, chosen, otherwise)))
+
     def equals(self, bits: Sequence[int], value: int) -> int:
         """Whether the bits, least significant first, spell the value."""
         literals = (bit if value >> k & 1 else self.negate(bit) for k, bit in enumerate(bits))

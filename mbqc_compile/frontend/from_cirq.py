@@ -13,14 +13,16 @@ from mbqc_compile.algebra import field
 from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
 from mbqc_compile.frontend.cirq_gates import CirqGates
 from mbqc_compile.frontend.conditions import FALSE, TRUE
+from mbqc_compile.frontend.state_preparation import preparation
+from mbqc_compile.frontend.template import Template
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.model.qudit_gates import GATE_OF_OP
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
 _MOST_BITS_IN_A_CONDITION = 12
+_PLAIN = (cirq.GateOperation, cirq.SingleQubitPauliStringGateOperation)
 
 
 def dimension_of(qudits: Iterable[cirq.Qid]) -> int:
@@ -51,15 +53,22 @@ class _Reader:
         self.gates = CirqGates(self.builder.d, options.tolerance)
         # Each measurement in turn: its key, and (number, whether it is inverted) for each of its qudits.
         self.measured: list[tuple[cirq.MeasurementKey, list[tuple[int, bool]]]] = []
+        self._turns_of_key: dict[cirq.MeasurementKey, list[int]] = {}
+        # The gates are held so that no other object takes their ids.
+        self._of_gate: dict[int, Template] = {}
+        self._held: list[cirq.Gate | None] = []
         self.expanded = 0
 
     def read(self, operations: Iterable[cirq.Operation], condition: int) -> None:
         wire, builder, flat = self.wire, self.builder, self.builder.flat
-        primitives = set(GATE_OF_OP.values()) if condition == TRUE else ()
         for tagged in operations:
-            if type(gate := tagged.gate) in primitives:
+            if type(tagged) in _PLAIN and (template := self._of_gate.get(id(tagged.gate))) is not None:
                 qudits = tagged.qubits
-                flat += (gate.op, wire[qudits[0]], wire[qudits[-1]], gate.weight) if gate.weight else ()
+                if len(template.rows) == 1 and not template.angles and condition == TRUE:
+                    op, a, b, w = template.rows[0]
+                    flat += (op, wire[qudits[a]], wire[qudits[b]], w)
+                else:
+                    builder.apply(template, [wire[qudit] for qudit in qudits], condition)
                 continue
             operation = tagged.untagged
             if isinstance(operation, cirq.ClassicallyControlledOperation):
@@ -71,21 +80,28 @@ class _Reader:
                 self.read(operation.mapped_circuit(deep=True).all_operations(), condition)
             elif (template := self.gates.template(operation)) is not None:
                 builder.apply(template, [wire[qudit] for qudit in operation.qubits], condition)
+                if type(operation) in _PLAIN:
+                    self._of_gate[id(operation.gate)] = template
+                    self._held.append(operation.gate)
             else:
                 self._read_channel(operation, condition)
 
     def _read_channel(self, operation: cirq.Operation, condition: int) -> None:
         gate, wires = operation.gate, [self.wire[qudit] for qudit in operation.qubits]
-        if isinstance(gate, cirq.MeasurementGate | cirq.ResetChannel) and condition != TRUE:
+        if isinstance(gate, cirq.MeasurementGate) and condition != TRUE:
             raise MBQCError(f"{operation} is classically controlled, which no pattern expresses. Move it out.")
         if isinstance(gate, cirq.MeasurementGate):
             if gate.confusion_map:
                 self.options.refuse_noise(f"The confusion map of {operation}")
             if self.builder.d != 2 and any(gate.invert_mask):
                 raise MBQCError(f"{operation} has an invert mask, which is for qubits. Remove it.")
+            self._turns_of_key.setdefault(gate.mkey, []).append(len(self.measured))
             self.measured.append((gate.mkey, list(zip(map(self.builder.measure, wires), gate.full_invert_mask()))))
-        elif isinstance(gate, cirq.ResetChannel):
-            self.builder.reset(wires[0])
+        elif isinstance(gate, cirq.ResetChannel | cirq.StatePreparationChannel):
+            for q in wires:
+                self.builder.reset(q, condition)
+            if isinstance(gate, cirq.StatePreparationChannel):
+                self.builder.apply(preparation(gate.state, self.options.tolerance), wires, condition)
         elif (parts := cirq.decompose_once(operation, None)) is not None:
             self.read(parts, condition)
         elif cirq.has_kraus(operation) and not cirq.has_unitary(operation) and not cirq.is_measurement(operation):
@@ -95,15 +111,14 @@ class _Reader:
 
     def _holds(self, control: cirq.Condition) -> int:
         conditions = self.builder.conditions
-        history = [(key, bits) for key, bits in self.measured if key in control.keys]
-        for key in set(control.keys) - {key for key, _ in history}:
-            raise MBQCError(f"The control {control} uses the key '{key}' before it is measured. Measure it first.")
-        if not isinstance(control, cirq.KeyCondition | cirq.BitMaskKeyCondition):
-            history = list(dict(history).items())
-        elif -len(history) <= control.index < len(history):
-            history = [history[control.index]]
-        else:
+        for key in control.keys:
+            if key not in self._turns_of_key:
+                raise MBQCError(f"The control {control} uses the key '{key}' before it is measured. Measure it first.")
+        turns = [self._turns_of_key[key] for key in dict.fromkeys(control.keys)]
+        index = control.index if isinstance(control, cirq.KeyCondition | cirq.BitMaskKeyCondition) else -1
+        if not all(-len(of_key) <= index < len(of_key) for of_key in turns):
             raise MBQCError(f"The control {control} refers to a measurement that has not happened.")
+        history = [self.measured[of_key[index]] for of_key in turns]
         bits = [conditions.result(*bit) for _, measurement in history for bit in measurement]
         if isinstance(control, cirq.KeyCondition):
             return conditions.negate(conditions.equals(bits, 0))

@@ -12,32 +12,25 @@ from qiskit.circuit.classical import expr
 
 from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
 from mbqc_compile.frontend.conditions import FALSE, TRUE
-from mbqc_compile.frontend.qiskit_conditions import QiskitConditions, constant_bits
+from mbqc_compile.frontend.qiskit_bits import ClassicalBits, readout_runs
+from mbqc_compile.frontend.qiskit_conditions import QiskitConditions
 from mbqc_compile.frontend.qiskit_gates import QiskitGates
 from mbqc_compile.frontend.qiskit_standard import PRIMITIVES
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.model.readout import UNWRITTEN, Readout
 from mbqc_compile.support.errors import MBQCError
+
+__all__ = ["measures_and_resets", "read_qiskit", "readout_runs"]
 
 _NOISE = ("kraus", "quantum_channel", "roerror", "superop", "quantum_error")
 _REMEDIES = {
     "while_loop": "A pattern has a fixed size, so unroll the while loop into if blocks.",
     "break_loop": "A pattern has a fixed size, so use an if block.",
     "continue_loop": "A pattern has a fixed size, so use an if block.",
-    "store": "Store the expression in a variable, not in bits, or put it into the conditions that use it.",
 }
 # IBM's instructions as (measures, resets). A saved circuit keeps their names but not their classes.
 _IBM_CLASSES = {"MidCircuitMeasure": (True, False), "MidCircuitReset": (False, True), "MeasureReset": (True, True)}
 _IBM_NAMES = re.compile(r"(measure|reset|measure_reset)_\d+|measure_reset")
-
-
-def readout_runs(circuit: QuantumCircuit) -> list[tuple[str, list[Clbit]]]:
-    """The registers, and then a nameless one for the bits that are in none."""
-    runs = [(register.name, list(register)) for register in circuit.cregs]
-    registered = {bit for _, bits in runs for bit in bits}
-    loose = [bit for bit in circuit.clbits if bit not in registered]
-    return runs + [("", loose)] * bool(loose)
 
 
 def _symbol(parameter: Any) -> Symbol:
@@ -78,8 +71,8 @@ class _Reader:
     def __init__(self, circuit: QuantumCircuit, options: ReadOptions) -> None:
         self.options, self.top = options, circuit
         self.builder, self.gates = CircuitBuilder(circuit.num_qubits), QiskitGates(options.tolerance)
-        self.written = [UNWRITTEN] * circuit.num_clbits
-        self.variables: dict[expr.Var, list[int]] = {}
+        self.bits = ClassicalBits(self.builder, circuit.num_clbits)
+        self.variables: dict[tuple[expr.Var, int], int] = {}
         self.size_is_checked = False
 
     def read(self, circuit: QuantumCircuit, wires: list[int], bits: list[int], condition: int) -> None:
@@ -98,13 +91,11 @@ class _Reader:
     def _read_item(self, item: Any, wires: list[int], bit: dict[Clbit, int], condition: int) -> None:
         operation, bits = item.operation, [bit[clbit] for clbit in item.clbits]
         measures, resets = measures_and_resets(operation)
+        if measures:
+            self.bits.measure(bits[0], wires[0], condition)
+        if resets:
+            self.builder.reset(wires[0], condition)
         if measures or resets:
-            if condition != TRUE:
-                raise MBQCError(f"The '{item.name}' on qubit {wires[0]} is inside an if block. Move it out.")
-            if measures:
-                self.written[bits[0]] = self.builder.measure(wires[0])
-            if resets:
-                self.builder.reset(wires[0])
             return
         if not self.size_is_checked and item.name != "barrier":
             self.gates.check_size(self.top)
@@ -113,8 +104,8 @@ class _Reader:
             for body, holds in self._bodies(operation, bit):
                 if (both := self.builder.conditions.both(condition, holds)) != FALSE:
                     self.read(body, wires, bits, both)
-        elif isinstance(operation, Store) and getattr(operation.lvalue, "standalone", False):
-            self._expressions(bit).store(operation.lvalue, operation.rvalue, condition)
+        elif isinstance(operation, Store):
+            self._store(operation, bit, condition)
         elif item.name in _NOISE and not hasattr(operation, "control"):
             self.options.refuse_noise(f"The instruction '{item.name}' on qubits {wires}")
         elif (template := self.gates.template(item)) is not None:
@@ -126,11 +117,15 @@ class _Reader:
             raise MBQCError(f"Cannot compile '{item.name}' on qubits {wires}. {remedy}")
 
     def _expressions(self, bit: dict[Clbit, int]) -> QiskitConditions:
-        def value_of(clbit: Clbit) -> int:
-            measurement = self.written[bit[clbit]]
-            return FALSE if measurement == UNWRITTEN else self.builder.conditions.result(measurement)
+        return QiskitConditions(self.builder.conditions, lambda clbit: self.bits.value(bit[clbit]), self.variables)
 
-        return QiskitConditions(self.builder.conditions, value_of, self.variables)
+    def _store(self, store: Store, bit: dict[Clbit, int], condition: int) -> None:
+        expressions = self._expressions(bit)
+        for place, new in zip(expressions.place(store.lvalue), expressions.bits(store.rvalue)):
+            if isinstance(place, Clbit):
+                self.bits.store(bit[place], new, condition)
+            else:
+                self.variables[place] = self.builder.conditions.select(condition, new, self.variables.get(place, FALSE))
 
     def _bodies(self, operation: Any, bit: dict[Clbit, int]) -> Any:
         """Each block of a control-flow operation, with the condition under which it runs."""
@@ -151,7 +146,7 @@ class _Reader:
             is_used = not isinstance(index, expr.Var) and index in body.parameters
             for value in values:
                 if isinstance(index, expr.Var):
-                    self.variables[index] = constant_bits(value, index.type.width)
+                    self.variables |= {(index, k): int(value) >> k & 1 for k in range(index.type.width)}
                 yield _unshared(body).assign_parameters({index: value}) if is_used else body, TRUE
         else:
             yield operation.blocks[0], TRUE
@@ -160,7 +155,4 @@ class _Reader:
 def read_qiskit(circuit: QuantumCircuit, options: ReadOptions) -> Circuit:
     reader = _Reader(circuit, options)
     reader.read(circuit, list(range(circuit.num_qubits)), list(range(circuit.num_clbits)), TRUE)
-    runs, written = readout_runs(circuit), dict(zip(circuit.clbits, reader.written))
-    sources = tuple(written[bit] for _, bits in runs for bit in bits)
-    readout = Readout("qiskit", tuple((name, len(bits)) for name, bits in runs), sources, (0,) * len(sources))
-    return reader.builder.finish(readout, tuple(map(_symbol, circuit.parameters)))
+    return reader.builder.finish(reader.bits.readout(circuit), tuple(map(_symbol, circuit.parameters)))

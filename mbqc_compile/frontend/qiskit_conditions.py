@@ -18,7 +18,7 @@ _BITWISE = {"BIT_AND": and_, "LOGIC_AND": and_, "BIT_OR": or_, "LOGIC_OR": or_, 
 _ARITHMETIC = {"ADD": add, "SUB": sub, "MUL": mul, "DIV": floordiv}
 
 
-def constant_bits(value: int, width: int) -> list[int]:
+def _spelled(value: int, width: int) -> list[int]:
     return [int(value) >> k & 1 for k in range(width)]
 
 
@@ -28,18 +28,22 @@ def _constant(bits: list[int]) -> int | None:
 
 
 class QiskitConditions:
-    """`value_of` gives the function that a classical bit holds at this point, and `variables` those of a variable."""
+    """`value_of` gives the function that a classical bit holds at this point, and `variables` that of a variable's bit."""
 
     def __init__(
-        self, conditions: Conditions, value_of: Callable[[Clbit], int], variables: dict[expr.Var, list[int]]
+        self, conditions: Conditions, value_of: Callable[[Clbit], int], variables: dict[tuple[expr.Var, int], int]
     ) -> None:
         self.conditions, self.value_of, self.variables = conditions, value_of, variables
 
-    def store(self, variable: expr.Var, value: expr.Expr, condition: int) -> None:
-        """Give a variable the value where the condition holds."""
-        combine, new = self.conditions.combine, self.bits(value)
-        pairs = zip(self.variables.get(variable, new), new)
-        self.variables[variable] = [combine(xor, a, combine(and_, condition, combine(xor, a, b))) for a, b in pairs]
+    def place(self, node: Any) -> list[Clbit | tuple[expr.Var, int]]:
+        """What a store writes to, least significant first: classical bits, or (variable, index)."""
+        if isinstance(node, expr.Index) and (index := _constant(self.bits(node.index))) is not None:
+            return self.place(node.target)[index : index + 1]
+        if not isinstance(node, expr.Var) or not isinstance(node.type, types.Bool | types.Uint):
+            raise _unsupported(node)
+        if node.standalone:
+            return [(node, k) for k in range(getattr(node.type, "width", 1))]
+        return [node.var] if isinstance(node.var, Clbit) else list(node.var)
 
     def holds(self, condition: Any) -> int:
         if isinstance(condition, tuple):
@@ -55,11 +59,11 @@ class QiskitConditions:
             raise _unsupported(node)
         width = getattr(node.type, "width", 1)
         if isinstance(node, expr.Value):
-            return constant_bits(node.value, width)
+            return _spelled(node.value, width)
         if isinstance(node, expr.Var) and not node.standalone:
             return self.bits(node.var)
-        if isinstance(node, expr.Var) and node in self.variables:
-            return self.variables[node]
+        if isinstance(node, expr.Var) and all((node, k) in self.variables for k in range(width)):
+            return [self.variables[node, k] for k in range(width)]
         if isinstance(node, expr.Cast) and isinstance(node.type, types.Bool):
             return [conditions.negate(conditions.equals(self.bits(node.operand), 0))]
         if isinstance(node, expr.Cast):
@@ -77,7 +81,7 @@ class QiskitConditions:
         right = self.bits(node.right)
         first, second = _constant(left), _constant(right)
         if name in _ARITHMETIC and first is not None and second is not None and (second or name != "DIV"):
-            return constant_bits(_ARITHMETIC[name](first, second), width)
+            return _spelled(_ARITHMETIC[name](first, second), width)
         if name.startswith("SHIFT") and second is not None:
             padding = [FALSE] * min(width, second)
             return (padding + left)[:width] if name == "SHIFT_LEFT" else (left + padding)[-width:]

@@ -5,6 +5,7 @@ Iterating over Stim's instruction objects would cost more than the whole compila
 
 from __future__ import annotations
 
+import re
 from functools import cache
 
 import numpy as np
@@ -19,6 +20,8 @@ _PRIMITIVES = {
     **{"CX": (gates.CX, 1), "CZ": (gates.CZ, 1), "SWAP": (gates.SWAP, 1)},
 }
 _SLOTS = 1 << 12
+# One line, and those after it that are surely no gates.
+_OTHER_LINES = re.compile(rb".*\n(?:(?:DETECTOR|QUBIT_COORDS).*\n)*")
 _NEWLINE, _SPACE, _DIGIT_0 = b"\n 0"
 
 
@@ -112,7 +115,7 @@ def scan(text: bytes) -> list[Array | str]:
         pieces += [space[:count]] * (count > 0)
         space = np.empty((2 * len(space) + len(text) // 4, 4), np.int32) if is_full else space[count:]
         if not is_full and start < len(text):
-            end = text.index(b"\n", start)
-            pieces.append(text[start:end].decode())
-            start = end + 1
+            end = _OTHER_LINES.match(text, start).end()  # type: ignore[union-attr]
+            pieces += text[start : end - 1].decode().split("\n")
+            start = end
     return pieces
