@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.model.angles import Rotation
+from mbqc_compile.model.angles import Rotation, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import UNWRITTEN, Readout
 from mbqc_compile.pipeline.optimizing import output_permutation
@@ -135,6 +135,7 @@ def deferred(circuit: Circuit) -> Circuit:
     records: dict[int, int] = {}
     rows: list[gates.Gate] = []
     rotations: list[Rotation] = []
+    used = controlling_records(circuit.rotations) | {source - outputs for source in circuit.readout.sources}
 
     def current(q: int) -> int:
         if q not in wire:
@@ -148,7 +149,7 @@ def deferred(circuit: Circuit) -> Circuit:
         elif op == gates.RESET:
             records[w] = current(a)
             del wire[a]
-            if a - outputs in records and a - outputs != w and outputs + w not in circuit.readout.sources:
+            if a - outputs in records and a - outputs != w and w not in used:
                 # A pattern's circuit closes the wire of a record that it has read already. Erase that copy.
                 rows.append((gates.CX, records[a - outputs], records[w], 1))
         elif op != gates.ROTATE:

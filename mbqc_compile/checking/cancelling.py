@@ -18,7 +18,7 @@ _LAST_DIGITS = 1e-14
 def leftovers(subject: Circuit, reference: Circuit, inputs: int) -> Iterator[Leftover]:
     """The subject and then the reference's inverse, as each method leaves it. Only the first `inputs` wires are open.
 
-    Each is that same map on the open inputs, to within its `error`. A method succeeds if it leaves no rotation.
+    Each is that same map, or its inverse, on the open inputs, to within its `error`. A method succeeds if it leaves no rotation.
     """
     mine, theirs = merge_rotations(subject, _LAST_DIGITS), merge_rotations(inverse(reference), _LAST_DIGITS)
     merged = Leftover(merge_rotations(joined(mine, theirs), _LAST_DIGITS))
@@ -29,8 +29,10 @@ def leftovers(subject: Circuit, reference: Circuit, inputs: int) -> Iterator[Lef
         return
     if (by_sets := cancel_commuting_sets(mine, theirs)) is not None:
         yield by_sets
-    if (by_blocks := cancel_by_blocks(subject, theirs)) is not None:
-        yield by_blocks
+    # A transpiler merges some rotations and not others, and it may be the reference that it has worked on.
+    for peeled, other in ((subject, theirs), (subject, inverse(reference)), (reference, inverse(mine))):
+        if (by_blocks := cancel_by_blocks(peeled, other)) is not None:
+            yield by_blocks
 
 
 def _merge_on_inputs(leftover: Leftover, inputs: int) -> bool:

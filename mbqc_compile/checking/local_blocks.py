@@ -179,10 +179,14 @@ class _Peeler:
         return rest
 
     def _diagonalised(self, block: Array, wires: Wires) -> Array:
-        """Jacobi's method finds the rotations that the leftover did not have."""
+        """Find the rotations that the leftover did not have: T gates where they help, else by Jacobi's method."""
         for _ in range(_MOST_JACOBI_STEPS):
             if (mixing := _mixing(block)).max() <= ROUNDING:
                 break
+            mixed = [(_mixing(block @ _givens(plane, math.pi / 4)) > SMALL).sum() for plane in _PLANES]
+            if min(mixed) < (mixing > SMALL).sum():
+                block = self._move(block, wires, _PLANES[int(np.argmin(mixed))], -math.pi / 4)
+                continue
             i, j = plane = _PLANES[int(mixing.argmax())]
             u, v = block[:3, i], block[:3, j]
             radians = math.remainder(math.atan2(-2 * u @ v, u @ u - v @ v), math.pi) / 2
