@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -24,8 +24,12 @@ from mbqc_compile.support.sdks import is_instance
 
 if TYPE_CHECKING:
     import networkx
+    from numpy.typing import ArrayLike
 
 Vertices = Iterable[Hashable]
+# A Mapping's key type must match exactly, so arguments keyed by the user's own labels are generic in it.
+Vertex = TypeVar("Vertex", bound=Hashable)
+Outcomes = Mapping[Any, int] | Sequence[int] | Array
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -34,16 +38,26 @@ class Graph:
 
     Vertices are the row numbers of `matrix` unless the graph has labels, which survive every operation.
 
-    >>> wire = Graph.from_edges([("in", "a"), ("a", "b"), ("b", "out")], inputs=["in"], outputs=["out"])
-    >>> wire.remove(["a", "b"]).edges
-    (('in', 'out', 1),)
+    Args:
+        matrix: The symmetric adjacency matrix, dense or SciPy sparse, or a networkx graph. Its diagonal holds the
+            self-links: for qubits, weight k is the gate S^k.
+        d: The dimension of each qudit, a prime.
+        inputs: The vertices that take the input state, in the order of its qudits. The others start in |+>.
+        outputs: The vertices that are not measured. A vertex may be both an input and an output.
+        labels: A name for each row.
+
+    >>> pair = Graph([[0, 2], [2, 1]], d=3, inputs=["a"], outputs=["b"], labels=["a", "b"])
+    >>> pair.d, pair.vertices, pair.inputs, pair.measuring, pair.outputs
+    (3, ('a', 'b'), ('a',), (), ('b',))
+    >>> pair.edges, pair.matrix.tolist()
+    ((('a', 'b', 2), ('b', 'b', 1)), [[0, 2], [2, 1]])
     """
 
     _scheme: Scheme
 
     def __init__(
         self,
-        matrix: Any,
+        matrix: ArrayLike | networkx.Graph,
         d: int = 2,
         inputs: Vertices = (),
         outputs: Vertices = (),
@@ -60,14 +74,22 @@ class Graph:
     @classmethod
     def from_edges(
         cls,
-        edges: Iterable[Any],
+        edges: Iterable[Sequence[Hashable]] | Array,
         d: int = 2,
         inputs: Vertices = (),
         outputs: Vertices = (),
         *,
         vertices: Vertices | None = None,
     ) -> Graph:
-        """From (u, v) or (u, v, weight) tuples. `vertices` fixes their order and can add isolated ones."""
+        """The graph with these edges. The other arguments are those of `Graph`.
+
+        Args:
+            edges: (u, v) or (u, v, weight) tuples. Repeated edges add up, and (v, v) is a self-link.
+            vertices: All the vertices, which fixes their order and can add isolated ones.
+
+        >>> Graph.from_edges([("in", "a"), ("a", "out", 2)], d=3, inputs=["in"], outputs=["out"])
+        <Graph d=3: 1 inputs, 1 measuring, 1 outputs, 2 edges>
+        """
         d, inputs, outputs = field.check_prime(d), list(inputs), list(outputs)
         triples = [_edge(edge) for edge in edges]
         if vertices is None:
@@ -82,13 +104,22 @@ class Graph:
 
     @classmethod
     def from_networkx(cls, graph: networkx.Graph, d: int = 2, inputs: Vertices = (), outputs: Vertices = ()) -> Graph:
-        """Nodes become labels, and the edge attribute "weight" (1 if absent) the weight."""
+        """The graph whose labels are a networkx graph's nodes. The other arguments are those of `Graph`.
+
+        Args:
+            graph: An undirected graph. The edge attribute "weight" is the weight, or 1 if absent.
+
+        >>> import networkx
+        >>> Graph.from_networkx(networkx.path_graph("abc"), inputs=["a"], outputs=["c"]).measuring
+        ('b',)
+        """
         if not is_instance(graph, "networkx", "Graph") or graph.is_directed():
             raise MBQCError("Expected an undirected networkx graph. Convert a directed one with to_undirected().")
         return cls.from_edges(graph.edges(data="weight", default=1), d, inputs, outputs, vertices=graph.nodes)
 
     @property
     def d(self) -> int:
+        """The dimension of each qudit: 2 for qubits."""
         return self._scheme.d
 
     @cached_property
@@ -99,18 +130,22 @@ class Graph:
 
     @property
     def vertices(self) -> tuple[Hashable, ...]:
+        """The labels, or else the numbers from 0."""
         return self._scheme.names(range(self._scheme.size))
 
     @property
     def inputs(self) -> tuple[Hashable, ...]:
+        """The vertices that take the input state, in the order of its qudits."""
         return self._scheme.names(self._scheme.inputs)
 
     @property
     def outputs(self) -> tuple[Hashable, ...]:
+        """The vertices that are left with the result, in the order of its qudits."""
         return self._scheme.names(self._scheme.outputs)
 
     @property
     def measuring(self) -> tuple[Hashable, ...]:
+        """The vertices that are neither inputs nor outputs."""
         return self._scheme.names(self._scheme.removable)
 
     @property
@@ -124,10 +159,20 @@ class Graph:
         )
 
     def check_basic(self) -> None:
-        """Raise NotBasicError, which names the vertices of a kernel vector, unless the graph is basic."""
+        """Raise NotBasicError, which names the vertices of a kernel vector, unless the graph is basic.
+
+        >>> Graph.from_edges([(0, 1), (0, 2)], inputs=[0], outputs=[2]).check_basic()  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        mbqc_compile.support.errors.NotBasicError: The graph is not basic: measuring the vertices [1] reads the ...
+        """
         check_basic(self._scheme)
 
     def is_basic(self) -> bool:
+        """Whether X and Z gates on the outputs can undo any outcomes of measuring the other vertices in X.
+
+        >>> [Graph.from_edges([(0, 1), (v, 2)], inputs=[0], outputs=[2]).is_basic() for v in (1, 0)]
+        [True, False]
+        """
         try:
             self.check_basic()
         except NotBasicError:
@@ -136,13 +181,23 @@ class Graph:
 
     @property
     def byproducts(self) -> Byproducts:
-        """The compensating map Θ for measuring the inputs and the measuring vertices in X."""
+        """The compensating map Θ for measuring the inputs and the measuring vertices in X.
+
+        >>> Graph.from_edges([(0, 1)], d=3, inputs=[0], outputs=[1]).byproducts({0: 2})
+        Weyl(p=(0,), q=(2,), d=3, phase=0)
+        """
         return byproducts_of(self._scheme)
 
     def remove(self, vertices: Vertices) -> Graph:
         """The Schur complement of a removable or pre-removable set.
 
-        An output in the set stays, and the new graph's map is the old one followed by F on that output.
+        Args:
+            vertices: The set, with no input in it. An output in it stays, and the new graph's map is the old one
+                followed by F on that output.
+
+        >>> wire = Graph.from_edges([("in", "a"), ("a", "b"), ("b", "out")], inputs=["in"], outputs=["out"])
+        >>> wire.remove(["a", "b"]).edges
+        (('in', 'out', 1),)
         """
         scheme = self._scheme
         chosen = scheme.numbers(vertices, "vertices to remove")
@@ -160,8 +215,15 @@ class Graph:
         smaller = Scheme.plain(Network.from_matrix(matrix, self.d), *roles)
         return graph_of(replace(smaller, labels=scheme.labels_of(kept)))
 
-    def encoding_operator(self, outcomes: Any = None) -> Array:
-        """The paper's u_[Γ|p] as a dense matrix, for outcomes as `byproducts` takes them (default all 0)."""
+    def encoding_operator(self, outcomes: Outcomes | None = None) -> Array:
+        """The paper's u_[Γ|p]: the dense matrix from the inputs to the outputs, before any correction.
+
+        Args:
+            outcomes: A dict of the outcomes that are not 0, or a list with one for each vertex but the outputs.
+
+        >>> Graph.from_edges([(0, 1)], inputs=[0], outputs=[1]).encoding_operator({0: 1}).real.round(2).tolist()
+        [[0.71, -0.71], [0.71, 0.71]]
+        """
         scheme, d = self._scheme, self.d
         measured = scheme.first_round
         p = outcome_vector({} if outcomes is None else outcomes, scheme.names(measured)) % d
@@ -173,6 +235,12 @@ class Graph:
         return summed / np.sqrt(d) ** (scheme.size - len(scheme.inputs))
 
     def to_networkx(self) -> networkx.Graph:
+        """The same graph in networkx, with `weight` on the edges, and `d`, `inputs` and `outputs` on the whole.
+
+        >>> view = Graph.from_edges([("a", "b", 2)], d=3, outputs=["b"]).to_networkx()
+        >>> view.edges["a", "b"], view.graph
+        ({'weight': 2}, {'d': 3, 'inputs': (), 'outputs': ('b',)})
+        """
         import networkx
 
         view = networkx.Graph(d=self.d, inputs=self.inputs, outputs=self.outputs)

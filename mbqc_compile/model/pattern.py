@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -19,8 +19,9 @@ from mbqc_compile.model import saved_format, schedule
 from mbqc_compile.model.angles import Rotation, Symbol
 from mbqc_compile.model.bases import PlaneBasis, as_pauli_measurements, basis_list, parse_basis, to_rotation
 from mbqc_compile.model.byproducts import Byproducts, byproducts_of
+from mbqc_compile.model.dependencies import Dependencies, Domains
 from mbqc_compile.model.gate_names import named_word, parse_word
-from mbqc_compile.model.graph import Graph, graph_of
+from mbqc_compile.model.graph import Graph, Outcomes, Vertex, graph_of
 from mbqc_compile.model.placement import positions
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.support.errors import MBQCError, listing
@@ -28,12 +29,27 @@ from mbqc_compile.support.files import PathLike, write_atomically
 
 if TYPE_CHECKING:
     import networkx
+    import sympy
     from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
+    from qiskit.circuit import Parameter, ParameterVector
+
+Key = TypeVar("Key", bound="str | sympy.Symbol | Parameter | ParameterVector")
 
 
 @dataclass(frozen=True)
 class Stats:
-    """What a pattern costs. Self-links are single-qudit gates, and count neither as edges nor in a degree."""
+    """What a pattern costs. Self-links are single-qudit gates, and count neither as edges nor in a degree.
+
+    Attributes:
+        vertices: The qudits of the graph state.
+        edges: Its controlled-Z gates.
+        max_degree: The most neighbours that one vertex has.
+        live_qubits: The qudits needed at once when measured ones are reused.
+        entangling_depth: The layers of controlled-Z gates that prepare the whole graph.
+        rounds: The groups of measurements, of which each waits for the one before.
+        non_pauli: The measurements at an angle that is no multiple of π/2.
+    """
 
     vertices: int
     edges: int
@@ -48,9 +64,19 @@ class Stats:
 class Pattern:
     """A one-way computation: a graph, a basis for each vertex but the outputs, and gates on the outputs.
 
+    Args:
+        graph: The graph, with its inputs and outputs.
+        bases: A basis for each measured vertex that is not measured in "X": "Y", "Z", "Y2" for the y-type basis
+            of weight 2 (and so on), or a `PlaneBasis`.
+        output_gates: Gates for some outputs, as (name, power) pairs in time order. The names are "F" (the Fourier
+            transform, H), "S", "X", "Z" and "MUL", and for qubits also "Y" and "SX".
+
     >>> wire = Graph.from_edges([(0, 1), (1, 2)], inputs=[0], outputs=[2])
-    >>> dict(Pattern(wire, bases={1: "Y"}).bases)
-    {0: 'X', 1: 'Y'}
+    >>> pattern = Pattern(wire, {1: "Y"}, output_gates={2: [("S", 1)]})
+    >>> dict(pattern.bases), pattern.output_gates
+    ({0: 'X', 1: 'Y'}, {2: (('S', 1),)})
+    >>> pattern.d, pattern.inputs, pattern.outputs, pattern.graph == wire
+    (2, (0,), (2,), True)
     """
 
     _scheme: Scheme
@@ -58,9 +84,9 @@ class Pattern:
     def __init__(
         self,
         graph: Graph,
-        bases: Mapping[Any, str | PlaneBasis] | None = None,
+        bases: Mapping[Vertex, str | PlaneBasis] | None = None,
         *,
-        output_gates: Mapping[Any, Iterable[tuple[str, int]]] | None = None,
+        output_gates: Mapping[Vertex, Iterable[tuple[str, int]]] | None = None,
     ) -> None:
         if not isinstance(graph, Graph):
             raise MBQCError(f"A Pattern needs a Graph, not a {type(graph).__name__}. Wrap it in Graph(...).")
@@ -71,18 +97,22 @@ class Pattern:
 
     @cached_property
     def graph(self) -> Graph:
+        """The graph alone, without the bases and the output gates."""
         return graph_of(self._scheme)
 
     @property
     def d(self) -> int:
+        """The dimension of each qudit: 2 for qubits."""
         return self._scheme.d
 
     @property
     def inputs(self) -> tuple[Hashable, ...]:
+        """The vertices that take the input state, in the order of its qudits."""
         return self.graph.inputs
 
     @property
     def outputs(self) -> tuple[Hashable, ...]:
+        """The vertices that are left with the result, in the order of its qudits."""
         return self.graph.outputs
 
     @cached_property
@@ -104,16 +134,59 @@ class Pattern:
 
     @property
     def byproducts(self) -> Byproducts:
-        """What the outcomes leave on the outputs, after the output gates."""
+        """What the outcomes leave on the outputs, after the output gates.
+
+        >>> wire = Pattern(Graph.from_edges([(0, 1), (1, 2)], inputs=[0], outputs=[2]))
+        >>> print(wire.byproducts({0: 1}), wire.byproducts({1: 1}))
+        +Z +X
+        """
         return byproducts_of(self._scheme)
+
+    @cached_property
+    def dependencies(self) -> Mapping[Hashable, Domains]:
+        """For each vertex, the sets `x` and `z` of the vertices whose outcomes decide its X and its Z correction.
+
+        A qubit gets that gate if the outcomes in the set add up to an odd number: just before it is measured, or
+        for an output after its gates. A Pauli measurement waits for nothing. For d > 2, `byproducts` has the powers.
+
+        >>> wire = Graph.from_edges([("in", "a"), ("a", "out")], inputs=["in"], outputs=["out"])
+        >>> found = Pattern(wire, {"a": PlaneBasis("XY", 0.3)}).dependencies
+        >>> found["a"].x, found["out"]
+        (frozenset({'in'}), Domains(x=frozenset({'a'}), z=frozenset({'in'})))
+        """
+        self.check_flow()
+        return Dependencies(self._scheme)
+
+    def check_flow(self) -> None:
+        """Raise an `MBQCError` that names the vertices at fault, unless every outcome can be corrected.
+
+        For qubits that is when `find_flow` gives None.
+
+        >>> fork = Graph.from_edges([("in", "a"), ("in", "out")], inputs=["in"], outputs=["out"])
+        >>> Pattern(fork, {"a": "Y"}).check_flow()
+        >>> Pattern(fork, {"a": PlaneBasis("XY", 0.3)}).check_flow()  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        mbqc_compile.support.errors.NotBasicError: The graph is not basic: measuring the vertices ['a'] reads the ...
+        """
+        byproducts_of(self._scheme)
 
     @property
     def rounds(self) -> tuple[tuple[Hashable, ...], ...]:
-        """The measured vertices, each in the earliest round in which its basis is known."""
+        """The measured vertices, each in the earliest round in which its basis is known.
+
+        >>> wire = Graph.from_edges([(0, 1), (1, 2), (2, 3)], inputs=[0], outputs=[3])
+        >>> Pattern(wire, {1: PlaneBasis("XY", 0.3)}).rounds
+        ((0, 2), (1,))
+        """
         return tuple(map(self._scheme.names, schedule.rounds(self._scheme)))
 
     @cached_property
     def stats(self) -> Stats:
+        """What the pattern costs.
+
+        >>> Pattern(Graph.from_edges([(0, 1), (1, 2)], inputs=[0], outputs=[2])).stats
+        Stats(vertices=3, edges=2, max_degree=2, live_qubits=2, entangling_depth=2, rounds=1, non_pauli=0)
+        """
         scheme, network = self._scheme, self._scheme.network
         return Stats(
             vertices=scheme.size,
@@ -127,10 +200,21 @@ class Pattern:
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters that `bind` takes."""
         return tuple(symbol.name for symbol in self._scheme.symbols)
 
-    def bind(self, values: Mapping[Any, float]) -> Pattern:
-        """Give values to some or all parameters, keyed by name, Qiskit parameter or vector, or symbol."""
+    def bind(self, values: Mapping[Key, float | ArrayLike]) -> Pattern:
+        """The pattern with values for some or all of its parameters.
+
+        Args:
+            values: Numbers, keyed by name, Qiskit parameter or SymPy symbol, or a list for a Qiskit `ParameterVector`.
+
+        >>> import sympy
+        >>> pair = Graph.from_edges([(0, 1)], inputs=[0], outputs=[1])
+        >>> pattern = Pattern(pair, {0: PlaneBasis("XY", sympy.Symbol("t"))})
+        >>> pattern.parameters, pattern.bind({"t": 0.5}).bases[0].angle, pattern.bind({"t": math.pi / 2}).bases[0]
+        (('t',), 0.5, 'Y')
+        """
         scheme, named = self._scheme, _named_values(values)
         if unknown := named.keys() - set(self.parameters):
             raise MBQCError(f"No parameter {listing(unknown)}. The pattern has [{listing(self.parameters)}].")
@@ -139,13 +223,50 @@ class Pattern:
         return pattern_of(replace(scheme, rotations=rotations, symbols=symbols))
 
     def to_matrix(self) -> Array:
-        """The isometry, up to a global phase, with the first listed qudit most significant."""
+        """The isometry, up to a global phase, with the first listed qudit most significant.
+
+        >>> abs(Pattern(Graph.from_edges([(0, 1), (1, 2)], inputs=[0], outputs=[2])).to_matrix()).round(9).tolist()
+        [[1.0, 0.0], [0.0, 1.0]]
+        """
         from mbqc_compile.reduction.dense import dense_map
 
         return dense_map(self._scheme)
 
+    def simulate(
+        self,
+        state: ArrayLike | None = None,
+        outcomes: Outcomes | None = None,
+        seed: int | np.random.Generator | None = None,
+        *,
+        correct: bool = True,
+    ) -> Array:
+        """The unit vector that the outputs end in, up to a global phase, with the first one most significant.
+
+        A circuit's mid-circuit measurements collapse the state, and its final ones are left out.
+
+        Args:
+            state: The amplitudes of the inputs, in the same order. By default each input is in |0>.
+            outcomes: A dict from some measured vertices to their outcomes, or a list in the order of
+                `byproducts.vertices`. Those not given are drawn by the Born rule.
+            seed: Makes the drawn outcomes repeatable.
+            correct: If False, no basis is adapted and no byproduct is undone, so the pattern needs no flow.
+
+        >>> wire = Pattern(Graph.from_edges([(0, 1), (1, 2)], inputs=[0], outputs=[2]))
+        >>> abs(wire.simulate([0.6, 0.8])).round(9).tolist()
+        [0.6, 0.8]
+        >>> abs(wire.simulate([0.6, 0.8], {0: 0, 1: 1}, correct=False)).round(9).tolist()
+        [0.8, 0.6]
+        """
+        from mbqc_compile.reduction.simulation import simulate
+
+        return simulate(self._scheme, state, outcomes, seed, bool(correct))
+
     def to_networkx(self) -> networkx.Graph:
-        """Nodes have `basis` (None at outputs) and `pos`, as (row, column); edges have `weight`."""
+        """The graph, whose nodes have `basis` (None at outputs) and `pos`, as (row, column), and edges `weight`.
+
+        >>> Pattern(Graph.from_edges([(0, 1)], inputs=[0], outputs=[1])).to_networkx().nodes[0]
+        {'basis': 'X', 'pos': (0, 0)}
+        """
         view = self.graph.to_networkx()
         places = positions(self._scheme).tolist()
         for vertex, basis, place in zip(self.graph.vertices, basis_list(self._scheme), places):
@@ -153,6 +274,18 @@ class Pattern:
         return view
 
     def save(self, path: PathLike) -> None:
+        """Write the pattern as JSON, which `load` reads.
+
+        Args:
+            path: The file, which is replaced whole or not at all.
+
+        >>> import tempfile, mbqc_compile as mbqc
+        >>> pattern = Pattern(Graph.from_edges([("in", "out")], inputs=["in"], outputs=["out"]))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     pattern.save(f"{folder}/pair.json")
+        ...     mbqc.load(f"{folder}/pair.json") == pattern
+        True
+        """
         write_atomically(path, saved_format.dumps(self._scheme))
 
     def draw(self, path: PathLike | None = None) -> Figure:
