@@ -28,7 +28,7 @@ def _constant(bits: list[int]) -> int | None:
 
 
 class QiskitConditions:
-    """`value_of` gives the function that a classical bit holds at this point, and `variables` that of a variable's bit."""
+    """`value_of` gives the function that a classical bit now holds, and `variables` that of a variable's bit."""
 
     def __init__(
         self, conditions: Conditions, value_of: Callable[[Clbit], int], variables: dict[tuple[expr.Var, int], int]

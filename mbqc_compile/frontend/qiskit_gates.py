@@ -71,7 +71,10 @@ def _defined(operation: Any) -> QuantumCircuit | None:
         operation = copy.copy(operation)
         if isinstance(operation, library.PauliEvolutionGate):
             operation.synthesis = copy.deepcopy(operation.synthesis)
-    return getattr(operation, "definition", None)
+    definition = getattr(operation, "definition", None)
+    is_from_library = isinstance(operation, Gate) and type(operation).__module__.startswith(library.__name__)
+    # Some of the library's gates leave their definition to the transpiler.
+    return _synthesised(operation) if definition is None and is_from_library else definition
 
 
 def _synthesised(operation: Any) -> QuantumCircuit:
@@ -81,7 +84,7 @@ def _synthesised(operation: Any) -> QuantumCircuit:
     circuit = QuantumCircuit(operation.num_qubits)
     circuit.append(copy.deepcopy(operation), circuit.qubits)
     options = {"equivalence_library": SessionEquivalenceLibrary, "qubits_initially_zero": False}
-    return HighLevelSynthesis(basis_gates=["u", "cx", "unitary"], **options)(circuit)
+    return HighLevelSynthesis(basis_gates=["u", "cx", "swap", "unitary", "delay"], **options)(circuit)
 
 
 class QiskitGates:
@@ -150,7 +153,7 @@ class QiskitGates:
         key = (item.name, *item.params) if operation is None else _key(operation)
         if (known := self._templates.get(key)) is None:
             if operation is None:
-                template = standard_template(item.name, item.params, self.tolerance)
+                template = standard_template(item, self.tolerance)
             elif (template := self._custom(operation)) is not None:
                 template = template.simplified(self.tolerance)
             known = self._templates[key] = operation, template
@@ -170,13 +173,14 @@ class QiskitGates:
             return None
         definition = None if by_matrix else self.definition(operation)
         if definition is None and _has_matrix(operation):
-            matrix = np.asarray(operation.to_matrix(), complex)
-            if wires <= MOST_QUBITS_OF_A_DENSE_GATE and (found := recognise(matrix, wires, 2, self.tolerance)):
+            if wires <= MOST_QUBITS_OF_A_DENSE_GATE and (
+                found := recognise(np.asarray(operation.to_matrix(), complex), wires, 2, self.tolerance)
+            ):
                 return Template(wires).extend(found, range(wires - 1, -1, -1))
             if not self.dense and wires >= FEWEST_QUBITS_OF_A_DENSE_GATE:
                 return None
             enforce("gates", 4**wires * 8, f"The dense gate '{operation.name}'")
-            definition = self.definition(operation if by_matrix else UnitaryGate(matrix))
+            definition = self.definition(operation if by_matrix else UnitaryGate(operation.to_matrix()))
         return None if definition is None else self._of_circuit(definition)
 
     def _of_circuit(self, circuit: QuantumCircuit) -> Template | None:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from qiskit.circuit import Parameter, ParameterExpression
-from qiskit.circuit.library import PauliEvolutionGate, get_standard_gate_name_mapping
+from qiskit.circuit import CircuitInstruction, Parameter, ParameterExpression
+from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.synthesis import LieTrotter, SuzukiTrotter
 
@@ -58,8 +57,9 @@ class Radians(NamedTuple):
         return angle + self.symbolic * factor if self.symbolic.terms else angle
 
 
-def standard_template(name: str, params: Sequence[Any], tolerance: float) -> Template:
-    values = [Radians.of(value, name) for value in params]
+def standard_template(item: CircuitInstruction, tolerance: float) -> Template:
+    name = item.name
+    values = [Radians.of(value, name) for value in item.params]
     if name in PRIMITIVES:
         (op, w), last = PRIMITIVES[name], int(PRIMITIVES[name][0] >= gates.CZ)
         return Template(last + 1, [(op, 0, last, w)])
@@ -70,7 +70,7 @@ def standard_template(name: str, params: Sequence[Any], tolerance: float) -> Tem
         for axis, index, share in _ROTATIONS[name]:
             template.rotate(axis, 0, values[index].times(1, tolerance)).shift(values[index].times(share))
     else:
-        template = _substituted(_general_template(name), values, tolerance)
+        template = _substituted(_general_template(item.operation.base_class, len(values)), values, tolerance)
     if not values or len(template.angles) < 2:
         return template
     # Rotations can add up to a Clifford gate only if the first parameter is a multiple of π/2, or on one qubit of π.
@@ -79,13 +79,12 @@ def standard_template(name: str, params: Sequence[Any], tolerance: float) -> Tem
 
 
 @cache
-def _general_template(name: str) -> Template:
+def _general_template(kind: type, parameters: int) -> Template:
     """A gate by its definition, with its parameter number k as the symbol "k"."""
-    gate = get_standard_gate_name_mapping()[name]
-    definition = gate.base_class(*(Parameter(str(k)) for k in range(len(gate.params)))).definition
-    template = Template(gate.num_qubits).shift(Radians.of(definition.global_phase, name).times(1))
+    definition = kind(*(Parameter(str(k)) for k in range(parameters))).definition
+    template = Template(definition.num_qubits).shift(Radians.of(definition.global_phase, kind.__name__).times(1))
     for item in definition.data:
-        inner = standard_template(item.name, item.params, 1e-14)
+        inner = standard_template(item, 1e-14)
         template.extend(inner, [definition.find_bit(qubit).index for qubit in item.qubits])
     return template.simplified(1e-14)
 
