@@ -12,7 +12,7 @@ from mbqc_compile.algebra.jit import Array
 
 _MOST_AMPLITUDES = 2**18
 _ACCURACY = 1e-5
-_OWN_ACTIONS = ("_unitary_", "_apply_unitary_")
+_MOST_QUDITS_BY_MATRIX = 4
 
 
 def simulated_matrix(operation: cirq.Operation) -> Array | None:
@@ -22,6 +22,13 @@ def simulated_matrix(operation: cirq.Operation) -> Array | None:
         return None
     arguments = cirq.ApplyUnitaryArgs.for_unitary(qid_shape=shape)
     return np.reshape(cirq.apply_unitary(operation, arguments), (math.prod(shape),) * 2)
+
+
+def acts_by_decomposition(operation: cirq.Operation) -> bool:
+    """Whether the simulator applies the decomposition, which it prefers to the matrix of a wide gate."""
+    subject = operation if operation.gate is None else operation.gate
+    by_matrix = hasattr(subject, "_unitary_") and len(operation.qubits) <= _MOST_QUDITS_BY_MATRIX
+    return not by_matrix and not hasattr(subject, "_apply_unitary_")
 
 
 def _applied(operations: Sequence[cirq.Operation], qudits: Sequence[cirq.Qid], state: Array) -> Array | None:
@@ -35,8 +42,6 @@ def lost_phase(operation: cirq.Operation, parts: Sequence[cirq.Operation], symbo
     Both act on one random state, at two random values of the symbols if there are any.
     """
     shape = cirq.qid_shape(operation)
-    if not any(hasattr(operation.gate or operation, name) for name in _OWN_ACTIONS):
-        return 0.0
     if math.prod(shape) > _MOST_AMPLITUDES:
         return math.nan
     random, phases = np.random.default_rng(0), []

@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.frontend.cirq_action import lost_phase, simulated_matrix
+from mbqc_compile.frontend.cirq_action import acts_by_decomposition, lost_phase, simulated_matrix
 from mbqc_compile.frontend.controlled import controlled
 from mbqc_compile.frontend.template import (
     FEWEST_QUBITS_OF_A_DENSE_GATE,
@@ -194,8 +194,10 @@ class CirqGates:
         if isinstance(core, cirq.MatrixGate) and not may_be_dense:
             return None
         parts = cirq.decompose_once(operation, None)
-        if parts is not None and (template := self._of_parts(operation, parts, depth)) is not None:
-            return template
+        if parts is not None:
+            is_exact = type(operation.gate) in _EXACT_DECOMPOSITIONS or acts_by_decomposition(operation)
+            if (template := self._of_parts(operation, parts, depth, is_exact)) is not None:
+                return template
         if self.d != 2 or not may_be_dense or not cirq.has_unitary(operation):
             return None
         enforce("gates", 4 ** len(qubits) * 8, f"The dense gate {type(operation.gate or operation).__name__}")
@@ -210,7 +212,9 @@ class CirqGates:
         template.phase = float(np.angle(np.vdot(product, matrix)))
         return template
 
-    def _of_parts(self, operation: cirq.Operation, parts: Sequence[cirq.Operation], depth: int) -> Template | None:
+    def _of_parts(
+        self, operation: cirq.Operation, parts: Sequence[cirq.Operation], depth: int, is_exact: bool = False
+    ) -> Template | None:
         """None if a part is not unitary, or if the parts do not do what the simulator does."""
         template, index = Template(len(operation.qubits)), {qubit: q for q, qubit in enumerate(operation.qubits)}
         name = type(operation.gate or operation).__name__
@@ -221,7 +225,7 @@ class CirqGates:
                 return None
             template.extend(inner, [index[qubit] for qubit in part.qubits])
             enforce("gates", len(template.rows), f"The gate {name}")
-        if type(operation.gate) in _EXACT_DECOMPOSITIONS or isinstance(operation, cirq.CircuitOperation):
+        if is_exact or isinstance(operation, cirq.CircuitOperation):
             return template
         symbols = symbol_names([*template.angles, template.symbolic_phase]) | cirq.parameter_names(operation)
         if (phase := lost_phase(operation, parts, symbols)) is not None:

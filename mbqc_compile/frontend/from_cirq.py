@@ -77,7 +77,7 @@ class _Reader:
             elif isinstance(operation, cirq.CircuitOperation):
                 self.expanded += _expanded_size(operation, 1, {})
                 enforce("gates", self.expanded, "The circuit, once expanded,")
-                self.read(operation.mapped_circuit(deep=True).all_operations(), condition)
+                self._read_block(operation, condition)
             elif (template := self.gates.template(operation)) is not None:
                 builder.apply(template, [wire[qudit] for qudit in operation.qubits], condition)
                 if type(operation) in _PLAIN:
@@ -85,6 +85,16 @@ class _Reader:
                     self._held.append(operation.gate)
             else:
                 self._read_channel(operation, condition)
+
+    def _read_block(self, block: cirq.CircuitOperation, condition: int) -> None:
+        times = 1
+        if abs(block.repetitions) > 1 and not (block.use_repetition_ids and cirq.is_measurement(block)):
+            # Every turn is the same, so Cirq need only spell out one.
+            times = int(abs(block.repetitions))
+            block = block.replace(repetitions=block.repetitions // times, repetition_ids=None, use_repetition_ids=False)
+        operations = list(block.mapped_circuit(deep=True).all_operations())
+        for _ in range(times):
+            self.read(operations, condition)
 
     def _read_channel(self, operation: cirq.Operation, condition: int) -> None:
         gate, wires = operation.gate, [self.wire[qudit] for qudit in operation.qubits]

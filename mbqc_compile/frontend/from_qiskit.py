@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import re
 from typing import Any
 
@@ -14,6 +13,7 @@ from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
 from mbqc_compile.frontend.conditions import FALSE, TRUE
 from mbqc_compile.frontend.qiskit_bits import ClassicalBits, readout_runs
 from mbqc_compile.frontend.qiskit_conditions import QiskitConditions
+from mbqc_compile.frontend.qiskit_definitions import unshared
 from mbqc_compile.frontend.qiskit_gates import QiskitGates
 from mbqc_compile.frontend.qiskit_standard import PRIMITIVES
 from mbqc_compile.model.angles import Symbol
@@ -50,21 +50,6 @@ def measures_and_resets(operation: Any) -> tuple[bool, bool]:
     name = operation.name
     is_ibms = _IBM_NAMES.fullmatch(name) and (operation.num_qubits, operation.num_clbits) == (1, "measure" in name)
     return ("measure" in name, "reset" in name) if is_ibms and operation.definition is None else (False, False)
-
-
-def _unshared(circuit: QuantumCircuit) -> QuantumCircuit:
-    """A copy that shares no gate at any depth: `assign_parameters` writes into the gates of nested blocks."""
-    result = circuit.copy_empty_like()
-    for item in circuit.data:
-        if item.is_control_flow():
-            item = item.replace(operation=item.operation.replace_blocks(map(_unshared, item.operation.blocks)))
-        elif not item.is_standard_gate():
-            operation = copy.deepcopy(item.operation)
-            if getattr(operation, "_definition", None) is not None:
-                operation._definition = _unshared(operation._definition)
-            item = item.replace(operation=operation)
-        result._append(item)
-    return result
 
 
 class _Reader:
@@ -147,7 +132,7 @@ class _Reader:
             for value in values:
                 if isinstance(index, expr.Var):
                     self.variables |= {(index, k): int(value) >> k & 1 for k in range(index.type.width)}
-                yield _unshared(body).assign_parameters({index: value}) if is_used else body, TRUE
+                yield unshared(body).assign_parameters({index: value}) if is_used else body, TRUE
         else:
             yield operation.blocks[0], TRUE
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, Barrier, ControlledGate, Delay, Gate, Instruction, library
+from qiskit.circuit import AnnotatedOperation, Barrier, ControlledGate, Delay, library
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford
 
+from mbqc_compile.frontend.qiskit_definitions import definition_of, has_matrix
 from mbqc_compile.frontend.qiskit_standard import (
     PRIMITIVES,
     Radians,
@@ -50,41 +50,10 @@ def _key(operation: Any) -> Hashable:
     return id(operation)
 
 
-def _has_matrix(operation: Any) -> bool:
-    is_gate = isinstance(operation, Gate) and not operation.is_parameterized()
-    return is_gate and (hasattr(operation, "__array__") or type(operation).to_matrix is not Gate.to_matrix)
-
-
 def _is_dense(operation: Any) -> bool:
     if isinstance(operation, AnnotatedOperation | ControlledGate):
         return _is_dense(operation.base_op if isinstance(operation, AnnotatedOperation) else operation.base_gate)
     return isinstance(operation, _DENSE)
-
-
-def _defined(operation: Any) -> QuantumCircuit | None:
-    if isinstance(operation, Clifford):
-        return operation.to_circuit()
-    if isinstance(operation, AnnotatedOperation):
-        return _synthesised(operation)
-    if isinstance(operation, Instruction) and operation._definition is None:
-        # Qiskit stores a definition in its gate, and a random product formula changes as it is used.
-        operation = copy.copy(operation)
-        if isinstance(operation, library.PauliEvolutionGate):
-            operation.synthesis = copy.deepcopy(operation.synthesis)
-    definition = getattr(operation, "definition", None)
-    is_from_library = isinstance(operation, Gate) and type(operation).__module__.startswith(library.__name__)
-    # Some of the library's gates leave their definition to the transpiler.
-    return _synthesised(operation) if definition is None and is_from_library else definition
-
-
-def _synthesised(operation: Any) -> QuantumCircuit:
-    from qiskit.circuit import SessionEquivalenceLibrary
-    from qiskit.transpiler.passes import HighLevelSynthesis
-
-    circuit = QuantumCircuit(operation.num_qubits)
-    circuit.append(copy.deepcopy(operation), circuit.qubits)
-    options = {"equivalence_library": SessionEquivalenceLibrary, "qubits_initially_zero": False}
-    return HighLevelSynthesis(basis_gates=["u", "cx", "swap", "unitary", "delay"], **options)(circuit)
 
 
 class QiskitGates:
@@ -103,11 +72,14 @@ class QiskitGates:
     def definition(self, operation: Any) -> QuantumCircuit | None:
         if (key := _key(operation)) not in self._definitions:
             try:
-                self._definitions[key] = operation, _defined(operation)
+                self._definitions[key] = operation, definition_of(operation)
             except (MBQCError, RecursionError):
                 raise
             except Exception as error:
-                raise MBQCError(f"Qiskit cannot decompose the gate '{operation.name}': {error}") from error
+                raise MBQCError(
+                    f"Qiskit cannot decompose the gate '{operation.name}' on its own qubits: {error}. "
+                    "Transpile the circuit to standard gates first."
+                ) from error
         return self._definitions[key][1]
 
     def check_size(self, circuit: QuantumCircuit) -> None:
@@ -172,7 +144,7 @@ class QiskitGates:
         if not by_matrix and self._stays_whole(operation):
             return None
         definition = None if by_matrix else self.definition(operation)
-        if definition is None and _has_matrix(operation):
+        if definition is None and has_matrix(operation):
             if wires <= MOST_QUBITS_OF_A_DENSE_GATE and (
                 found := recognise(np.asarray(operation.to_matrix(), complex), wires, 2, self.tolerance)
             ):

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from mbqc_compile.model.angles import UNARY, Angle, Expression
 from mbqc_compile.support.errors import MBQCError
 
 
+@lru_cache(maxsize=256)
 def _real(number: Any) -> float:
     value = complex(number)
     if value.imag or not math.isfinite(value.real):
@@ -31,8 +33,6 @@ def _expression(node: Any) -> Expression:
 
 def split_constant(radians: Any) -> tuple[float, Angle]:
     """A SymPy expression as a number, which is not reduced by whole turns, and the symbolic rest."""
-    import sympy
-
     constant, symbolic = 0.0, Angle()
     pending = [(radians, 1.0)]
     while pending:
@@ -41,12 +41,13 @@ def split_constant(radians: Any) -> tuple[float, Angle]:
             constant += scale * _real(node)
         elif node.is_Add:
             pending += [(term, scale) for term in node.args]
+        elif node.is_Symbol:
+            symbolic += Angle(0.0, ((_expression(node), scale),))
+        elif node.is_Mul and len(others := [factor for factor in node.args if not factor.is_number]) == 1:
+            pending.append((others[0], math.prod((_real(f) for f in node.args if f is not others[0]), start=scale)))
         else:
             factor, rest = node.as_independent(*node.free_symbols, as_Add=False)
-            if isinstance(rest, sympy.Add):
-                pending.append((rest, scale * _real(factor)))
-            else:
-                symbolic += Angle(0.0, ((_expression(rest), scale * _real(factor)),))
+            symbolic += Angle(0.0, ((_expression(rest), scale * _real(factor)),))
     return constant, symbolic
 
 

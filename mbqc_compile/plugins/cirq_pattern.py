@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import count
+from typing import Literal
 
 import cirq
 
@@ -12,6 +13,35 @@ from mbqc_compile.backend.to_cirq import cirq_operations
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.stages import OBJECTIVES, compile
 from mbqc_compile.support.errors import check_choice
+
+
+def _is_unitary(operation: cirq.Operation) -> bool:
+    """Whether a pattern can replace the operation, once its symbols have values."""
+    gate = getattr(operation, "sub_operation", operation).gate
+    if operation.gate is None or not operation.qubits or isinstance(gate, cirq.WaitGate | cirq.RandomGateChannel):
+        return False
+    return cirq.has_unitary(operation) or (cirq.is_parameterized(operation) and not cirq.is_measurement(operation))
+
+
+class _Moments:
+    """Packs operations as early as they can go, but the source's own never before one that came earlier."""
+
+    def __init__(self) -> None:
+        self.moments: list[list[cirq.Operation]] = []
+        self._floor = 0
+        # The first moment after the latest use of a qudit, and after the latest writing and reading of a key.
+        self._free: dict[cirq.Qid | tuple[cirq.MeasurementKey, str], int] = {}
+
+    def add(self, operation: cirq.Operation, keep_order: bool = False) -> None:
+        written, read = cirq.measurement_key_objs(operation), cirq.control_keys(operation)
+        after = [*operation.qubits, *((key, "written") for key in written | read), *((key, "read") for key in written)]
+        index = max([self._floor * keep_order, *(self._free.get(thing, 0) for thing in after)])
+        for thing in (*operation.qubits, *((key, "written") for key in written), *((key, "read") for key in read)):
+            self._free[thing] = max(index + 1, self._free.get(thing, 0))
+        self._floor = index if keep_order else self._floor
+        if index == len(self.moments):
+            self.moments.append([])
+        self.moments[index].append(operation)
 
 
 class _Converter:
@@ -71,23 +101,23 @@ class _Converter:
             outputs[k] = goal
 
     def convert(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
-        result: list[cirq.Operation] = []
+        result = _Moments()
         segment: list[cirq.Operation] = []
         waiting: list[cirq.Operation] = []
         blocked: set[cirq.Qid] = set()
 
         def flush() -> None:
-            result.extend([*(self._segment(segment) if segment else ()), *waiting])
+            for step in self._segment(segment) if segment else ():
+                result.add(step)
+            for step in waiting:
+                result.add(step, keep_order=True)
             for collection in (segment, waiting, blocked):
                 collection.clear()
 
         for operation in circuit.all_operations():
             inner = operation.untagged
             is_ignored = any(tag in self.context.tags_to_ignore for tag in operation.tags)
-            is_gate = inner.gate is not None and operation.qubits and not is_ignored
-            if is_gate and (
-                cirq.has_unitary(inner) or (cirq.is_parameterized(inner) and not cirq.is_measurement(inner))
-            ):
+            if not is_ignored and _is_unitary(inner):
                 if blocked.intersection(operation.qubits):
                     flush()
                 segment.append(operation)
@@ -97,7 +127,7 @@ class _Converter:
             waiting.append(operation)
             blocked.update(operation.qubits)
         flush()
-        return cirq.Circuit(result)
+        return cirq.Circuit(map(cirq.Moment, result.moments), tags=circuit.tags)
 
     def _nested(self, operation: cirq.CircuitOperation) -> cirq.CircuitOperation:
         """The body gets qudits of its own, reset at its start since it may repeat."""
@@ -109,7 +139,10 @@ class _Converter:
         converted = self.convert(body)
         resets = cirq.Circuit(cirq.reset(qudit) for pool in self.pools.values() for qudit in pool)
         self.pools = outer_pools
-        changes = {"circuit": (resets + converted).freeze(), "repetitions": -times if is_inverted else times}
+        changes = {
+            "circuit": (resets + converted).untagged.with_tags(*body.tags).freeze(),
+            "repetitions": -times if is_inverted else times,
+        }
         if isinstance(times, int) and not cirq.is_measurement(operation):
             # A key that repeats would break `result.measurements` for the source's keys too.
             changes |= {"use_repetition_ids": True, "repetition_ids": None}
@@ -121,11 +154,18 @@ def to_pattern(
     circuit: cirq.AbstractCircuit,
     *,
     context: cirq.TransformerContext | None = None,
-    objective: str = "vertices",
+    objective: Literal["vertices", "edges", "width", "non_pauli"] = "vertices",
 ) -> cirq.Circuit:
     """Replace each run of unitary gates by its pattern, with feed-forward, ending on the same qudits.
 
-    Measurements, channels and ignored operations stay as they are. The added keys start with "mbqc".
+    Measurements, channels, waits, annotations and operations with a tag in `context.tags_to_ignore` stay as they
+    are, and in their order. `context.deep` converts inside a `CircuitOperation` too. `objective` is that of
+    `compile`. The added keys start with "mbqc".
+
+    >>> q = cirq.LineQubit(0)
+    >>> circuit = to_pattern(cirq.Circuit(cirq.X(q), cirq.measure(q, key="m")))
+    >>> cirq.Simulator().run(circuit, repetitions=5).histogram(key="m")
+    Counter({1: 5})
     """
     check_choice("objective", objective, OBJECTIVES)
     return _Converter(circuit, context or cirq.TransformerContext(), objective).convert(circuit)
