@@ -1,8 +1,7 @@
-"""Whether samples come from the source circuit's distribution."""
+"""Whether samples come from the source circuit's distribution, over one or more inputs and bases."""
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import combinations, islice
 from typing import Any, NamedTuple
 
@@ -10,51 +9,49 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.backend.plan import Plan, plan_circuit
-from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.running import jobs
-from mbqc_compile.running.registry import resolve
 
 # The chance that a right result is called wrong.
 FALSE_ALARM = 1e-6
+# So many samples more than its dimension span an affine space, but for a chance of 2^-64.
+SPARE_SAMPLES = 65
 _MOST_PAIRS = 2000
+_MOST_BITS_FOR_ALL_PARITIES = 10
+_STANDARD_ERRORS_OF_A_BIAS = 4
 
 
 class Agreement(NamedTuple):
-    """`score` runs from 0 to 1. `consistent` says whether a noiseless run could have given the samples."""
+    """`consistent` says whether a noiseless run could have given the samples.
+
+    `score` is the share of the source's biases that the samples keep: 1 without noise, and 0 for random bits.
+    """
 
     score: float
     consistent: bool
-    method: str
 
 
-def measuring_plan(circuit: Circuit) -> Plan:
-    readout = circuit.readout
-    if not readout.has_results:
-        readout = readout.of_all_outputs(circuit.outputs)
-    return plan_circuit(replace(circuit, readout=readout))
+class _Finding(NamedTuple):
+    """The samples show `kept` of the `signal` that sets the reference apart from random bits."""
+
+    kept: float
+    signal: float
+    consistent: bool
 
 
-class Reference:
-    """Samples of the source circuit itself, from a noiseless simulator."""
-
-    def __init__(self, circuit: Circuit, shots: int, seed: int | None) -> None:
-        plan = measuring_plan(circuit)
-        self.d, self.is_affine = circuit.d, plan.is_clifford
-        backend = resolve("cirq" if circuit.d != 2 else "stim" if plan.is_clifford else "aer")
-        backend.require(plan)
-        # So many samples of an affine space span it, but for a chance of 2^-64.
-        count = len(plan.decoder.corrections) + 65 if self.is_affine else 4 * shots
-        # The reference must not share its random numbers with a run that has the same seed.
-        self.samples = jobs.sample(backend, plan, None, count, None if seed is None else seed + 1)
-
-    def judge(self, samples: Array) -> Agreement:
-        if samples.shape[1] != self.samples.shape[1]:
-            return Agreement(0.0, False, "number of bits")
-        return _affine(self.samples, samples, self.d) if self.is_affine else _two_samples(self.samples, samples)
+def agreement(references: list[Array], samples: list[Array], d: int, is_affine: bool) -> Agreement:
+    """Judge each setting's samples by the reference's. `is_affine` is for the results of a stabilizer circuit."""
+    if any(mine.shape[1] != theirs.shape[1] or not len(mine) for mine, theirs in zip(samples, references)):
+        return Agreement(0.0, False)
+    alarm = FALSE_ALARM / len(samples)
+    findings = [
+        _affine(reference, own, d, alarm) if is_affine else _two_samples(reference, own, alarm)
+        for reference, own in zip(references, samples)
+    ]
+    kept, signal, consistent = (np.array(column) for column in zip(*findings))
+    score = kept.sum() / signal.sum() if signal.sum() > 0 else consistent.all()
+    return Agreement(float(np.clip(float(score), 0, 1)), bool(consistent.all()))
 
 
-def _affine(reference: Array, samples: Array, d: int) -> Agreement:
+def _affine(reference: Array, samples: Array, d: int, alarm: float) -> _Finding:
     """A stabilizer circuit's results are uniform on an affine space, however large: check its parities."""
     from scipy.stats import binom
 
@@ -69,8 +66,10 @@ def _affine(reference: Array, samples: Array, d: int) -> Agreement:
     tails = np.minimum(binom.cdf(zeros, len(samples), 1 / d), binom.sf(zeros - 1, len(samples), 1 / d))
     tested = free[: max(0, len(samples) - 31)]
     spans = field.rank(relative(samples[:, tested], samples[0, tested]), d) == len(tested)
-    is_random = spans and bool((2 * len(free) * tails > FALSE_ALARM).all())
-    return Agreement(inside if is_random else min(inside, 0.5), inside == 1 and is_random, "parities")
+    is_random = spans and bool((2 * len(free) * tails > alarm).all())
+    by_chance = float(d) ** -len(checks)
+    kept = inside - by_chance if is_random else min(inside - by_chance, (1 - by_chance) / 2)
+    return _Finding(kept, 1 - by_chance, inside == 1 and is_random)
 
 
 def _histograms(reference: Array, samples: Array) -> Array:
@@ -78,27 +77,34 @@ def _histograms(reference: Array, samples: Array) -> Array:
     return np.array([np.bincount(part, minlength=labels.max() + 1) for part in np.split(labels, [len(reference)])])
 
 
-def _two_samples(reference: Array, samples: Array) -> Agreement:
-    """Whole outcomes where they repeat, and the parities of single bits and pairs, which work when they do not."""
+def _odd_counts(samples: Array) -> Array:
+    """How often each parity is odd: every parity of a few bits, or else those of single bits, pairs and all bits."""
+    bits = samples.shape[1]
+    if bits <= _MOST_BITS_FOR_ALL_PARITIES:
+        values = np.arange(2**bits)
+        counts = np.bincount(samples.astype(np.int64) @ (1 << np.arange(bits)), minlength=len(values))
+        return (np.bitwise_count(values[1:, None] & values) & 1) @ counts
+    first, second = np.array(list(islice(combinations(range(bits), 2), _MOST_PAIRS))).T
+    singles, both = samples.sum(axis=0, dtype=np.int64), (samples.T.astype(float) @ samples).astype(np.int64)
+    pairs = singles[first] + singles[second] - 2 * both[first, second]
+    return np.concatenate([singles, pairs, [int((samples.sum(axis=1) % 2).sum())]])
+
+
+def _two_samples(reference: Array, samples: Array, alarm: float) -> _Finding:
+    """Whole outcomes where they repeat, and parities, which work when they do not."""
     from scipy.stats import chi2_contingency, hypergeom
 
     table = _histograms(reference, samples)
     rare = table.sum(axis=0) * table.sum(axis=1).min() < 8 * table.sum()
     pooled: Any = np.column_stack([table[:, ~rare], table[:, rare].sum(axis=1)])
     pooled = pooled[:, pooled.sum(axis=0) * table.sum(axis=1).min() >= 8 * table.sum()]
-    chances = [chi2_contingency(pooled).pvalue] if pooled.shape[1] > 1 and pooled.sum(axis=1).all() else []
-    groups = [
-        *combinations(range(samples.shape[1]), 1),
-        *islice(combinations(range(samples.shape[1]), 2), _MOST_PAIRS),
-    ]
-    groups.append(tuple(range(samples.shape[1])))
-    ones = np.array(
-        [[int((part[:, group].sum(axis=1) % 2).sum()) for group in groups] for part in (reference, samples)]
-    )
-    law = hypergeom(table.sum(), ones.sum(axis=0), len(samples))
-    chances += (2 * np.minimum(law.cdf(ones[1]), law.sf(ones[1] - 1))).tolist()
-    shares = pooled / np.maximum(1, pooled.sum(axis=1, keepdims=True))
-    overlap = float(np.sqrt(shares[0] * shares[1]).sum() ** 2) if pooled.size else 1.0
-    gap = float(np.abs(ones[0] / len(reference) - ones[1] / len(samples)).max())
-    consistent = bool(min(chances) * len(chances) > FALSE_ALARM)
-    return Agreement(min(1.0, overlap if consistent else min(overlap, 1 - gap)), consistent, "distribution")
+    by_outcomes = chi2_contingency(pooled).pvalue if pooled.shape[1] > 1 and pooled.sum(axis=1).all() else 1.0
+    parts = reference[::2], reference[1::2], samples
+    odd = [_odd_counts(part) for part in parts]
+    totals, own = np.unique([sum(odd), odd[2]], axis=1)
+    law = hypergeom(table.sum(), totals, len(samples))
+    by_parities = 2 * len(odd[2]) * np.minimum(law.cdf(own), law.sf(own - 1)).min()
+    # One half of the reference picks the parities that are biased, and the other sizes them, so the ratio is fair.
+    picking, sizing, seen = (1 - 2 * counts / len(part) for counts, part in zip(odd, parts))
+    weights = picking * (np.abs(picking) * np.sqrt(len(parts[0])) > _STANDARD_ERRORS_OF_A_BIAS)
+    return _Finding(float(weights @ seen), float(weights @ sizing), bool(min(by_outcomes, by_parities) > alarm / 2))

@@ -7,8 +7,6 @@ A setting takes one at random, prepares a random eigenstate of its input half, a
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +14,7 @@ import numpy as np
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame, Paulis
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, primitive
-from mbqc_compile.backend.plan import Plan, plan_circuit
-from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.model.readout import Readout
-from mbqc_compile.running.forms import Form
+from mbqc_compile.checking.probes import Probe
 
 # By x + 2z: the gate that takes that Pauli to Z.
 _TURNS = {1: gates.F, 3: gates.SX}
@@ -38,10 +32,11 @@ class Setting(NamedTuple):
         wrong = (samples[:, np.flatnonzero(self.after)].sum(axis=1) + self.parity) % 2
         return 1 - 2 * float(wrong.mean())
 
-    def prepared(self, plan: Plan) -> Plan:
-        steps = [(gates.X, q, q, 1) for q, flip in zip(plan.inputs, self.flipped) if flip]
-        steps += [(_TURNS[code], q, q, 3) for q, code in zip(plan.inputs, self.before) if code in _TURNS]
-        return replace(plan, steps=[*steps, *plan.steps])
+    @property
+    def probe(self) -> Probe:
+        flips = [(gates.X, q, q, 1) for q, flip in enumerate(self.flipped) if flip]
+        before = [(_TURNS[code], q, q, 3) for q, code in enumerate(self.before) if code in _TURNS]
+        return Probe(flips + before, [(_TURNS[code], q, q, 1) for q, code in enumerate(self.after) if code in _TURNS])
 
 
 def draw_settings(frame: Frame, inputs: int, count: int, rng: np.random.Generator) -> list[Setting]:
@@ -59,24 +54,6 @@ def draw_settings(frame: Frame, inputs: int, count: int, rng: np.random.Generato
     )
     parities = (images.signs + field.row_dots(flips, (before > 0).astype(np.uint8), 2)) % 2
     return list(map(Setting, before.tolist(), flips.tolist(), (images.x + 2 * images.z).tolist(), parities.tolist()))
-
-
-def turned(gate: LocalGate, code: int) -> LocalGate:
-    return compose(gate, primitive(_TURNS[code], 1, 2) if code in _TURNS else IDENTITY, 2)
-
-
-def setting_planner(subject: Form | Circuit) -> Callable[[Setting], Plan]:
-    def plan(setting: Setting) -> Plan:
-        readout = Readout().of_all_outputs(len(setting.after))
-        if isinstance(subject, Circuit):
-            turns = gates.gate_array((_TURNS[c], q, q, 1) for q, c in enumerate(setting.after) if c in _TURNS)
-            return setting.prepared(
-                plan_circuit(replace(subject, gates=gates.join([subject.gates, turns]), readout=readout))
-            )
-        scheme = replace(subject.scheme, gates=tuple(map(turned, subject.scheme.gates, setting.after)), readout=readout)
-        return setting.prepared(replace(subject, scheme=scheme).plan())
-
-    return plan
 
 
 def estimate(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mbqc_compile.checking.alignment import on_logical_wires, reported_placement, with_ancillas
 from mbqc_compile.checking.exact import check_shapes, with_readout_of
@@ -13,6 +13,15 @@ from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
+from mbqc_compile.support.errors import MBQCError, listing
+
+if TYPE_CHECKING:
+    import cirq
+    import stim
+    from qiskit import QuantumCircuit
+    from qiskit.quantum_info import Clifford
+
+    Checkable = Pattern | Graph | QuantumCircuit | Clifford | cirq.AbstractCircuit | stim.Circuit
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,10 @@ class Subjects:
     @property
     def inputs(self) -> int:
         return check_shapes(self.subject, self.reference)
+
+    def require_bound(self) -> None:
+        if names := sorted({symbol.name for symbol in self.subject.symbols + self.reference.symbols}):
+            raise MBQCError(f"Cannot run with the unbound parameters {listing(names)}. Bind them, or use no backend.")
 
 
 def source_circuit(source: Any, drop_noise: bool) -> Circuit:

@@ -2,88 +2,149 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
-from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.checking import fidelity
-from mbqc_compile.checking.agreement import Reference
-from mbqc_compile.checking.exact import DEFAULT_DISTANCE, check_shapes, clifford_frame, exact_check, reduced
-from mbqc_compile.checking.subjects import read_subjects
+from mbqc_compile.backend.plan import Plan
+from mbqc_compile.checking.audit import misreading
+from mbqc_compile.checking.exact import DEFAULT_DISTANCE, clifford_frame, exact_check, reduced
+from mbqc_compile.checking.reference import sample_reference, sampling_source
+from mbqc_compile.checking.subjects import Subjects, on_zero_inputs, read_subjects
+from mbqc_compile.checking.trial import Trial, method_of, probe_count, stabilizer_plans
 from mbqc_compile.checking.verdict import Verification
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.merging import merge_rotations
 from mbqc_compile.running import jobs
 from mbqc_compile.running.device import Backend
 from mbqc_compile.running.forms import Form, choose_form
 from mbqc_compile.running.registry import resolve
-from mbqc_compile.support.errors import MBQCError, check_integer
+from mbqc_compile.running.vendor import fewest_shots
+from mbqc_compile.support.errors import MBQCError, check_choice, check_integer
+from mbqc_compile.support.files import PathLike
 
-
-def sample_settings(
-    subject: Form | Circuit,
-    ideal: Frame,
-    inputs: int,
-    backend: Backend,
-    settings: int,
-    shots: int,
-    seed: int | None,
-) -> list[float]:
-    """The expectation of each of `settings` random stabilizers of the ideal map, from `shots` each."""
-    chosen = fidelity.draw_settings(ideal, inputs, settings, np.random.default_rng(seed))
-    plans = list(map(fidelity.setting_planner(subject), chosen))
-    circuits = jobs.prepare_all(backend, plans, subject.sites if isinstance(subject, Form) else None, shots, seed)
-    return list(map(fidelity.Setting.expectation, chosen, jobs.execute(backend, plans, circuits, shots, seed)))
+if TYPE_CHECKING:
+    from mbqc_compile.checking.subjects import Checkable
+    from mbqc_compile.frontend.from_device import DeviceLike
+    from mbqc_compile.running.registry import BackendLike
 
 
 def verify(
-    pattern: Any,
-    backend: Any = "aer",
+    pattern: Checkable,
+    backend: BackendLike | None = "aer",
     shots: int = 1024,
-    against: Any = None,
+    against: Checkable | None = None,
     *,
     seed: int | None = None,
     settings: int = 32,
     confidence: float = 0.95,
     threshold: float = 0.5,
-    corrections: str | None = None,
+    corrections: Literal["feedforward", "postprocess"] | None = None,
     reuse: bool | None = None,
     drop_noise: bool = False,
     tolerance: float = DEFAULT_DISTANCE,
+    inputs: Literal["open", "zero"] = "open",
+    noise: DeviceLike | None = None,
+    dry_run: bool = False,
+    job_file: PathLike | None = None,
 ) -> Verification:
-    """Check a pattern, or a circuit's pattern, against the circuit `against` (by default, against itself).
+    """Check that a pattern or a circuit does what `against` does, up to a global phase.
 
-    With `backend=None` or `shots=0` the check is exact. On a backend the shots are shared
-    among random `settings`, and the pattern passes if it is exactly right and the whole interval lies above
-    `threshold`; no wrong Clifford has a fidelity above 1/2. Other patterns are judged by their distribution.
+    Args:
+        pattern: A pattern or a circuit. The layout or output permutation that a circuit reports is undone.
+        backend: Where to run the pattern on random inputs. With None the maps are compared exactly instead.
+        shots: The shots in all, which the settings share. 0 is the same as no backend.
+        against: The reference. By default a circuit's pattern is checked against that circuit.
+        seed: Makes the settings, and a simulation, repeatable.
+        settings: The most circuits to send, each with its own input and bases.
+        confidence: The coverage of the interval around a Clifford pattern's fidelity.
+        threshold: What a noisy backend's score, or whole interval, must exceed. No wrong Clifford exceeds 1/2.
+        corrections: As in `run`.
+        reuse: As in `run`.
+        drop_noise: Leave out noise channels instead of refusing them.
+        tolerance: The distance between the two maps, in operator norm, that still counts as equal.
+        inputs: "zero" compares only what the two make of the input |0>.
+        noise: A device whose noise the simulator takes on, as in `run`.
+        dry_run: Count the jobs and shots, and send nothing.
+        job_file: Where to save the jobs, so that `fetch` can give the verdict after an interruption.
+
+    >>> from qiskit import QuantumCircuit
+    >>> import mbqc_compile as mbqc
+    >>> toffoli = QuantumCircuit(3)
+    >>> _ = toffoli.ccx(0, 1, 2)
+    >>> verify(mbqc.compile(toffoli), None, against=toffoli).verdict
+    'proved'
+    >>> verify(mbqc.compile(toffoli), None, against=QuantumCircuit(3)).witness
+    '+XII'
     """
+    check_choice("inputs", inputs, ("open", "zero"))
+    if not isinstance(tolerance, numbers.Real) or not 0 < tolerance < math.inf:
+        raise MBQCError(f"The tolerance must be a distance above 0, not {tolerance!r}.")
+    is_exact = backend is None or shots == 0
+    if is_exact and noise is not None:
+        raise MBQCError("The exact check has no noise. With noise, name a simulator, such as backend='stim'.")
     subjects = read_subjects(pattern, pattern if against is None else against, drop_noise)
-    subject, reference = subjects.subject, subjects.reference
-    exact = exact_check(subject, reference, tolerance)
-    if backend is None or shots == 0 or (exact.passed and reference.outputs == 0):
-        return exact
-    if isinstance(subject, Circuit):
-        subject = reduced(subject) if subject.is_clifford_unitary else merge_rotations(subject, 1e-11)
+    if is_exact and subjects.subject is subjects.reference:
+        subjects = replace(subjects, subject=reduced(merge_rotations(subjects.reference, DEFAULT_TOLERANCE)))
+    if inputs == "zero":
+        subjects = on_zero_inputs(subjects)
+    if is_exact or subjects.reference.outputs == 0:
+        return checked_exactly(subjects, tolerance, drop_noise)
+
     jobs.check_sampling(shots, seed)
     if not (0 < confidence < 1 and 0 <= threshold <= 1):
         raise MBQCError("confidence and threshold must lie between 0 and 1.")
-    device, ideal = resolve(backend), clifford_frame(reference)
-    if ideal is not None and ideal.d == 2 and clifford_frame(subject) is not None:
-        count = min(check_integer("settings", settings, 2), check_integer("shots", shots, 2))
-        inputs = check_shapes(subject, reference)
-        form = choose_form(reduced(subject) if subject.rotations else subject, device, corrections, reuse)
-        expectations = sample_settings(form, ideal, inputs, device, count, shots // count, seed)
-        value, interval = fidelity.estimate(expectations, shots // count, inputs + ideal.wires, confidence)
-        passed = min(expectations) == 1 if device.is_ideal else interval[0] > threshold
-        result = Verification(
-            passed, value, interval, "stabilizers", verdict="consistent" if passed else "inconsistent"
-        )
-    else:
-        expected, form = Reference(reference, shots, seed), choose_form(subject, device, corrections, reuse)
-        score, consistent, method = expected.judge(jobs.sample(device, form.plan(), form.sites, shots, seed))
-        result = Verification(consistent or (not device.is_ideal and score > threshold), score, None, method)
-    if exact.verdict == "refuted":
-        return replace(result, passed=False, witness=exact.witness, reason=exact.reason)
-    return result if result.passed else replace(result, reason=f"the results on {device.name} are too far off")
+    subjects.require_bound()
+    device = resolve(backend) if noise is None else resolve(backend, noise)
+    most = min(check_integer("settings", settings, 2), shots // fewest_shots(device))
+    if most < 2:
+        raise MBQCError(f"A check on {device.name} needs at least {2 * fewest_shots(device):,} shots, not {shots:,}.")
+    exact = checked_exactly(subjects, tolerance, drop_noise)
+    if exact.verdict == "refuted" and device.is_remote:
+        return replace(exact, reason=f"{exact.reason}, so nothing was sent")
+    form = _form(subjects, device, corrections, reuse)
+    method, expected, plans = _settings(subjects, form, most, shots, seed, drop_noise)
+    each, qudits = shots // len(plans), subjects.inputs + subjects.reference.outputs
+    circuits = jobs.prepare_all(device, plans, form.sites, each, seed)
+    count, name = len(jobs.job_sizes(device, circuits, each)), getattr(form, "name", "pattern")
+    if dry_run:
+        result = Verification(False, 0.0, None, "dry run", reason="this was a dry run, and nothing was sent")
+        return replace(result, form=name, jobs=count, circuits=len(plans), shots=each * len(plans))
+    rule = device.name, device.is_ideal, name, exact, threshold, confidence
+    trial = Trial(method, expected, subjects.reference.d, qudits, *rule)
+    samples = jobs.execute(device, plans, circuits, each, seed, job_file, trial.to_document)
+    return replace(trial.judge(samples), jobs=count)
+
+
+def checked_exactly(subjects: Subjects, tolerance: float, drop_noise: bool) -> Verification:
+    """The exact check, and then whether each circuit was read as its own SDK simulates it."""
+    result = exact_check(subjects.subject, subjects.reference, tolerance)
+    for circuit, reading in subjects.readings:
+        if result.verdict != "refuted" and (fault := misreading(circuit, reading, drop_noise)) is not None:
+            return fault
+    return result
+
+
+def _form(subjects: Subjects, device: Backend, corrections: str | None, reuse: bool | None) -> Form:
+    subject = subjects.subject
+    if isinstance(subject, Circuit):
+        subject = merge_rotations(subject, DEFAULT_TOLERANCE)
+    elif subject.rotations and clifford_frame(subject) is not None:
+        subject = reduced(subject)
+    return choose_form(subject, device, corrections, reuse)
+
+
+def _settings(
+    subjects: Subjects, form: Form, most: int, shots: int, seed: int | None, drop_noise: bool
+) -> tuple[str, list, list[Plan]]:
+    """The method, what each circuit should give, and their plans."""
+    reference, inputs = subjects.reference, subjects.inputs
+    ideal = clifford_frame(reference) if reference.d == 2 else None
+    if ideal is not None and clifford_frame(subjects.subject) is not None:
+        return "stabilizers", *stabilizer_plans(form, ideal, inputs, most, seed)
+    count = probe_count(shots, most)
+    source = sampling_source(subjects.source, subjects.readings[0][1], drop_noise) if subjects.readings else None
+    sampled = sample_reference(reference, source, inputs, subjects.subject.readout, count, shots // count, seed)
+    return method_of(sampled), sampled.samples, sampled.plans(form)

@@ -1,4 +1,4 @@
-"""The saved job, version 1: all that is needed to fetch and decode a result later. It holds no credential."""
+"""The saved job: all that is needed to fetch and decode a result later. It holds no credential."""
 
 from __future__ import annotations
 
@@ -14,24 +14,40 @@ from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Decoder
 from mbqc_compile.model import document
 from mbqc_compile.model.document import fail, integer, integers, items, members, text
+from mbqc_compile.running.replies import Reply
 from mbqc_compile.support.errors import LimitError, MBQCError
 from mbqc_compile.support.files import PathLike, display_name, parse_json, read_text, write_atomically
 from mbqc_compile.support.limits import enforce
 
 FORMAT = "mbqc-compile/job"
-VERSION = 1
+VERSION = 2
+
+_FIELDS = ("format", "version", "backend", "job_id", "shots", "circuits")
+_FIELDS_SINCE_2 = ("earlier_job_ids", "job_sizes", "replies", "check")
 
 
-@dataclass(frozen=True)
+@dataclass
 class SavedJob:
-    """`job_id` is None until the vendor has answered, and `raw` until the result has come."""
+    """Circuits that are sent as one job or several, of which job k has the next sizes[k] circuits.
+
+    `ids` has an entry for each job sent so far, which is None until the vendor has answered. Job k's `replies[k]`
+    is a vendor's own result, and a circuit's `raw` is a simulator's bits; both are None until they have come.
+    `check` is what `verify` needs for its verdict.
+    """
 
     backend: str
     shots: int
     decoders: list[Decoder]
     layouts: list[Any]
-    job_id: str | None = None
-    raw: list[Array] | None = None
+    sizes: list[int]
+    ids: list[str | None]
+    replies: list[Reply | None]
+    raw: list[Array | None]
+    check: Any = None
+
+    def span(self, job: int) -> slice:
+        """The circuits of a job."""
+        return slice(sum(self.sizes[:job]), sum(self.sizes[: job + 1]))
 
     def save(self, path: PathLike) -> None:
         circuits = [
@@ -41,34 +57,35 @@ class SavedJob:
                 "readout": document.write_readout(decoder.readout),
                 "corrections": decoder.corrections,
                 "layout": layout,
-                "raw": None if self.raw is None else list(Counter(map(tuple, self.raw[k].tolist())).items()),
+                "raw": None if raw is None else list(Counter(map(tuple, raw.tolist())).items()),
             }
-            for k, (decoder, layout) in enumerate(zip(self.decoders, self.layouts))
+            for decoder, layout, raw in zip(self.decoders, self.layouts, self.raw)
         ]
-        content = {"format": FORMAT, "version": VERSION, "backend": self.backend, "job_id": self.job_id}
-        write_atomically(path, json.dumps({**content, "shots": self.shots, "circuits": circuits}) + "\n")
+        values = FORMAT, VERSION, self.backend, self.ids[-1], self.shots, circuits
+        later = self.ids[:-1], self.sizes, self.replies, self.check
+        write_atomically(path, json.dumps(dict(zip(_FIELDS + _FIELDS_SINCE_2, values + later))) + "\n")
 
 
 def load_job(path: PathLike) -> SavedJob:
     content = parse_json(read_text(path), display_name(path))
     try:
         document.check_header(content, FORMAT, VERSION)
-        *_, backend, job_id, shots, circuits = members(
-            content, "job", ("format", "version", "backend", "job_id", "shots", "circuits")
+        is_first = content["version"] == 1
+        _, _, backend, job_id, shots, circuits, *later = members(
+            content, "job", _FIELDS if is_first else _FIELDS + _FIELDS_SINCE_2
         )
         if not items(circuits, "circuits"):
             fail("circuits", "a list that is not empty")
+        earlier, sizes, replies, check = later or ([], [len(circuits)], [None], None)
+        sizes = [integer(size, "job_sizes", 1, len(circuits) + 1) for size in items(sizes, "job_sizes")]
+        if sum(sizes) != len(circuits) or len(items(earlier, "earlier_job_ids")) >= len(sizes):
+            fail("job_sizes", "the number of circuits in each job")
+        if not all(reply is None or isinstance(reply, dict) for reply in items(replies, "replies", len(sizes))):
+            fail("replies", "null or an object for each job")
+        ids = [None if value is None else text(value, "job_id") for value in [*earlier, job_id]]
         decoders, layouts, raw = map(list, zip(*map(_circuit, circuits)))
-        job_id = None if job_id is None else text(job_id, "job_id")
-        is_done = all(rows is not None for rows in raw)
-        return SavedJob(
-            text(backend, "backend"),
-            integer(shots, "shots", 1, 2**63),
-            decoders,
-            layouts,
-            job_id,
-            raw if is_done else None,
-        )
+        backend, shots = text(backend, "backend"), integer(shots, "shots", 1, 2**63)
+        return SavedJob(backend, shots, decoders, layouts, sizes, ids, replies, raw, check)
     except LimitError:
         raise
     except MBQCError as error:

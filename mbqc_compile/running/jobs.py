@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import logging
-import os
 import secrets
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +15,10 @@ from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.running.device import Backend, Prepared, RejectedError, Sites
 from mbqc_compile.running.job_file import SavedJob
+from mbqc_compile.running.redaction import cause_of, redacted, vendor_errors
+from mbqc_compile.running.replies import decode_reply
 from mbqc_compile.running.simulators import seeds
+from mbqc_compile.running.vendor import JobFailedError, Vendor
 from mbqc_compile.support.errors import MBQCError, check_integer
 from mbqc_compile.support.files import PathLike
 from mbqc_compile.support.limits import enforce
@@ -31,27 +32,15 @@ def check_sampling(shots: int, seed: int | None) -> None:
         check_integer("The seed", seed, 0)
 
 
-def _redacted(message: str, backend: Backend) -> str:
-    marks = ("KEY", "TOKEN", "SECRET", "PASSWORD")
-    found = [value for name, value in os.environ.items() if len(value) >= 8 and any(m in name.upper() for m in marks)]
-    for secret in [*backend.secrets(), *found]:
-        message = message.replace(secret, "***")
-    return message
-
-
-@contextmanager
-def vendor_errors(backend: Backend, action: str, advice: str = "") -> Iterator[None]:
-    """Turn whatever a vendor's client raises into one message, with no credential in it."""
-    try:
-        yield
-    except MBQCError as error:
-        if (message := _redacted(str(error), backend)) == str(error):
-            raise
-        raise type(error)(message) from None
-    except Exception as error:
-        # Redact before shortening, since half a credential would no longer be found.
-        cause = f"{type(error).__name__}: {_redacted(str(error), backend)[:500]}".rstrip(".")
-        raise MBQCError(f"{backend.name}: {action} failed ({cause}). {advice}".strip()) from None
+def job_sizes(backend: Backend, circuits: list[Prepared], shots: int) -> list[int]:
+    """How many of the circuits go into each job, for as few jobs as the vendor's limits allow."""
+    sizes, room = [0], 1.0
+    for circuit in circuits:
+        share = backend.share_of_job(circuit, shots) if isinstance(backend, Vendor) else float(not backend.batches)
+        if sizes[-1] and share > room + 1e-9:
+            sizes, room = [*sizes, 0], 1.0
+        sizes[-1], room = sizes[-1] + 1, room - share
+    return sizes
 
 
 def prepare_all(backend: Backend, plans: list[Plan], sites: Sites, shots: int, seed: int | None) -> list[Prepared]:
@@ -61,8 +50,8 @@ def prepare_all(backend: Backend, plans: list[Plan], sites: Sites, shots: int, s
     with vendor_errors(backend, "converting the circuit"):
         for plan in plans:
             circuits.append(backend.prepare(plan, sites, seed, circuits[0] if circuits else None))
-    for batch in [circuits] if backend.batches else [[circuit] for circuit in circuits]:
-        backend.check_limits(batch, shots)
+        for circuit in circuits:
+            backend.check_limits([circuit], shots)
     return circuits
 
 
@@ -73,16 +62,35 @@ def execute(
     shots: int,
     seed: int | None,
     job_file: PathLike | None = None,
+    check: Callable[[], Any] | None = None,
 ) -> list[Array]:
-    """The source's results for each plan, a row for each shot."""
+    """The source's results for each plan, a row for each shot. `check` gives what to save for a later verdict."""
     if not plans[0].decoder.readout.measures:
         return [np.tile(np.array(plan.decoder.readout.flips, np.uint8), (shots, 1)) for plan in plans]
-    size = len(plans) if backend.batches else 1
+    sizes, name = job_sizes(backend, circuits, shots), backend.address if isinstance(backend, Vendor) else backend.name
+    decoders, layouts = [plan.decoder for plan in plans], [circuit.layout for circuit in circuits]
+    saved = SavedJob(name, shots, decoders, layouts, sizes, [], [None] * len(sizes), [None] * len(plans))
+    own_seeds = [None if seed is None else own for own in seeds(seed, len(sizes))]
     raw: list[Array] = []
-    for start, own in zip(range(0, len(plans), size), seeds(seed, len(plans))):
-        batch = slice(start, start + size)
-        saved = SavedJob(backend.name, shots, [p.decoder for p in plans[batch]], [c.layout for c in circuits[batch]])
-        raw += _run_job(backend, circuits[batch], saved, None if seed is None else own, job_file)
+    if job_file is None and not backend.is_remote:
+        for k, own in enumerate(own_seeds):
+            with vendor_errors(backend, "the simulation"):
+                raw += backend.collect(backend.submit(circuits[saved.span(k)], shots, own), circuits[saved.span(k)])
+    else:
+        path = job_file or f"mbqc-job-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}.json"
+        if Path(path).exists():
+            raise MBQCError(
+                f"{path} exists and may be another job's only record. Fetch it, or choose another job file."
+            )
+        if backend.is_remote and len(plans) > 1:
+            notice = "Sending %d circuits of %d shots each to %s: %d job(s), %d shots in all."
+            log.warning(notice, len(plans), shots, backend.name, len(sizes), len(plans) * shots)
+        saved.check = check and check()
+        # All jobs queue at once, and an interruption of the wait leaves none unsent.
+        sent = [_submit(backend, circuits[saved.span(k)], saved, own, path) for k, own in enumerate(own_seeds)]
+        log.info("The job is saved. After an interruption, run: mbqc-compile result %s", path)
+        for k, job in enumerate(sent):
+            raw += wait_for(backend, job, saved, k, path)
     return [plan.decoder.samples(rows) for plan, rows in zip(plans, raw)]
 
 
@@ -90,46 +98,78 @@ def sample(backend: Backend, plan: Plan, sites: Sites, shots: int, seed: int | N
     return execute(backend, [plan], prepare_all(backend, [plan], sites, shots, seed), shots, seed)[0]
 
 
-def _run_job(
-    backend: Backend, circuits: list[Prepared], saved: SavedJob, seed: int | None, path: PathLike | None
-) -> list[Array]:
-    if path is None and not backend.is_remote:
-        with vendor_errors(backend, "the simulation"):
-            return backend.collect(backend.submit(circuits, saved.shots, seed), circuits)
-    path = path or f"mbqc-job-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}.json"
-    if Path(path).exists():
-        raise MBQCError(f"{path} exists and may be another job's only record. Fetch it, or choose another job file.")
+def _submit(backend: Backend, circuits: list[Prepared], saved: SavedJob, seed: int | None, path: PathLike) -> object:
+    saved.ids.append(None)
     # Writing first proves that the id can be saved, before any money is spent.
     saved.save(path)
-    unclear = (
-        "It is unclear whether the job was created, so it was not sent again. Look in the vendor's list of jobs; "
-        f'if it is there, put its id under "job_id" in {path} and run: mbqc-compile result {path}'
-    )
     try:
-        with vendor_errors(backend, "submitting", unclear):
-            job = backend.submit(circuits, saved.shots, seed)
-            saved = replace(saved, job_id=backend.job_id(job))
-    except RejectedError:
-        Path(path).unlink()
-        raise
-    try:
-        saved.save(path)
-    except MBQCError as error:
-        log.warning("Job %s is running on %s, but its id was not saved. %s", saved.job_id, backend.name, error)
-    log.info("Job %s is saved. After an interruption, run: mbqc-compile result %s", saved.job_id, path)
-    return wait_for(backend, job, circuits, saved, path)
+        job = backend.submit(circuits, saved.shots, seed)
+    except Exception as error:
+        is_refusal = isinstance(error, RejectedError) or (isinstance(backend, Vendor) and backend.is_refusal(error))
+        cause = redacted(str(error), backend) if isinstance(error, MBQCError) else cause_of(error, backend)
+        if is_refusal or not backend.is_remote:
+            raise _refusal(backend, cause, saved, len(saved.ids) - 1, path) from None
+        raise MBQCError(
+            f"{backend.name}: submitting failed ({cause}). It is unclear whether the job was created, so it was not "
+            'sent again. Look in the vendor\'s list of jobs; if it is there, put its id under "job_id" in '
+            f"{path} and run: mbqc-compile result {path}"
+        ) from None
+    with vendor_errors(backend, "reading the job's id"):
+        saved.ids[-1] = backend.job_id(job)
+    _try_to_save(saved, path, f"Job {saved.ids[-1]} is running on {backend.name}, but its id was not saved.")
+    return job
 
 
-def wait_for(backend: Backend, job: object, circuits: list[Prepared], saved: SavedJob, path: PathLike) -> list[Array]:
-    with vendor_errors(
-        backend,
-        f"job {saved.job_id}",
-        f"It was not sent again. To ask again, run: mbqc-compile result {path}",
-    ):
-        raw = backend.collect(job, circuits)
+def _refusal(backend: Backend, cause: str, saved: SavedJob, job: int, path: PathLike) -> RejectedError:
+    """Take a job that was never created out of the file. A file with no other job would only block the rerun."""
+    message = f"{backend.name} refused the job ({cause.rstrip('.')})."
+    if job == len(saved.ids) - 1:
+        saved.ids.pop()
+    if not saved.ids:
+        Path(path).unlink(missing_ok=True)
+        return RejectedError(f"{message} No job was created.")
+    _try_to_save(saved, path, "The refusal was not noted in the job file.")
+    return RejectedError(f"{message} For the jobs that were sent before it, run: mbqc-compile result {path}")
+
+
+def _try_to_save(saved: SavedJob, path: PathLike, warning: str) -> None:
     try:
         if path != "-":
-            replace(saved, raw=raw).save(path)
+            saved.save(path)
     except MBQCError as error:
-        log.warning("The result was not added to the job file. %s", error)
+        log.warning("%s %s", warning, error)
+
+
+def wait_for(backend: Backend, job: object, saved: SavedJob, k: int, path: PathLike) -> list[Array]:
+    """The raw bits of the file's job k. A vendor's result is saved as it came, before anything decodes it."""
+    again = f"It was not sent again. To ask again, run: mbqc-compile result {path}"
+    try:
+        with vendor_errors(backend, f"job {saved.ids[k]}", again):
+            if isinstance(backend, Vendor):
+                saved.replies[k] = backend.reply(job, saved.sizes[k])
+            else:
+                saved.raw[saved.span(k)] = backend.collect(job, _circuits(saved, k))
+    except RejectedError as error:
+        raise _refusal(backend, str(error), saved, k, path) from None
+    except JobFailedError as error:
+        raise JobFailedError(f"Job {saved.ids[k]} failed on {backend.name}: {error}") from None
+    _try_to_save(saved, path, "The result was not added to the job file.")
+    raw = stored_bits(saved, k, path)
+    assert raw is not None
     return raw
+
+
+def _circuits(saved: SavedJob, k: int) -> list[Prepared]:
+    pairs = zip(saved.decoders[saved.span(k)], saved.layouts[saved.span(k)])
+    return [Prepared(None, (), decoder.bits, layout) for decoder, layout in pairs]
+
+
+def stored_bits(saved: SavedJob, k: int, path: PathLike) -> list[Array] | None:
+    """The raw bits of job k, if the file has its result."""
+    if (reply := saved.replies[k]) is None:
+        raw = [rows for rows in saved.raw[saved.span(k)] if rows is not None]
+        return raw if len(raw) == saved.sizes[k] else None
+    try:
+        return decode_reply(reply, _circuits(saved, k))
+    except MBQCError as error:
+        raise type(error)(f'{str(error).rstrip(".")}. It is kept under "replies" in {path}.') from None

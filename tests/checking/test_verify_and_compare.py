@@ -11,8 +11,7 @@ from qiskit_aer.noise import NoiseModel, ReadoutError, pauli_error
 
 import mbqc_compile as mbqc
 from mbqc_compile.backend.plan import FEED
-from mbqc_compile.checking.agreement import Reference
-from mbqc_compile.frontend.reading import read_circuit
+from mbqc_compile.checking.agreement import agreement
 from mbqc_compile.running import forms
 from mbqc_compile.running.device import Prepared
 from mbqc_compile.running.simulators import StimSimulator
@@ -95,13 +94,10 @@ def test_non_clifford_patterns_are_checked_by_their_distribution():
 def test_agreement_is_meaningful_with_far_more_outcomes_than_shots():
     qubits = " ".join(map(str, range(40)))
     source = stim.Circuit(f"H {qubits}\nCX {' '.join(f'{q} 40' for q in range(40))}\nM {qubits} 40")
-    reference, samples = (
-        Reference(read_circuit(source), 100, 1),
-        source.compile_sampler(seed=2).sample(100).astype(np.uint8),
-    )
-    assert reference.judge(samples).consistent
-    assert not reference.judge(samples ^ np.eye(41, dtype=np.uint8)[7]).consistent
-    assert not reference.judge(0 * samples).consistent
+    reference, samples = (source.compile_sampler(seed=seed).sample(110).astype(np.uint8) for seed in (1, 2))
+    assert agreement([reference], [samples], 2, True) == (1, True)
+    assert not agreement([reference], [samples ^ np.eye(41, dtype=np.uint8)[7]], 2, True).consistent
+    assert not agreement([reference], [0 * samples], 2, True).consistent
 
 
 @pytest.mark.parametrize("noisy", [0, 5, 9])

@@ -52,7 +52,9 @@ class CirqSource(source.Source):
             return None
         if len(reading.gates) > source.MOST_OPERATIONS:
             return None
-        operations = [op for op in _unrolled(self.circuit.all_operations()) if not isinstance(op.gate, cirq.MeasurementGate)]
+        operations = [
+            op for op in _unrolled(self.circuit.all_operations()) if not isinstance(op.gate, cirq.MeasurementGate)
+        ]
         if not all(map(cirq.has_unitary, operations)):
             return None
         return cirq.Circuit(operations, map(cirq.identity_each, self.circuit.all_qubits()))
@@ -62,8 +64,12 @@ class CirqSource(source.Source):
             small = [op for op in found if self._fits(len(op.qubits), 2**source.MOST_PIECE_QUBITS)]
             if chosen := list(filter(cirq.has_unitary, small)):
                 width = max(len(op.qubits) for op in chosen)
-                line = cirq.LineQid.range(max(width, source.PIECE_QUBITS * (self.reading.d == 2)), dimension=self.reading.d)
-                moved = (op.with_qubits(*(line[k] for k in rng.permutation(len(line))[: len(op.qubits)])) for op in chosen)
+                line = cirq.LineQid.range(
+                    max(width, source.PIECE_QUBITS * (self.reading.d == 2)), dimension=self.reading.d
+                )
+                moved = (
+                    op.with_qubits(*(line[k] for k in rng.permutation(len(line))[: len(op.qubits)])) for op in chosen
+                )
                 yield f"the gate {name}", cirq.Circuit(moved)
 
     def differs(self, unitary: cirq.Circuit, reading: Circuit, rng: np.random.Generator) -> bool:
@@ -80,11 +86,10 @@ class CirqSource(source.Source):
         operations, key = list(_unrolled(self.circuit.all_operations())), "outputs"
         while key in cirq.measurement_key_names(self.circuit):
             key += "_"
+        wire = {qudit: q for q, qudit in enumerate(qudits)}
+        steps = [(isinstance(op.gate, cirq.MeasurementGate), [wire[qudit] for qudit in op.qubits]) for op in operations]
+        final = source.final_measurements(steps, read)
         operations += [cirq.measure([qudits[q] for q in read], key=key)] if read else []
-        wire, final = {qudit: q for q, qudit in enumerate(qudits)}, {}
-        for place, operation in enumerate(operations):
-            for q in map(wire.__getitem__, operation.qubits):
-                final.setdefault(q, place) if isinstance(operation.gate, cirq.MeasurementGate) else final.pop(q, None)
         keys = [name for operation in operations for name in sorted(cirq.measurement_key_names(operation))]
 
         def on_qudit(gate: gates.Gate) -> cirq.Operation:

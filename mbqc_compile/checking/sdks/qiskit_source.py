@@ -103,16 +103,13 @@ class QiskitSource(source.Source):
         circuit = transpile(self.circuit, **options)
         registered = [bit for register in circuit.cregs for bit in register]
         bits = registered + [bit for bit in circuit.clbits if bit not in set(registered)]
+        acted_on = ([circuit.find_bit(q).index for q in item.qubits if item.name != "barrier"] for item in circuit.data)
+        final = source.final_measurements(list(zip((item.name == "measure" for item in circuit.data), acted_on)), read)
         outputs = ClassicalRegister(len(read), unused_name("outputs", {register.name for register in circuit.cregs}))
         circuit.add_register(outputs)
         for q, bit in zip(read, outputs):
             circuit.measure(q, bit)
         columns = [circuit.find_bit(bit).index for bit in [*bits, *outputs]]
-        # Where each qubit's last run of measurements starts.
-        final: dict[int, int] = {}
-        for place, item in enumerate(circuit.data):
-            for q in (circuit.find_bit(qubit).index for qubit in item.qubits if item.name != "barrier"):
-                final.setdefault(q, place) if item.name == "measure" else final.pop(q, None)
         is_dense = circuit.num_qubits <= _MOST_DENSE_QUBITS
         is_clifford = not is_dense and plan_circuit(self.reading).is_clifford
         simulator = AerSimulator(method="automatic" if is_dense or is_clifford else "matrix_product_state")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -73,3 +73,18 @@ def some_of_each(operations: Iterable[tuple[str, Hashable, T]]) -> dict[str, lis
     for kind, identity, operation in operations:
         kinds[kind].setdefault(identity, operation)
     return {kind: list(found.values())[:: -(-len(found) // _MOST_OF_A_KIND)] for kind, found in kinds.items()}
+
+
+def final_measurements(operations: Sequence[tuple[bool, list[int]]], read: list[int]) -> dict[int, int]:
+    """From each operation's (whether it measures in Z, its qudits), where each qudit's closing measurements start.
+
+    Those of the qudits in `read` come after all operations.
+    """
+    final: dict[int, int] = {}
+    for place, (measures, qudits) in enumerate(operations):
+        for q in qudits:
+            if measures:
+                final.setdefault(q, place)
+            else:
+                final.pop(q, None)
+    return final | dict.fromkeys(read, len(operations))

@@ -13,7 +13,7 @@ from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.to_stim import gate_line
 from mbqc_compile.checking.probes import Probe
-from mbqc_compile.checking.sdks.source import Source
+from mbqc_compile.checking.sdks.source import Source, final_measurements
 from mbqc_compile.model.circuit import Circuit
 
 _ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK", "MPAD")
@@ -24,6 +24,11 @@ def _is_unitary(item: stim.CircuitInstruction) -> bool:
         return False
     text = str(item)
     return "rec[" not in text and "sweep[" not in text
+
+
+def _qubits(item: stim.CircuitInstruction) -> list[int]:
+    targets = () if item.name in _ANNOTATIONS else item.targets_copy()
+    return [target.qubit_value for target in targets if target.qubit_value is not None]
 
 
 def _unitary_part(circuit: stim.Circuit) -> stim.Circuit:
@@ -60,16 +65,9 @@ class StimSource(Source):
         return math.inf
 
     def sampler(self, read: list[int]) -> tuple[set[int], Callable[[Probe, int, int], Array]]:
-        circuit = self.circuit.without_noise().flattened() + stim.Circuit(f"TICK\nM {' '.join(map(str, read))}")
-        final: dict[int, int] = {}
-        for place, item in enumerate(circuit):
-            for target in item.targets_copy() if item.name not in _ANNOTATIONS else ():
-                if (q := target.qubit_value) is not None:
-                    # After another kind of measurement, a turn would come too late.
-                    kind = place if item.name == "M" else -1
-                    final.setdefault(q, kind) if item.name == "M" else final.__setitem__(q, -1)
-                    if item.name != "M" and not item.num_measurements:
-                        del final[q]
+        circuit = self.circuit.without_noise().flattened()
+        final = final_measurements([(item.name == "M", _qubits(item)) for item in circuit], read)
+        circuit += stim.Circuit(f"TICK\nM {' '.join(map(str, read))}")
 
         def sample(probe: Probe, shots: int, seed: int) -> Array:
             probed, start = stim.Circuit("\n".join(gate_line(*gate) for gate in probe.before)), 0
@@ -79,4 +77,4 @@ class StimSource(Source):
                 start = place
             return (probed + circuit[start:]).compile_sampler(seed=seed).sample(shots).astype(np.uint8)
 
-        return {q for q, place in final.items() if place >= 0}, sample
+        return set(final), sample
