@@ -11,7 +11,7 @@ import numpy as np
 from mbqc_compile.algebra.jit import Array
 
 _MOST_AMPLITUDES = 2**18
-_ACCURACY = 1e-5
+_ACCURACY = 1e-7
 _MOST_QUDITS_BY_MATRIX = 4
 
 

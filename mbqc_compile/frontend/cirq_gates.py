@@ -5,16 +5,17 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import cirq
-import numpy as np
 import sympy
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.frontend.cirq_action import acts_by_decomposition, lost_phase, simulated_matrix
 from mbqc_compile.frontend.controlled import controlled
+from mbqc_compile.frontend.dense_gates import shannon_decomposition
 from mbqc_compile.frontend.template import (
     FEWEST_QUBITS_OF_A_DENSE_GATE,
     MOST_QUBITS_BY_MATRIX,
@@ -201,16 +202,16 @@ class CirqGates:
         if self.d != 2 or not may_be_dense or not cirq.has_unitary(operation):
             return None
         enforce("gates", 4 ** len(qubits) * 8, f"The dense gate {type(operation.gate or operation).__name__}")
-        matrix = simulated_matrix(operation)
+        return self._of_matrix(simulated_matrix(operation), list(qubits), depth)
+
+    def _of_matrix(self, matrix: Any, qubits: list[cirq.Qid], depth: int) -> Template:
+        """By Cirq's decomposition, which has fewer gates, where that succeeds."""
         if len(qubits) > 1:
-            dense = cirq.MatrixGate(matrix, unitary_check=False).on(*qubits)
-            return self._of_parts(dense, list(cirq.quantum_shannon_decomposition(list(qubits), matrix)), depth)
-        template, product = Template(1), np.eye(2)
-        for axis, radians in zip("ZYZ", cirq.deconstruct_single_qubit_matrix_into_angles(matrix)):
-            template.rotate(axis, 0, Angle.of_radians(radians, self.tolerance))
-            product = cirq.unitary(getattr(cirq, axis) ** (radians / math.pi)) @ product
-        template.phase = float(np.angle(np.vdot(product, matrix)))
-        return template
+            with suppress(ArithmeticError, ValueError):
+                parts = list(cirq.quantum_shannon_decomposition(qubits, matrix))
+                if template := self._of_parts(cirq.MatrixGate(matrix).on(*qubits), parts, depth):
+                    return template
+        return shannon_decomposition(matrix, self.tolerance)
 
     def _of_parts(
         self, operation: cirq.Operation, parts: Sequence[cirq.Operation], depth: int, is_exact: bool = False

@@ -13,7 +13,7 @@ from mbqc_compile.algebra import field
 from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
 from mbqc_compile.frontend.cirq_gates import CirqGates
 from mbqc_compile.frontend.conditions import FALSE, TRUE
-from mbqc_compile.frontend.state_preparation import preparation
+from mbqc_compile.frontend.dense_gates import preparation
 from mbqc_compile.frontend.template import Template
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit

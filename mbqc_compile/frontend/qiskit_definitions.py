@@ -5,9 +5,14 @@ from __future__ import annotations
 import copy
 from typing import Any
 
-from qiskit import QuantumCircuit
+import numpy as np
+from qiskit import QiskitError, QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, Barrier, Gate, Instruction, library
-from qiskit.quantum_info import Clifford
+from qiskit.quantum_info import Clifford, random_statevector
+
+from mbqc_compile.algebra.jit import Array
+
+_ACCURACY = 1e-9
 
 
 def has_matrix(operation: Any) -> bool:
@@ -32,6 +37,16 @@ def definition_of(operation: Any) -> QuantumCircuit | None:
     definition = getattr(operation, "definition", None)
     # Some of the library's gates leave their definition to the transpiler.
     return _synthesised(operation) if definition is None and _is_from_library(operation) else definition
+
+
+def accurate_definition(matrix: Array) -> QuantumCircuit | None:
+    """Qiskit's circuit for a matrix, if it is right. Near a special gate it rounds, and now and then it is far off."""
+    try:
+        definition = library.UnitaryGate(matrix).definition
+    except (QiskitError, ValueError):
+        return None
+    state = random_statevector(len(matrix), seed=0)
+    return definition if np.linalg.norm(state.evolve(definition).data - matrix @ state.data) < _ACCURACY else None
 
 
 def _synthesised(operation: Any) -> QuantumCircuit:

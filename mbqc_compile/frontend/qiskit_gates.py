@@ -11,8 +11,10 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, Barrier, ControlledGate, Delay, library
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford
+from qiskit.quantum_info.operators.predicates import is_unitary_matrix
 
-from mbqc_compile.frontend.qiskit_definitions import definition_of, has_matrix
+from mbqc_compile.frontend.dense_gates import shannon_decomposition
+from mbqc_compile.frontend.qiskit_definitions import accurate_definition, definition_of, has_matrix
 from mbqc_compile.frontend.qiskit_standard import (
     PRIMITIVES,
     Radians,
@@ -152,7 +154,11 @@ class QiskitGates:
             if not self.dense and wires >= FEWEST_QUBITS_OF_A_DENSE_GATE:
                 return None
             enforce("gates", 4**wires * 8, f"The dense gate '{operation.name}'")
-            definition = self.definition(operation if by_matrix else UnitaryGate(operation.to_matrix()))
+            matrix = np.asarray(operation.to_matrix(), complex)
+            if not is_unitary_matrix(matrix, atol=1e-6):
+                raise MBQCError(f"The matrix of the gate '{operation.name}' is not unitary. Correct it.")
+            if (definition := accurate_definition(matrix)) is None:
+                return Template(wires).extend(shannon_decomposition(matrix, self.tolerance), range(wires - 1, -1, -1))
         return None if definition is None else self._of_circuit(definition)
 
     def _of_circuit(self, circuit: QuantumCircuit) -> Template | None:

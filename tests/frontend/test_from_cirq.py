@@ -8,7 +8,7 @@ import mbqc_compile as mbqc
 from mbqc_compile.algebra.dense import isometry
 from mbqc_compile.algebra.gates import gate_array
 from mbqc_compile.frontend.cirq_gates import CirqGates
-from mbqc_compile.frontend.state_preparation import preparation
+from mbqc_compile.frontend.dense_gates import preparation
 
 A, B = cirq.LineQubit.range(2)
 T = sympy.Symbol("t")
