@@ -6,14 +6,14 @@ After each such set, the rows that block one random later row retire, and whatev
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from mbqc_compile.algebra import gf2
 from mbqc_compile.algebra.blockers import anticommute
 from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, popcount
-from mbqc_compile.synthesis.parities import FEWEST_REDUCIBLE, MOST_VARIABLES, Search, fewer_parities
+from mbqc_compile.synthesis.parities import MOST_VARIABLES, Search, fewer_parities
 from mbqc_compile.synthesis.parity_kernels import lowest_bit
 
 _LARGEST_SET = 1100
@@ -23,19 +23,43 @@ _MEMBER, _CROWDED_OUT, _NEXT, _LATER, _PASSED = range(5)
 # The columns of `Rotations.labels`.
 PHASE, EIGHTHS, NUMBER = range(3)
 
+Table = tuple[Array, Array]
 
-@dataclass
+
+@dataclass(frozen=True)
 class Rotations:
-    """Rotations in order, then the Clifford rotations of `turns` from the last to the first, times ω^eighths.
+    """exp(iπ/4 · eighths) times the Clifford rotations `before`, these rotations, and the Clifford rotations `after`.
 
     Row j turns about i^PHASE X^x Z^z, packed as in `RotationForm`. Its angle is EIGHTHS · π/4 if that is not zero,
-    and otherwise one that is known only by its NUMBER. `turns` holds more such tables.
+    and otherwise one that is known only by its NUMBER. Each table of Clifford rotations commutes within itself.
     """
 
     axes: Array
     labels: Array
-    turns: list[tuple[Array, Array]] = field(default_factory=list)
+    before: tuple[Table, ...] = ()
+    after: tuple[Table, ...] = ()
     eighths: int = 0
+
+    def __len__(self) -> int:
+        return len(self.axes)
+
+    def inverse(self) -> Rotations:
+        """The inverse, if each angle that is known by its number is negated too."""
+        after, before = (tuple(map(_inverse, reversed(tables))) for tables in (self.before, self.after))
+        return Rotations(*_inverse((self.axes, self.labels)), before, after, -self.eighths)
+
+    def in_one_table(self) -> Table:
+        return _joined(*self.before, (self.axes, self.labels), *self.after)
+
+
+def _inverse(table: Table) -> Table:
+    axes, labels = (part[::-1].copy() for part in table)
+    labels[:, EIGHTHS] = -labels[:, EIGHTHS] % 8
+    return axes, labels
+
+
+def _joined(*tables: Table) -> Table:
+    return np.concatenate([axes for axes, _ in tables]), np.concatenate([labels for _, labels in tables])
 
 
 @inlined
@@ -123,7 +147,7 @@ def _move_past(turns: Array, turn_labels: Array, axes: Array, labels: Array) -> 
                     _multiply(axes, labels, row, turns, turn, turn_labels[turn, PHASE])
 
 
-def _rows(points: Array, eighths: Array | int, basis: Array) -> tuple[Array, Array]:
+def _rows(points: Array, eighths: Array | int, basis: Array) -> Table:
     axes, labels = np.zeros((len(points), basis.shape[1]), np.uint64), np.zeros((len(points), 3), np.int64)
     labels[:, EIGHTHS] = eighths
     _multiply_out(points, basis, axes, labels)
@@ -144,27 +168,26 @@ def _clifford_turns(points: Array, eighths: Array, variables: int) -> tuple[Arra
     return gf2.pack(np.array(parities, np.uint8))[:, 0].copy(), np.array([2] * (len(parities) - 1) + [4])
 
 
-def _replace(rotations: Rotations, roles: Array, old: Array, new: Array, basis: Array) -> Array:
-    """Put rotations about the parities `new` in the members' place, and return the roles of the new list."""
+def _replace(rotations: Rotations, roles: Array, old: Array, new: Array, basis: Array) -> tuple[Rotations, Array]:
+    """Put rotations about the parities `new` in the members' place, and return the new list and its roles."""
     members, passed = roles == _MEMBER, roles == _PASSED
     labels = rotations.labels[members]
     # A rotation about −P is a phase times the opposite rotation about P.
     is_negative = labels[:, PHASE] != _rows(old, 0, basis)[1][:, PHASE]
-    rotations.eighths += int(labels[is_negative, EIGHTHS].sum())
+    eighths = rotations.eighths + int(labels[is_negative, EIGHTHS].sum())
     before = np.where(is_negative, -1, 1) * labels[:, EIGHTHS] % 8
     kept = dict(zip(old.tolist(), before.tolist()))
     after = np.array([kept.get(point, 1) for point in new.tolist()], np.int64)
     turns = _rows(*_clifford_turns(np.append(old, new), np.append(before, -after), len(basis)), basis)
     later = rotations.axes[~members & ~passed], rotations.labels[~members & ~passed]
     _move_past(*turns, *later)
-    rotations.turns.append(turns)
     parts = (rotations.axes[passed], rotations.labels[passed]), _rows(new, after, basis), later
-    rotations.axes, rotations.labels = map(np.concatenate, zip(*parts))
-    return np.repeat([_PASSED, _MEMBER, _LATER], [len(axes) for axes, _ in parts])
+    shorter = Rotations(*_joined(*parts), rotations.before, (turns, *rotations.after), eighths)
+    return shorter, np.repeat([_PASSED, _MEMBER, _LATER], [len(axes) for axes, _ in parts])
 
 
-def sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> None:
-    """Shorten the list in place. `settled` remembers the sets in which nothing was found."""
+def sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> Rotations:
+    """The same gate, with no more rows. `settled` remembers the sets in which nothing was found."""
     roles = np.zeros(len(rotations.axes), np.int64)
     basis, pivots = np.zeros((MOST_VARIABLES + 1, rotations.axes.shape[1]), np.uint64), np.zeros(64, np.int64)
     while search.work > 0:
@@ -175,7 +198,7 @@ def sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> None:
         if (key := old.tobytes()) not in settled:
             new = fewer_parities(old, rank, search)
             if len(new) < len(old):
-                roles = _replace(rotations, roles, old, new, basis[:rank])
+                rotations, roles = _replace(rotations, roles, old, new, basis[:rank])
                 continue
             settled.add(key)
         waiting = np.flatnonzero(roles == _NEXT)
@@ -184,4 +207,5 @@ def sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> None:
         elif len(waiting):
             _pass_blockers(rotations.axes, roles, waiting[int(search.words(1)[0]) % len(waiting)])
         else:
-            return
+            break
+    return rotations
