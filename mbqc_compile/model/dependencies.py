@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.compensation import compensation
+from mbqc_compile.model.schedule import order_by_dependency
 from mbqc_compile.model.scheme import Scheme
-from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.errors import LimitError, MBQCError
 
 
 class Domains(NamedTuple):
@@ -52,3 +54,19 @@ class Dependencies(Mapping[Hashable, Domains]):
 
     def __repr__(self) -> str:
         return repr(dict(self))
+
+
+@contextmanager
+def naming_vertices_of(scheme: Scheme) -> Iterator[None]:
+    """Work on a reduced copy meets a missing flow at other vertices. Report it at those of `scheme` instead."""
+    try:
+        yield
+    except LimitError:
+        raise
+    except MBQCError:
+        try:
+            compensation(scheme)
+            order_by_dependency(scheme)
+        except MBQCError as reason:
+            raise reason from None
+        raise
