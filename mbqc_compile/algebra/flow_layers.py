@@ -32,8 +32,16 @@ class OpenGraph(NamedTuple):
     controls: Adjacency  # joins each record to the vertices whose bases it decides
 
 
-def causal_layers(graph: OpenGraph) -> tuple[Array, Array] | None:
-    """Each vertex's layer, counted from the outputs, and its successor. Every plane is taken for XY."""
+class Layers(NamedTuple):
+    """Each vertex's layer, counted from the outputs. Its correction set is members[starts[v]:starts[v + 1]]."""
+
+    layer: Array
+    starts: Array
+    members: Array
+
+
+def causal_layers(graph: OpenGraph) -> Layers | None:
+    """A causal flow, with every plane taken for XY."""
     size, waiting = len(graph.roles), np.diff(graph.controls.starts)
     outputs, last = np.flatnonzero(graph.roles == OUTPUT), np.flatnonzero((graph.roles == RECORD) & (waiting == 0))
     layer, successor, queue = np.full((3, size), -1)
@@ -44,7 +52,7 @@ def causal_layers(graph: OpenGraph) -> tuple[Array, Array] | None:
     may_follow[graph.inputs] = False
     links = (*graph.edges[:2], *graph.controls[:2])
     queued = _peel(*links, graph.roles, may_follow, unplaced, waiting, layer, successor, queue, queued)
-    return (layer, successor) if queued == size else None
+    return Layers(layer, np.arange(size + 1), successor) if queued == size else None
 
 
 @kernel
@@ -91,8 +99,8 @@ def _peel(
     return queued
 
 
-def general_layers(graph: OpenGraph) -> tuple[Array, Array] | None:
-    """Each vertex's layer, counted from the outputs, and a packed row with its correction set.
+def general_layers(graph: OpenGraph) -> Layers | None:
+    """A Pauli flow, which is a gflow if no vertex has the role PAULI.
 
     A product of stabilizers is held as two bits for each vertex: whether it flips the outcome, and whether it
     changes the basis. The bits that matter are `active`: those of unplaced vertices, but for a Pauli vertex only
@@ -121,7 +129,29 @@ def general_layers(graph: OpenGraph) -> tuple[Array, Array] | None:
         return None
     # One of a vertex's two tests is against Z, which tells whether its own stabilizer is a factor.
     factors = rows[row_of] & gf2.pack(tests == Z).ravel()
-    return layer, factors[:, :words] | factors[:, words:]
+    factors = factors[:, :words] | factors[:, words:]
+    starts, members = np.zeros(size + 1, np.int64), np.empty(int(np.bitwise_count(factors).sum()), np.int32)
+    _needed_factors(*graph.edges[:2], factors, layer, layer.copy(), starts, members)
+    return Layers(layer, starts, members[: starts[-1]])
+
+
+@kernel
+def _needed_factors(
+    starts: Array, neighbours: Array, factors: Array, layer: Array, reach: Array, stops: Array, members: Array
+) -> None:
+    """List each row's factors, without those whose stabilizer acts only on later layers."""
+    for w in range(len(layer)):
+        for e in range(starts[w], starts[w + 1]):
+            reach[w] = max(reach[w], layer[neighbours[e]])
+    count = 0
+    for u in range(len(layer)):
+        for word in range(factors.shape[1]):
+            rest = factors[u, word]
+            while rest != ZERO:
+                members[count] = 64 * word + popcount(~rest & (rest - ONE))
+                count += reach[members[count]] >= layer[u]
+                rest &= rest - ONE
+        stops[u + 1] = count
 
 
 @kernel

@@ -8,20 +8,18 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from mbqc_compile.algebra import gf2
 from mbqc_compile.algebra.flow_layers import (
     OUTPUT,
     PAULI,
     PLANAR,
     RECORD,
+    Layers,
     OpenGraph,
     X,
-    Y,
     Z,
     causal_layers,
     general_layers,
 )
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.pattern import Pattern
@@ -103,45 +101,36 @@ def find_flow(pattern: Pattern | Graph, *, kind: Kind | None = None) -> Flow | N
         roles=np.where(is_pauli, PLANAR, graph.roles),
         axes=np.where(is_pauli, np.where(graph.axes == Z, X, Z), graph.axes),
     )
-    corrected = np.flatnonzero(graph.roles >= PLANAR)
-    if kind in (None, "causal") and (in_planes.axes[corrected] == Z).all() and (found := causal_layers(in_planes)):
-        successors = map(frozenset, zip(scheme.names(found[1][corrected])))
-        return Flow("causal", _layers(scheme, found[0]), dict(zip(scheme.names(corrected), successors)))
+    is_all_xy = (in_planes.axes[graph.roles >= PLANAR] == Z).all()
+    if kind in (None, "causal") and is_all_xy and (found := causal_layers(in_planes)):
+        return _flow("causal", scheme, graph, found)
     if kind in (None, "gflow") and (found := general_layers(in_planes)):
-        return Flow("gflow", _layers(scheme, found[0]), _sets(scheme, corrected, found[1]))
+        return _flow("gflow", scheme, graph, found)
     if (kind == "pauli" or (kind is None and is_pauli.any())) and (found := general_layers(graph)):
-        return Flow("pauli", _layers(scheme, found[0]), _sets(scheme, corrected, found[1]))
+        return _flow("pauli", scheme, graph, found)
     return None
 
 
 def _open_graph(scheme: Scheme) -> OpenGraph:
-    loops, roles = scheme.effective_loops, np.full(scheme.size, PAULI)
-    roles[scheme.outputs], roles[scheme.recorded], roles[scheme.rotated] = OUTPUT, RECORD, PLANAR
-    axes = np.where(scheme.bases == Z_BASIS, Z, np.where(loops % 2, Y, X))
-    # After its self-link and its gate, an end is read in Z or turned about Z.
-    x, z = np.array([(gate.zx, gate.zz) for gate in scheme.gates], np.int64).reshape(-1, 2).T
-    axes[scheme.ends] = x + 2 * ((z + x * loops[scheme.ends]) % 2)
-    recorded = scheme.recorded
+    loops, roles, recorded = scheme.effective_loops, np.full(scheme.size, PAULI), scheme.recorded
+    roles[scheme.outputs], roles[recorded], roles[scheme.rotated] = OUTPUT, RECORD, PLANAR
+    axes = np.full(scheme.size, X)
+    axes[scheme.bases == Z_BASIS] = Z
+    # After its gate, an end is read in Z or turned about Z.
+    axes[scheme.ends] = np.frombuffer(bytes([gate.zx + 2 * gate.zz for gate in scheme.gates]), np.uint8)
+    axes ^= 2 * (axes & loops & 1)  # S exchanges X and Y
     conditioned = zip(scheme.rotated.tolist(), scheme.rotations) if scheme.records else ()
-    pairs = np.array([(v, recorded[k]) for v, rotation in conditioned for k in rotation.records], np.int64)
-    first, second = pairs.reshape(-1, 2).T
-    controls = Network.from_edges(scheme.size, first, second, 1, 2)
-    return OpenGraph(scheme.network.adjacency, scheme.inputs, roles, axes, controls.adjacency)
+    pairs = [(v, recorded[k]) for v, rotation in conditioned for k in rotation.records]
+    controls = Network(2, np.reshape(pairs, (-1, 2)), np.ones(len(pairs)), loops).adjacency
+    return OpenGraph(scheme.network.adjacency, scheme.inputs, roles, axes, controls)
 
 
-def _layers(scheme: Scheme, layer: Array) -> tuple[tuple[Hashable, ...], ...]:
-    order = np.argsort(-layer, kind="stable")
+def _flow(kind: Kind, scheme: Scheme, graph: OpenGraph, found: Layers) -> Flow:
+    enforce("entries", _BYTES_PER_MEMBER * len(found.members), "Listing the correction sets")
+    order = np.argsort(-found.layer, kind="stable")
     order[scheme.size - len(scheme.outputs) :] = scheme.outputs
-    names, stops = scheme.names(order), np.cumsum(np.bincount(layer)[::-1]).tolist()
-    return tuple(names[start:stop] for start, stop in zip([0, *stops], stops) if start < stop)
-
-
-def _sets(scheme: Scheme, corrected: Array, packed: Array) -> dict[Hashable, frozenset[Hashable]]:
-    members = int(np.bitwise_count(packed).sum())
-    enforce("entries", _BYTES_PER_MEMBER * members, "Listing the correction sets", "Reduce the pattern first.")
-    names, sets = np.fromiter(scheme.names(range(scheme.size)), object), {}
-    for start in range(0, len(corrected), 256):
-        vertices = corrected[start : start + 256]
-        for name, row in zip(names[vertices], gf2.unpack(packed[vertices], scheme.size).view(bool)):
-            sets[name] = frozenset(names[row].tolist())
-    return sets
+    names, stops = scheme.names(order), np.cumsum(np.bincount(found.layer)[::-1]).tolist()
+    layers = tuple(names[start:stop] for start, stop in zip([0, *stops], stops) if start < stop)
+    corrected, members = np.flatnonzero(graph.roles >= PLANAR), scheme.names(found.members)
+    spans = zip(scheme.names(corrected), found.starts[corrected].tolist(), found.starts[corrected + 1].tolist())
+    return Flow(kind, layers, {vertex: frozenset(members[start:stop]) for vertex, start, stop in spans})
