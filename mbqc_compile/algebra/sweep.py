@@ -13,6 +13,13 @@ from mbqc_compile.algebra.jit import ZERO, Array, inlined, kernel, popcount
 
 
 @inlined
+def put_gate(gate_list: Array, count: int, op: int, a: int, b: int, w: int) -> int:
+    """Append to the first `count` rows of a gate list, and return the new count."""
+    gate_list[count, 0], gate_list[count, 1], gate_list[count, 2], gate_list[count, 3] = op, a, b, w
+    return count + 1
+
+
+@inlined
 def multiply_rows(rows: Array, phases: Array, target: int, source: int) -> None:
     """target ← target · source, by (X^a Z^b)(X^c Z^e) = (−1)^(b·c) X^(a+c) Z^(b+e)."""
     words = rows.shape[1] // 2

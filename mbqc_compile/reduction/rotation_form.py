@@ -66,6 +66,10 @@ class RotationForm(ArrayValue):
             wires, axes, signs_of(axes, axis_phases), kinds, numbers, clifford, signs_of(clifford, phases[order])
         )
 
+    @classmethod
+    def from_paulis(cls, axes: Paulis, kinds: Array, numbers: Array, clifford: Frame) -> RotationForm:
+        return cls(clifford.wires, *_packed(axes), kinds, numbers, *_packed(clifford.rows))
+
     def __len__(self) -> int:
         return len(self.kinds)
 
@@ -109,6 +113,11 @@ def y_counts(rows: Array) -> Array:
 def signs_of(rows: Array, phases: Array) -> Array:
     """The signs of the Hermitian operators i^phase X^x Z^z."""
     return ((phases - y_counts(rows)) % 4 // 2).astype(np.uint8)
+
+
+def _packed(paulis: Paulis) -> tuple[Array, Array]:
+    rows = np.hstack([gf2.pack(paulis.x), gf2.pack(paulis.z)])
+    return rows, signs_of(rows, paulis.phase)
 
 
 def _unpacked(rows: Array, signs: Array, wires: int) -> Paulis:

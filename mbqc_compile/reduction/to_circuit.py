@@ -1,15 +1,15 @@
-"""A circuit for any scheme, on one wire for each output and record."""
+"""The rotation form of a scheme, and a circuit for any scheme, on one wire for each output and record."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Paulis
-from mbqc_compile.algebra.running_frame import Pauli, RunningFrame, anticommute, onto_one_qubit
-from mbqc_compile.algebra.symmetric import to_integers
+from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Rotation, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.compensation import compensation
@@ -17,20 +17,75 @@ from mbqc_compile.model.schedule import order_by_dependency
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.from_circuit import canonical_gates
 from mbqc_compile.reduction.fusion import reduce_scheme
+from mbqc_compile.reduction.graph_form import graph_form
+from mbqc_compile.reduction.ladders import ladders
 from mbqc_compile.reduction.read_off import frame_of_reduced, read_off
+from mbqc_compile.reduction.rotation_form import RotationForm
+
+
+class SchemeForm(NamedTuple):
+    """The map of a qubit scheme, up to a global phase, with a wire for each output and then each record.
+
+    The first `inputs` wires are open and the others start in |0>. The ROTATE rows of `form` are numbered in order,
+    and turn by `rotations`. There is a MEASURE row for each record that controls one.
+    """
+
+    form: RotationForm
+    rotations: tuple[Rotation, ...]
+    inputs: int
+
+
+def form_of(scheme: Scheme) -> SchemeForm:
+    """Each rotation turns about its own byproduct, and the Clifford gate is the map with every angle at 0."""
+    scheme = reduce_scheme(scheme, DEFAULT_TOLERANCE)
+    outputs, slots = len(scheme.outputs), scheme.slots
+    at_zero = replace(scheme, rotations=(Rotation(Angle()),) * len(scheme.rotations))
+    clifford = frame_of_reduced(reduce_scheme(at_zero, DEFAULT_TOLERANCE))
+    axes = _axes_on_slots(scheme)
+    end_of = np.full(scheme.size, -1)
+    end_of[scheme.ends] = np.arange(len(scheme.ends))
+    # A rotation about the identity is a global phase.
+    has_row = np.append(axes.vectors.any(axis=1), False)
+    has_row[:slots] = False
+    kept = (scheme.rotations[k] for k in np.flatnonzero(has_row[slots:]).tolist())
+    has_row[[outputs + record for record in controlling_records(kept)]] = True
+    ends = end_of[order_by_dependency(scheme)]
+    ends = ends[has_row[ends]]
+    turns = ends >= slots
+    kinds, numbers = np.where(turns, gates.ROTATE, gates.MEASURE), np.where(turns, np.cumsum(turns) - 1, ends - outputs)
+    form = RotationForm.from_paulis(clifford.pull_back(axes[ends]), kinds, numbers, clifford)
+    return SchemeForm(form, tuple(scheme.rotations[k] for k in (ends[turns] - slots).tolist()), len(scheme.inputs))
+
+
+def _axes_on_slots(scheme: Scheme) -> Paulis:
+    """For each end of a reduced scheme, the signed Pauli on the slots that acts as Z on that end does."""
+    slots, count = scheme.slots, len(scheme.ends)
+    x, z = np.zeros((count, count), np.uint8), field.identity(count, 2)
+    phases = np.zeros(count, np.int64)
+    if scheme.rotations:
+        table = compensation(scheme)
+        columns = np.searchsorted(table.measured, scheme.rotated)
+        x[slots:], z[slots:, :slots] = table.x[:, columns].T, table.z[:, columns].T
+        stabilizers = Paulis.canonical(x[slots:], z[slots:], 2)
+        phases[slots:] = (stabilizers.phase + frame_of_reduced(scheme).pull_back(stabilizers).phase) % 4
+    return Paulis(2, x[:, :slots], z[:, :slots], phases)
+
+
+def gates_of(form: RotationForm, inputs: int) -> Array:
+    """The Clifford gate, each row on one qubit in turn, and what undoes the gates that brought them there."""
+    turning, wires = ladders(form), form.wires
+    undo = canonical_gates(gates.inverted(turning[turning[:, 0] < gates.ROTATE], 2), wires, 2)
+    return gates.join([read_off(graph_form(form.frame, inputs)), turning, undo])
 
 
 def as_circuit(scheme: Scheme) -> Circuit:
-    """The Clifford part with every angle at 0, and then each rotation about its own byproduct."""
-    scheme = reduce_scheme(scheme, DEFAULT_TOLERANCE)
-    outputs, skeleton = len(scheme.outputs), scheme
-    turning: list[gates.Gate] = []
-    rotations: list[Rotation] = []
-    controlling = sorted(controlling_records(scheme.rotations))
+    rotations: tuple[Rotation, ...] = ()
     if scheme.rotations:
-        turning, rotations = _rotation_network(scheme, set(controlling))
-        at_zero = replace(scheme, rotations=(Rotation(Angle()),) * len(scheme.rotations))
-        skeleton = reduce_scheme(at_zero, DEFAULT_TOLERANCE)
+        form, rotations, inputs = form_of(scheme)
+        gate_list = gates_of(form, inputs) if rotations else read_off(graph_form(form.frame, inputs))
+    else:
+        gate_list = read_off(reduce_scheme(scheme, DEFAULT_TOLERANCE))
+    outputs, controlling = len(scheme.outputs), sorted(controlling_records(rotations))
     # A record that was read on the way is read again at the end, only to close its wire.
     closing = np.arange(scheme.records)
     closing[controlling] = scheme.records + np.arange(len(controlling))
@@ -40,51 +95,9 @@ def as_circuit(scheme: Scheme) -> Circuit:
         scheme.slots,
         len(scheme.inputs),
         outputs,
-        gates.join([read_off(skeleton), gates.gate_array(turning), resets]),
-        tuple(rotations),
+        gates.join([gate_list, resets]),
+        rotations,
         scheme.records + len(controlling),
         scheme.readout,
         scheme.symbols,
     )
-
-
-def _axes(scheme: Scheme) -> list[Pauli]:
-    """For each rotation, the signed Pauli on the slots that acts as Z on its vertex does."""
-    table, count = compensation(scheme), len(scheme.rotations)
-    columns = np.searchsorted(table.measured, scheme.rotated)
-    x, z = table.x[:, columns].T, np.hstack([table.z[:, columns].T, field.identity(count, 2)])
-    stabilizers = Paulis.canonical(x, z, 2)
-    phases = (stabilizers.phase + frame_of_reduced(scheme).pull_back(stabilizers).phase) % 4
-    return list(zip(to_integers(x[:, : scheme.slots]), to_integers(z[:, : scheme.slots]), phases.tolist()))
-
-
-def _rotation_network(scheme: Scheme, controlling: set[int]) -> tuple[list[gates.Gate], list[Rotation]]:
-    """Bring each axis onto one qubit in turn, and undo all those gates once, at the end."""
-    outputs, wires = len(scheme.outputs), scheme.slots
-    end_of = {vertex: end for end, vertex in enumerate(scheme.ends.tolist())}
-    order = [end_of[v] for v in order_by_dependency(scheme).tolist() if v in end_of]
-    axes, frame = _axes(scheme), RunningFrame(wires)
-    rows: list[gates.Gate] = []
-    cliffords: list[gates.Gate] = []
-    rotations: list[Rotation] = []
-    for end in order:
-        if end < wires and end - outputs not in controlling:
-            continue
-        axis = axes[end - wires] if end >= wires else (0, 1 << end, 0)
-        codes = [anticommute(axis, z) + 2 * anticommute(axis, x) for x, z in zip(frame.x, frame.z)]
-        if not any(codes):
-            continue  # a global phase
-        turn, q = onto_one_qubit({q: "IXZY"[code] for q, code in enumerate(codes) if code})
-        for gate in turn:
-            frame.apply(*gate)
-        if frame.z[q][2] != axis[2]:
-            turn.append((gates.X, q, q, 1))
-            frame.apply(*turn[-1])
-        cliffords += turn
-        if end < wires:
-            rows += [*turn, (gates.MEASURE, q, q, end - outputs)]
-        else:
-            rows += [*turn, (gates.ROTATE, q, q, len(rotations))]
-            rotations.append(scheme.rotations[end - wires])
-    undo = canonical_gates(gates.inverted(gates.gate_array(cliffords), 2), wires, 2)
-    return rows + [tuple(row) for row in undo.tolist()], rotations

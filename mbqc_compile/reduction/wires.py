@@ -8,7 +8,8 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.field import reciprocal
 from mbqc_compile.algebra.flow import BRIDGE, STUCK
 from mbqc_compile.algebra.gates import CZ, MUL, F, S
-from mbqc_compile.algebra.jit import Array, inlined, kernel
+from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.algebra.sweep import put_gate
 from mbqc_compile.model.scheme import Scheme
 
 
@@ -29,12 +30,6 @@ def wire_gates(scheme: Scheme) -> tuple[Array, Array]:
     loops = scheme.effective_loops
     count = _walk(*scheme.network.adjacency, loops, order, successor, wire, gate_list, scheme.d)
     return gates.gate_array(gate_list[:count]), wire[np.concatenate([scheme.ends, stuck_vertices(scheme)])]
-
-
-@inlined
-def _put(gate_list: Array, count: int, op: int, a: int, b: int, w: int) -> int:
-    gate_list[count, 0], gate_list[count, 1], gate_list[count, 2], gate_list[count, 3] = op, a, b, w
-    return count + 1
 
 
 @kernel
@@ -62,7 +57,7 @@ def _walk(
             v = neighbours[e] if e < starts[u + 1] else u
             if wire[v] < 0 and v != following and (pending[v] or v == u):
                 wire[v] = wires
-                count = _put(gate_list, count, F, wires, wires, 1)
+                count = put_gate(gate_list, count, F, wires, wires, 1)
                 wires += 1
         if following == BRIDGE:
             # Rule (i): Γ_ab loses Γ_au Γ_ub / Γ_uu. An odd number is its own inverse modulo 4.
@@ -72,19 +67,19 @@ def _walk(
                     a, b = neighbours[e], neighbours[f]
                     if pending[a] and pending[b]:
                         w = scale * weights[e] % modulus * weights[f] % modulus
-                        count = _put(gate_list, count, S if a == b else CZ, wire[a], wire[b], w)
+                        count = put_gate(gate_list, count, S if a == b else CZ, wire[a], wire[b], w)
             continue
         factor = 1
         for e in range(starts[u], starts[u + 1]):
             if neighbours[e] == following:
                 factor = weights[e]
             elif pending[neighbours[e]]:
-                count = _put(gate_list, count, CZ, wire[u], wire[neighbours[e]], weights[e])
+                count = put_gate(gate_list, count, CZ, wire[u], wire[neighbours[e]], weights[e])
         if loops[u]:
-            count = _put(gate_list, count, S, wire[u], wire[u], loops[u])
+            count = put_gate(gate_list, count, S, wire[u], wire[u], loops[u])
         if following >= 0:
             if factor != 1:
-                count = _put(gate_list, count, MUL, wire[u], wire[u], factor)
-            count = _put(gate_list, count, F, wire[u], wire[u], 1)
+                count = put_gate(gate_list, count, MUL, wire[u], wire[u], factor)
+            count = put_gate(gate_list, count, F, wire[u], wire[u], 1)
             wire[following] = wire[u]
     return count
