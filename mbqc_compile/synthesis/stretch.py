@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.synthesis.clifford import SynthesisOptions
 from mbqc_compile.synthesis.networks.network import Network
-from mbqc_compile.synthesis.networks.rewriting import Rules, by_windows, search_whole
-from mbqc_compile.synthesis.networks.tactics import Tactic
+from mbqc_compile.synthesis.networks.rewriting import Rewriter
+from mbqc_compile.synthesis.networks.scheduling import scheduled
+from mbqc_compile.synthesis.networks.strategy import shortest
 from mbqc_compile.synthesis.unitary import Reduced, Stretch, realise
 
 __all__ = ["Reduced", "Stretch", "reduce_stretch"]
@@ -22,27 +26,29 @@ def reduce_stretch(
     place: bool = False,
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Reduced:
-    if edges is not None:
-        stretch = replace(stretch, wires=max(stretch.wires, 1 + max((max(edge) for edge in edges), default=0)))
-    merged = stretch.merged(tolerance)
-    network, rules = (
-        Network.of(merged.gates, merged.wires, options.permute),
-        Rules(options.permute, options.pair_rotations),
-    )
-    given = network
-    if network.count:
-        found = search_whole(network, rules, Tactic(), 8, network.count, options.seed)[0]
-        network = by_windows(found or network, rules, 500 * min(network.count, 2000), options.seed)
-    if edges is not None and network.count:
-        import rustworkx
+    """The same unitary, global phase included, with no more rotations and, without `edges`, no more two-qubit gates.
 
-        from mbqc_compile.synthesis.networks.routing import routed
+    With the cost "t" it may have more gates. With `edges`, every two-qubit gate lies on one. They then connect
+    all the wires from 0 on or, with `place`, are a whole device, of which the result takes as many qubits as it has.
+    """
+    if edges is not None and not place:
+        stretch = replace(stretch, wires=max(stretch.wires, 1 + max(map(max, edges), default=0)))
+    if options.cost == "t":
+        from mbqc_compile.synthesis.t_count import fewer_rotations
 
-        graph = rustworkx.PyGraph()
-        graph.add_nodes_from(range(merged.wires))
-        graph.add_edges_from_no_data([tuple(edge) for edge in edges])
-        rules = replace(rules, on_device=True)
-        versions = [routed(version, graph, place, options.permute, options.seed) for version in (network, given)]
-        network = min(versions, key=lambda version: version.count)
-        network = by_windows(network, rules, 500 * min(network.count, 2000), options.seed)
-    return realise(network, merged)
+        merged = fewer_rotations(stretch, options, tolerance)
+    else:
+        merged = stretch.merged(tolerance)
+    given = Network.of(merged.gates, merged.wires, options.permute)
+    given = given.with_pair_rotations() if options.pair_rotations else given
+    rewriter = Rewriter(options)
+    found = shortest(given, rewriter) if given.count > 1 else given
+    if edges is None or not given.count:
+        return realise(scheduled(found)[0], merged)
+
+    from mbqc_compile.synthesis.networks.on_device import shortest_on_device
+
+    found, qubits = shortest_on_device(found, given, [(a, b) for a, b in edges], place, rewriter)
+    result, start, end = realise(scheduled(found)[0], merged)
+    wires = max(merged.wires, int(np.max(edges)) + 1)
+    return Reduced(replace(result, wires=wires, gates=gates.relabel(result.gates, qubits)), qubits[start], qubits[end])

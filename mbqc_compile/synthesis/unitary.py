@@ -5,20 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mbqc_compile.algebra import gates, gf2
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.algebra.local import compose, primitive, word_gates
+from mbqc_compile.algebra.local import compose, primitive
 from mbqc_compile.model.angles import Angle, Rotation
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.merging import merge
 from mbqc_compile.reduction.rotation_form import RotationForm
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.global_phase import phase_of_identity
-from mbqc_compile.synthesis.local_gates import gate_with_axes
+from mbqc_compile.synthesis.networks.cliffords import followed_by, last_gates
 from mbqc_compile.synthesis.networks.network import Network
 
 
@@ -46,7 +47,7 @@ class Stretch:
                 continue
             last = support[-1]
             turn = [(gates.F if letters[q] == 1 else gates.SX, q, q, 1) for q in support if letters[q] != 2]
-            turn += [(gates.CX, a, b, 1) for a, b in zip(support, support[1:])] + [(gates.X, last, last, 1)] * sign
+            turn += [(gates.CX, a, b, 1) for a, b in pairwise(support)] + [(gates.X, last, last, 1)] * sign
             undo = [(op, a, b, 3 if op == gates.SX else 1) for op, a, b, _ in reversed(turn)]
             rows += [*turn, (gates.ROTATE, last, last, len(kept)), *undo]
             kept.append(angle)
@@ -88,13 +89,8 @@ def realise(network: Network, source: Stretch) -> Reduced:
     from_start = network.moved(np.argsort(start))
     body, letters = from_start.gates()
     end, wanted = from_start.end, RotationForm.of(source.gates, n)
-    last = [gate_with_axes(x, z) for x, z in letters.tolist()]
-
-    def with_last_gates() -> Array:
-        words = (row for gate, wire in zip(last, end.tolist()) for row in word_gates(gate, wire, 2))
-        return gates.join([body, gates.gate_array(words)])
-
-    reached, outputs = RotationForm.of(with_last_gates(), n), np.concatenate([end, n + end])
+    last = last_gates(letters)
+    reached, outputs = RotationForm.of(followed_by(body, last, end), n), np.concatenate([end, n + end])
     order = reached.numbers
     if not (
         np.array_equal(np.sort(order), wanted.numbers)
@@ -104,7 +100,7 @@ def realise(network: Network, source: Stretch) -> Reduced:
         raise MBQCError("Internal error: a rewritten circuit lost its map. Please report the input.")
     for row in np.flatnonzero(reached.clifford_signs[outputs] != wanted.clifford_signs).tolist():
         last[row % n] = compose(last[row % n], primitive(gates.Z if row < n else gates.X, 1, 2), 2)
-    gate_list = with_last_gates().copy()
+    gate_list = followed_by(body, last, end).copy()
     is_rotation = gate_list[:, 0] == gates.ROTATE
     gate_list[is_rotation, 3] = np.arange(len(order))
 

@@ -70,6 +70,7 @@ def test_on_a_device_every_gate_is_on_a_coupler(seed):
     source = random_stretch(3 + seed // 6, 50, seed)
     options = SynthesisOptions(1, permute, seed=seed, pair_rotations=seed % 5 == 0)
     found, start, end = reduce_stretch(source, options, edges, place)
-    assert np.allclose(matrix(found, 6, start, end), matrix(source, 6))
+    idle = sorted(set(range(6)) - set(start.tolist()))
+    assert np.allclose(matrix(found, 6, [*start, *idle], [*end, *idle]), matrix(source, 6))
     assert pairs(found) <= {tuple(sorted(edge)) for edge in edges}
     assert (place or start.tolist() == sorted(start)) and (permute or np.array_equal(start, end))

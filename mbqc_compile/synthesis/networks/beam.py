@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mbqc_compile.algebra.jit import Array, kernel, popcount
@@ -13,7 +11,6 @@ from mbqc_compile.synthesis.networks.scoring import (
     NOISE,
     OUTPUTS,
     SHARE,
-    SUMS,
     score_gates,
     weigh_rows,
 )
@@ -41,65 +38,19 @@ from mbqc_compile.synthesis.networks.table import (
     support,
     wire_digest,
 )
+from mbqc_compile.synthesis.networks.workspace import (
+    FIRST_LINE,
+    LENGTH,
+    MOST_WORK,
+    RANDOM,
+    WORK,
+    Workspace,
+    random_below,
+)
 
 # What a search came to.
 FAILED, STALLED, FINISHED = range(3)
-# The entries of `Workspace.counters`: the random state, the work so far, and the length of the last result.
-RANDOM, WORK, LENGTH = range(3)
 _EVEN_BITS = 0x5555555555555555
-_FIRST_LINE = 3
-
-
-class Workspace(NamedTuple):
-    """The arrays of one search, made once because kernels allocate nothing."""
-
-    tables: Array
-    costs: Array
-    states: Array
-    slots: Array
-    axes: Array
-    spanned: Array
-    values: Array
-    focus: Array
-    scores: Array
-    moves: Array
-    history: Array
-    seen: Array
-    counters: Array
-    found: Array
-    codes: Array
-
-    @classmethod
-    def of(cls, wires: int, words: int, width: int, rotations: int, gates: int, seed: int) -> Workspace:
-        """Room for that many rotations and two-qubit gates."""
-        rows, steps = 64 * words, rotations + gates + 1
-
-        def zeros(*shape: int) -> Array:
-            return np.zeros(shape, np.int64)
-
-        return cls(
-            tables=zeros(2 * width + 1, 2 * words * (wires + 1) + LEVELS + wires),
-            costs=np.zeros((2 * width + 1, rows), np.int16),
-            states=zeros(width),
-            slots=zeros(rows, BLOCKERS + 2 * words + 1),
-            axes=zeros(rotations, 1 + 2 * (-(-wires // 32))),
-            spanned=zeros(_FIRST_LINE + width, wires * words),
-            values=np.zeros((SUMS + 2, max(rows, 4 * wires))),
-            focus=zeros(2 * words + 1),
-            scores=np.zeros(2 * width + 2),
-            moves=zeros(2 * width + 2),
-            history=np.empty((2 * width * steps + 2 * rows * (width + 1), 4), np.int32),
-            seen=zeros(1 << min(18, (8 * width * (gates + 1)).bit_length())),
-            counters=np.array([seed, 0, 0], np.int64),
-            found=zeros(steps, 3),
-            codes=zeros(4 * wires),
-        )
-
-
-@kernel
-def random_below(counters: Array, stop: int) -> int:
-    counters[RANDOM] += 1
-    return (mixed(counters[RANDOM]) >> 33 & 0x3FFFFFFF) * stop >> 30
 
 
 @kernel
@@ -222,7 +173,7 @@ def _share_out(
 
 @kernel
 def _trace(tables: Array, state: int, words: int, n: int, history: Array, found: Array, codes: Array) -> int:
-    """Write a state's steps to `found` and return their number. If it is finished, `codes` says where the outputs are."""
+    """Write a state's steps to `found` and return their number. `codes` gets where finished outputs are."""
     fields, length = 2 * words * (n + 1), 0
     node = tables[state, fields + NODE]
     while node:
@@ -283,9 +234,9 @@ def search(
         for k in range(kept):
             scores[k] = np.inf
         for index in range(count):
-            state, line = states[index], _FIRST_LINE + index
+            state, line = states[index], FIRST_LINE + index
             potential = weigh_rows(tables, costs, state, words, n, tactic, values, focus, bound - depth)
-            counters[WORK] += 3 * words
+            counters[WORK] += words * (3 + n // 8)
             if potential < np.inf:
                 if is_tree:
                     find_spanned(tables, state, words, wiring, n, spanned, line)
@@ -301,7 +252,7 @@ def search(
             line, a, b = moves[k] >> 44, moves[k] >> 22 & 0x3FFFFF, moves[k] & 0x3FFFFF
             child, nodes = children + count, history[0, 0]
             _advance(
-                tables, costs, parents + line - _FIRST_LINE, child, words, n, a, b, spanned, line if is_tree else 0,
+                tables, costs, parents + line - FIRST_LINE, child, words, n, a, b, spanned, line if is_tree else 0,
                 placed, slots, history,
             )  # fmt: skip
             digest = tables[child, fields + DIGEST]
@@ -312,6 +263,6 @@ def search(
                 seen[place], states[count], count = digest, child, count + 1
             else:
                 history[0, 0] = nodes
-        if count == 0:
+        if count == 0 or counters[WORK] > counters[MOST_WORK]:
             break
     return FAILED

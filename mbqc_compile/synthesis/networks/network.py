@@ -33,6 +33,10 @@ class Network(NamedTuple):
         steps = np.empty((len(gate_list) + 2 * np.count_nonzero(gate_list[:, 0] == SWAP), 3), np.int64)
         return cls(steps[: _read(gate_array(gate_list), free_swaps, tail, steps)], np.arange(4 * wires), tail)
 
+    @classmethod
+    def of_steps(cls, steps: Array, wires: int) -> Network:
+        return cls(steps, np.arange(4 * wires), np.arange(4 * wires))
+
     @property
     def wires(self) -> int:
         return len(self.head) // 4
@@ -41,10 +45,6 @@ class Network(NamedTuple):
     def count(self) -> int:
         """The number of steps on two wires."""
         return int(np.count_nonzero(self.steps[:, 0] != self.steps[:, 1]))
-
-    @property
-    def depth(self) -> int:
-        return _depth(self.steps, np.zeros(self.wires, np.int64))
 
     @property
     def start(self) -> Array:
@@ -65,6 +65,24 @@ class Network(NamedTuple):
     def moved(self, wires: Array) -> Network:
         """The same circuit, with wire q called wires[q]."""
         return self.renamed(codes_of(wires))
+
+    def then(self, other: Network) -> Network:
+        """This circuit, and then the other on its logical outputs."""
+        codes = np.empty_like(self.tail)
+        codes[other.head] = self.tail
+        return Network(np.concatenate([self.steps, renamed_steps(other.steps, codes)]), self.head, codes[other.tail])
+
+    def with_pair_rotations(self) -> Network:
+        """The same circuit, with one step for each rotation that lies between two copies of a gate."""
+        first, middle, last = self.steps[:-2], self.steps[1:-1], self.steps[2:]
+        is_between = (first == last).all(axis=1) & (first[:, 2] == GATE) & (middle[:, 0] == middle[:, 1])
+        # Two codes anticommute if they differ in the letter alone.
+        clashes = np.isin(first[:, :2] ^ middle[:, :1], (X, Z, Y))
+        found = np.flatnonzero(is_between & clashes.any(axis=1))
+        found = found[~np.isin(found - 2, found)]
+        steps = self.steps.copy()
+        steps[found + 1, 1] = first[found, clashes[found, 0].astype(int)]
+        return self._replace(steps=np.delete(steps, np.concatenate([found, found + 2]), axis=0))
 
     def gates(self) -> tuple[Array, Array]:
         """A gate list that is right up to signs and single-qubit gates at its end.
@@ -95,7 +113,7 @@ def _read(gate_list: Array, free_swaps: bool, codes: Array, steps: Array) -> int
     count = 0
     for index in range(len(gate_list)):
         op, a, b, w = gate_list[index, 0], 4 * gate_list[index, 1], 4 * gate_list[index, 2], gate_list[index, 3]
-        if op == F or ((op == S or op == SX) and w & 1):
+        if op == F or (op in (S, SX) and w & 1):
             first, second = a + (Z if op == SX else X), a + (Z if op == F else Y)
             codes[first], codes[second] = codes[second], codes[first]
         elif op == SWAP and free_swaps:
@@ -103,7 +121,7 @@ def _read(gate_list: Array, free_swaps: bool, codes: Array, steps: Array) -> int
                 codes[a + letter], codes[b + letter] = codes[b + letter], codes[a + letter]
         elif op >= CZ:
             for _ in range(3 if op == SWAP else 1):
-                steps[count, 0], steps[count, 1] = codes[a + Z], codes[b + (Z if op == CZ or op == ROTATE else X)]
+                steps[count, 0], steps[count, 1] = codes[a + Z], codes[b + (Z if op in (CZ, ROTATE) else X)]
                 steps[count, 2] = w if op == ROTATE else GATE
                 count, a, b = count + 1, b, a
     return count
@@ -143,14 +161,3 @@ def _write(steps: Array, letters: Array, gate_list: Array) -> int:
             if a != b:
                 length = _put(gate_list, length, np.int64(CX), a >> 2, b >> 2, np.int64(1))
     return length
-
-
-@kernel
-def _depth(steps: Array, level: Array) -> int:
-    depth = 0
-    for index in range(len(steps)):
-        a, b = steps[index, 0] >> 2, steps[index, 1] >> 2
-        if a != b:
-            level[a] = level[b] = max(level[a], level[b]) + 1
-            depth = max(depth, level[a])
-    return depth

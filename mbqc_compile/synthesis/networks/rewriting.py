@@ -2,83 +2,119 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support import progress
+from mbqc_compile.synthesis.clifford import SynthesisOptions
 from mbqc_compile.synthesis.networks import beam
-from mbqc_compile.synthesis.networks.beam import Workspace
+from mbqc_compile.synthesis.networks.cliffords import clifford_network
 from mbqc_compile.synthesis.networks.network import GATE, Network, renamed_steps
 from mbqc_compile.synthesis.networks.table import FIXED, PARENT
-from mbqc_compile.synthesis.networks.tactics import Tactic
+from mbqc_compile.synthesis.networks.tactics import WINDOW_TACTICS, Tactic
 from mbqc_compile.synthesis.networks.windows import ENDS_CIRCUIT, improve_windows
+from mbqc_compile.synthesis.networks.workspace import LENGTH, MOST_WORK, WORK, Workspace
 
-_STEPS_PER_PIECE = 512
-
-
-@dataclass(frozen=True)
-class Rules:
-    """What a rewritten network may do."""
-
-    permute: bool
-    pair_rotations: bool = False
-    on_device: bool = False
+_STEPS_PER_PIECE = 384
+_STEPS_PER_WINDOW = 128
 
 
-def search_whole(
-    network: Network,
-    rules: Rules,
-    tactic: Tactic,
-    width: int,
-    bound: int,
-    seed: int,
-    parents: Array | None = None,
-    window: int = 128,
-) -> tuple[Network | None, int]:
-    n, steps = network.wires, network.steps
-    rotations = int(np.count_nonzero(steps[:, 2] != GATE))
-    words = -(-(3 * n + max(1, min(rotations, window))) // 64)
-    space = Workspace.of(n, words, width, rotations, bound, seed)
-    wiring = np.zeros((n, 3), np.int64)
-    wiring[:, PARENT], wiring[:, FIXED] = -1 if parents is None else parents, not rules.permute
-    numbers = tactic.numbers(n, words, rules.pair_rotations)
-    outcome = beam.search(steps, len(steps), wiring, n, words, numbers, width, bound, space)
-    found, work = space.found[: space.counters[beam.LENGTH]], int(space.counters[beam.WORK])
-    if outcome == beam.FINISHED:
-        return Network(found, network.head, space.codes[network.tail]), work
-    return None, work
+class Windows(NamedTuple):
+    """The largest windows, their beam's width, and the chance in thousandths that one may grow by a gate."""
+
+    wires: int
+    gates: int
+    width: int
+    heat: int = 0
 
 
 @cache
-def window_tactics(wires: int, pair_rotations: bool) -> Array:
-    tactics = [
-        Tactic(decay, power, outputs, 0.0, 1, 1000, 0.5)
-        for decay in (0.5, 1.0)
-        for power in (1.0, 0.3)
-        for outputs in (0.1, 0.3)
-    ]
-    return np.array([tactic.numbers(wires, 1, pair_rotations) for tactic in tactics])
+def _window_tactics(wires: int, words: int, pair_rotations: bool) -> Array:
+    return np.array([tactic.numbers(wires, words, pair_rotations) for tactic in WINDOW_TACTICS])
 
 
-def by_windows(
-    network: Network, rules: Rules, work: int, seed: int, most_wires=6, most_gates=16, width=4, heat=0, tactics=None
-) -> Network:
-    n, length = network.wires, len(network.steps)
-    room = min(length, _STEPS_PER_PIECE) + 64
-    space = Workspace.of(most_wires, 1, width, 128, most_gates + most_wires + 1, seed)
-    plan = np.array([most_wires, most_gates, width, rules.on_device, rules.permute, 0, heat], np.int64)
-    tactics = window_tactics(most_wires, rules.pair_rotations) if tactics is None else tactics
-    marks, wiring = np.zeros((n, 4), np.int64), np.zeros((most_wires, 3), np.int64)
-    piece, spare, window = (np.zeros((rows, 3), np.int64) for rows in (room, room, 128))
-    roles, renaming, codes = np.zeros(room, np.int64), np.zeros(4 * n, np.int64), np.arange(4 * n)
-    parts, done = [], 0
-    for part in np.array_split(network.steps, -(-length // _STEPS_PER_PIECE)):
-        done += len(part)
-        piece[: len(part)], plan[ENDS_CIRCUIT] = renamed_steps(part, codes), done == length
-        arrays = (marks, wiring, roles, window, renaming, spare, space)
-        parts.append(
-            piece[: improve_windows(piece, len(part), codes, plan, tactics, work * done // length, *arrays)].copy()
+@dataclass
+class Rewriter:
+    """Runs searches and counts their work, in units of roughly 100 ns. A count, unlike a clock, repeats exactly."""
+
+    options: SynthesisOptions
+    budget: int = 0
+    spent: int = 0
+    searches: int = 0
+
+    @property
+    def left(self) -> int:
+        return self.budget - self.spent
+
+    def _next_seed(self) -> int:
+        self.searches += 1
+        return (self.options.seed * 1_000_003 + self.searches) % (1 << 30) << 32
+
+    def _spend(self, work: int) -> None:
+        self.spent += int(work)
+        progress.report(min(self.spent, self.budget), self.budget, "Searching")
+
+    def whole(
+        self, network: Network, tactic: Tactic, width: int, bound: int, work: int, parents: Array | None = None
+    ) -> Network | None:
+        """A network with at most `bound` two-qubit steps, if the search finds one with that much work.
+
+        With `parents`, its gates join each wire only to its parent in a tree.
+        """
+        n, steps = network.wires, network.steps
+        rotations = int(np.count_nonzero(steps[:, 2] != GATE))
+        words = -(-(3 * n + max(1, min(rotations, tactic.horizon))) // 64)
+        space = Workspace.of(n, words, width, rotations, bound, self._next_seed())
+        space.counters[MOST_WORK] = work
+        wiring = np.zeros((n, 3), np.int64)
+        wiring[:, PARENT], wiring[:, FIXED] = -1 if parents is None else parents, not self.options.permute
+        numbers = tactic.numbers(n, words, self.options.pair_rotations)
+        outcome = beam.search(steps, len(steps), wiring, n, words, numbers, width, bound, space)
+        self._spend(space.counters[WORK])
+        found = Network.of_steps(space.found[: space.counters[LENGTH]], n)
+        if outcome != beam.STALLED:
+            return Network(found.steps, network.head, space.codes[network.tail]) if outcome == beam.FINISHED else None
+        left = np.concatenate([found.steps[::-1], steps])
+        rest = self.clifford(Network.of_steps(left[left[:, 2] == GATE], n), bound - found.count, parents)
+        if rest is None:
+            return None
+        found = found.then(rest)
+        return Network(found.steps, network.head, found.tail[network.tail])
+
+    def clifford(self, network: Network, bound: int, parents: Array | None = None) -> Network | None:
+        """The same for a network with no rotations."""
+        options = replace(self.options, effort=max(1, self.options.effort), cost="count")
+        found = clifford_network(network.steps, network.wires, options, bound, parents)
+        self._spend(100 * network.wires**2)
+        return found and Network(found.steps, network.head, found.tail[network.tail])
+
+    def windows(
+        self, network: Network, work: int, size: Windows, coupled: Array | None = None, permute: bool = True
+    ) -> Network:
+        """One pass over the network. With a device's adjacency matrix, gates stay on its couplers."""
+        n, length = network.wires, len(network.steps)
+        room, words = min(length, _STEPS_PER_PIECE + 4 * n) + 64, 1 + size.wires // 9
+        space = Workspace.of(
+            size.wires, words, size.width, _STEPS_PER_WINDOW, size.gates + size.wires, self._next_seed()
         )
-    return Network(np.concatenate(parts), network.head, codes[network.tail])
+        plan = np.array([*size, permute and self.options.permute, False], np.int64)
+        tactics = _window_tactics(size.wires, words, self.options.pair_rotations)
+        coupled = np.zeros((0, 0), bool) if coupled is None else coupled
+        marks, wiring = np.zeros((n, 4), np.int64), np.zeros((size.wires, 3), np.int64)
+        piece, spare, window = (np.zeros((rows, 3), np.int64) for rows in (room, room, _STEPS_PER_WINDOW))
+        arrays = (marks, wiring, np.zeros(room, np.int64), window, np.zeros(4 * n, np.int64), spare, space)
+        codes, parts, start = np.arange(4 * n), [network.steps[:0]], 0
+        while start < length:
+            # The cuts between pieces move from one pass to the next.
+            stop = length if length - start <= room - 64 else start + (room - 64) * (4 + self.searches % 5) // 8
+            filled, plan[ENDS_CIRCUIT], before = stop - start, stop == length, space.counters[WORK]
+            piece[:filled] = renamed_steps(network.steps[start:stop], codes)
+            filled = improve_windows(piece, filled, codes, plan, coupled, tactics, work * stop // length, *arrays)
+            parts.append(piece[:filled].copy())
+            self._spend(space.counters[WORK] - before)
+            start = stop
+        return Network(np.concatenate(parts), network.head, codes[network.tail])

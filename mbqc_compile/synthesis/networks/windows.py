@@ -8,15 +8,17 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra.jit import Array, kernel
-from mbqc_compile.synthesis.networks.beam import FINISHED, LENGTH, WORK, Workspace, random_below, search
+from mbqc_compile.synthesis.networks.beam import FINISHED, search
 from mbqc_compile.synthesis.networks.table import FIXED, PARENT
+from mbqc_compile.synthesis.networks.workspace import LENGTH, WORK, Workspace, random_below
 
 # The columns of `marks`, for each wire: its number in the window, the letters of the window's steps on it, those
 # of the steps that must follow the window, and the wire that has this number.
 _LOCAL, _INSIDE, _LATER, _WIRE = range(4)
 _BEFORE, _WITHIN, _AFTER = range(3)
 # The entries of `plan`.
-MOST_WIRES, MOST_GATES, WIDTH, ON_DEVICE, MAY_PERMUTE, ENDS_CIRCUIT, HEAT = range(7)
+# HEAT is the chance, in thousandths, that a window may grow by a gate.
+MOST_WIRES, MOST_GATES, WIDTH, HEAT, MAY_PERMUTE, ENDS_CIRCUIT = range(6)
 
 
 @kernel
@@ -97,16 +99,16 @@ def _splice(
 
 @kernel
 def improve_windows(
-    steps: Array, length: int, codes: Array, plan: Array, tactics: Array, work: int, marks: Array, wiring: Array,
-    roles: Array, window: Array, renaming: Array, spare: Array, space: Workspace,
+    steps: Array, length: int, codes: Array, plan: Array, coupled: Array, tactics: Array, work: int, marks: Array,
+    wiring: Array, roles: Array, window: Array, renaming: Array, spare: Array, space: Workspace,
 ) -> int:  # fmt: skip
     """Try random windows until the workspace has done this much work, and return the new number of steps.
 
-    Whatever follows the steps must call code c codes[c].
+    Whatever follows the steps must call code c codes[c]. `coupled` is a device's adjacency matrix, or empty.
     """
     counters = space.counters
     while counters[WORK] < work and length:
-        counters[WORK] += 8
+        counters[WORK] += 8 + len(marks) // 4
         start = random_below(counters, length)
         while start < length and steps[start, 0] == steps[start, 1]:
             start += 1
@@ -119,23 +121,22 @@ def improve_windows(
         )
         if gates < n:
             continue
+        on_device, may_permute = len(coupled) > 0, plan[MAY_PERMUTE]
         for wire in range(n):
-            wiring[wire, FIXED] = plan[ON_DEVICE] or not plan[MAY_PERMUTE]
-            wiring[wire, PARENT] = wiring[wire, PARENT] if plan[ON_DEVICE] else -1
-        if plan[ON_DEVICE] and plan[MAY_PERMUTE] and plan[ENDS_CIRCUIT]:
-            # Wires that no later gate couples may trade places.
-            for wire in range(n):
-                wiring[wire, FIXED] = 0
-            for index in range(start, length):
-                if (index >= stop or roles[index] == _AFTER) and steps[index, 0] != steps[index, 1]:
-                    for side in range(2):
-                        if marks[steps[index, side] >> 2, _LOCAL] >= 0:
-                            wiring[marks[steps[index, side] >> 2, _LOCAL], FIXED] = 1
+            wiring[wire, FIXED] = not may_permute or (on_device and not plan[ENDS_CIRCUIT])
+            wiring[wire, PARENT] = wiring[wire, PARENT] if on_device else -1
+            other = random_below(counters, wire) if on_device else wire
+            if other < wire and coupled[marks[wire, _WIRE], marks[other, _WIRE]]:
+                wiring[wire, PARENT] = other
+        # On a device, only wires that no later gate couples may trade places.
+        for index in range(start, length if on_device and may_permute and plan[ENDS_CIRCUIT] else start):
+            if (index >= stop or roles[index] == _AFTER) and steps[index, 0] != steps[index, 1]:
+                for side in range(2):
+                    if marks[steps[index, side] >> 2, _LOCAL] >= 0:
+                        wiring[marks[steps[index, side] >> 2, _LOCAL], FIXED] = 1
         bound = gates + (random_below(counters, np.int64(1000)) < plan[HEAT] and length + 1 < len(steps))
-        words, tactic = (
-            min(len(space.focus) // 2, (3 * n + size - gates + 63) >> 6),
-            random_below(counters, len(tactics)),
-        )
+        words = min(len(space.focus) // 2, (3 * n + size - gates + 63) >> 6)
+        tactic = random_below(counters, len(tactics))
         if search(window, size, wiring, n, words, tactics[tactic], plan[WIDTH], bound, space) == FINISHED:
             length = _splice(
                 steps, length, start, stop, roles, space.found, counters[LENGTH], n, space.codes, marks, codes,

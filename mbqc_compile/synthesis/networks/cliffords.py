@@ -1,0 +1,39 @@
+"""Hand steps without rotations to the search for Clifford gates, which never stalls."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbqc_compile.algebra import gates
+from mbqc_compile.algebra.frame import Frame
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.algebra.local import word_gates
+from mbqc_compile.synthesis.clifford import SynthesisOptions, synthesise, synthesise_along
+from mbqc_compile.synthesis.local_gates import gate_with_axes
+from mbqc_compile.synthesis.networks.network import Network, codes_of
+
+
+def last_gates(letters: Array) -> list[int]:
+    """The single-qubit gate that each output still needs after `Network.gates`."""
+    return [gate_with_axes(x, z) for x, z in letters.tolist()]
+
+
+def followed_by(gate_list: Array, local_gates: list[int], wires: Array) -> Array:
+    words = (row for gate, wire in zip(local_gates, wires.tolist()) for row in word_gates(gate, wire, 2))
+    return gates.join([gate_list, gates.gate_array(words)])
+
+
+def clifford_network(
+    steps: Array, wires: int, options: SynthesisOptions, bound: int, parents: Array | None
+) -> Network | None:
+    """Another network for these gates, along the tree if there is one, or None if it would exceed the bound."""
+    body, letters = Network.of_steps(steps, wires).gates()
+    frame = Frame.of(followed_by(body, last_gates(letters), np.arange(wires)), wires, 2)
+    if parents is None:
+        found = synthesise(frame, options, bound)
+    else:
+        found = synthesise_along(frame, list(enumerate(parents.tolist()))[1:], options)
+    if found is None:
+        return None
+    network = Network.of(found.gates, wires, options.permute and parents is None)
+    return network._replace(tail=network.tail[codes_of(found.permutation)]) if network.count <= bound else None

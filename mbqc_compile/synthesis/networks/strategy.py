@@ -1,0 +1,161 @@
+"""Spend a budget of work on a network.
+
+Narrow searches of the whole network find the tactic that suits it, and wider ones follow for as long as they gain.
+The best results then race the input through passes of windows, since some circuits are best in their own structure.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.synthesis.networks.network import GATE, Network
+from mbqc_compile.synthesis.networks.rewriting import Rewriter, Windows
+from mbqc_compile.synthesis.networks.scheduling import scheduled
+from mbqc_compile.synthesis.networks.tactics import Tactic, tactic_number
+
+# By effort.
+_SCALE = (0.07, 1, 40)
+_MOST_PROBES = (1, 6, 30)
+_MOST_WIDTH = (1, 64, 1024)
+_RACERS = (1, 1, 5)
+_PASSES = (2, 4, 24)
+_HEAT = (0, 0, 100)
+
+_WINDOWS = (Windows(6, 14, 1), Windows(8, 20, 2), Windows(5, 12, 1))
+_LAYERING = (0.1, 0.3, 1.0, 3.0)
+_MOST_HISTORY = 10**7  # the steps that one beam may remember
+# A network with this many times the gates of the best one will not catch up.
+HOPELESS = 1.8
+
+
+class Way(NamedTuple):
+    """How to search a whole network. `parents` is a tree that the gates must follow."""
+
+    network: Network
+    tactic: Tactic
+    backwards: bool = False
+    parents: Array | None = None
+
+    def run(self, rewriter: Rewriter, width: int, bound: int, work: int) -> Network | None:
+        source = self.network.reversed() if self.backwards else self.network
+        found = rewriter.whole(source, self.tactic, width, bound, work, self.parents)
+        return found.reversed() if found and self.backwards else found
+
+
+class Trial(NamedTuple):
+    """What a way gave with a beam of one state, and the work that took."""
+
+    result: Network
+    way: Way
+    work: int
+
+
+def budget_for(gates: int, wires: int, effort: int) -> int:
+    """Work in proportion to the two-qubit gates. Very long circuits get less for each."""
+    return int(_SCALE[effort] * min(gates * (160 + 36 * min(wires, 48)), 8 * 10**6 + 120 * gates))
+
+
+def fewest(networks: Iterable[Network]) -> Network:
+    return min(networks, key=lambda network: network.count)
+
+
+def probe(rewriter: Rewriter, ways: Iterable[Way], best: int, work: int, work_for_one: int) -> list[Trial]:
+    """Try ways in turn until the work is spent. The trials come best first, without those far behind `best`."""
+    stop, trials = rewriter.spent + work, []
+    for way in ways:
+        before = rewriter.spent
+        if result := way.run(rewriter, 1, int(HOPELESS * best), work_for_one):
+            trials.append(Trial(result, way, rewriter.spent - before))
+            best = min(best, result.count)
+        if rewriter.spent > stop:
+            break
+    return sorted(trials, key=lambda trial: trial.result.count)
+
+
+def widen(rewriter: Rewriter, trial: Trial, work: int) -> list[Network]:
+    """The results of ever wider beams, for as long as they gain."""
+    effort, stop, least = rewriter.options.effort, rewriter.spent + work, trial.result.count
+    most = min(_MOST_WIDTH[effort], _MOST_HISTORY // len(trial.way.network.steps))
+    results, width, misses = [], 1, 0
+    while misses < effort:
+        # The states of a beam share some work, so each costs less than a search of its own.
+        affordable = min(most, 3 * (stop - rewriter.spent) // (2 * trial.work + 1))
+        if affordable <= width:
+            break
+        width = 5 * width if 12 * width < affordable else affordable
+        result = trial.way.run(rewriter, width, least + least // 16, 2 * (stop - rewriter.spent))
+        misses += result is None or result.count > 0.99 * least
+        if result:
+            results.append(result)
+            least = min(least, result.count)
+    return results
+
+
+def contenders(found: list[Network], others: list[Network], effort: int) -> list[Network]:
+    """The best that whole searches found, and the others unless they are far behind."""
+    racers = [*others, *sorted(found, key=lambda network: network.count)[: _RACERS[effort]]]
+    best = fewest(racers)
+    return [network for network in racers if network.count <= HOPELESS * best.count] if effort else [best]
+
+
+def _anneal(
+    rewriter: Rewriter, network: Network, work: int, passes: int, coupled: Array | None, place: bool
+) -> Network:
+    """The best network on the way through passes of windows, forwards and backwards, that cool as they go."""
+    best = network
+    for turn in range(passes):
+        heat = int(_HEAT[rewriter.options.effort] * max(0, 1 - 1.4 * turn / passes))
+        size = _WINDOWS[rewriter.searches % len(_WINDOWS)]._replace(heat=heat)
+        if turn % 2:
+            network = rewriter.windows(network.reversed(), work // passes, size, coupled, place).reversed()
+        else:
+            network = rewriter.windows(network, work // passes, size, coupled)
+        best = fewest([network, best])
+    return best
+
+
+def race(
+    rewriter: Rewriter, racers: list[Network], work: int, coupled: Array | None = None, place: bool = True
+) -> Network:
+    """Give each network some passes of windows and drop the worse half, until one is left, which gets the most.
+
+    `coupled` is a device's adjacency matrix, and `place` says whether the inputs may start on other wires.
+    """
+    stop, passes = rewriter.spent + work, _PASSES[rewriter.options.effort]
+    while len(racers) > 1:
+        share = (stop - rewriter.spent) // (2 * (len(racers) - 1).bit_length() * len(racers))
+        racers = [_anneal(rewriter, network, share, passes // 2, coupled, place) for network in racers]
+        racers = sorted(racers, key=lambda network: network.count)[: (len(racers) + 1) // 2]
+    return _anneal(rewriter, racers[0], stop - rewriter.spent, passes, coupled, place)
+
+
+def shallowest(rewriter: Rewriter, candidates: list[Network], ways: list[Way], most_gates: int) -> Network:
+    """Of the candidates and of searches that pay for each new layer, the least deep within that many gates."""
+    width, work = (1, 2, 24)[rewriter.options.effort], max(rewriter.budget, 10**5)
+    layered = (way._replace(tactic=way.tactic._replace(layering=price)) for price in _LAYERING for way in ways)
+    results = filter(None, (way.run(rewriter, width, most_gates, work) for way in layered))
+    allowed = (network for network in (*candidates, *results) if network.count <= most_gates)
+    return min(map(scheduled, allowed), key=lambda pair: (pair[1], pair[0].count))[0]
+
+
+def shortest(given: Network, rewriter: Rewriter) -> Network:
+    """With all wires coupled: a network that has no more two-qubit steps than `given`, and mostly far fewer."""
+    effort, n = rewriter.options.effort, given.wires
+    rotations = int(np.count_nonzero(given.steps[:, 2] != GATE))
+    # Ladders of gates around each rotation say little about the size of the result.
+    rewriter.budget = budget_for(min(given.count, 2 * rotations + n * n // 2), n, effort)
+    ways = [Way(given, tactic_number(index), index % 2 == 1) for index in range(_MOST_PROBES[effort])]
+    if rotations or not effort:
+        trials = probe(rewriter, ways, given.count, rewriter.budget // 5, budget_for(given.count, n, 1))
+        found = [trial.result for trial in trials]
+        found += widen(rewriter, trials[0], 2 * rewriter.left // 3) if trials else []
+    else:
+        found = [*filter(None, [rewriter.clifford(given, int(HOPELESS * given.count))])]
+    best = race(rewriter, contenders(found, [given], effort), max(rewriter.left, rewriter.budget // 5))
+    if rewriter.options.cost == "depth":
+        best = shallowest(rewriter, [best, given, *found], ways[:2], given.count)
+    return best.moved(np.argsort(best.start))
