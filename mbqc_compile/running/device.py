@@ -86,10 +86,6 @@ class Backend(ABC):
     def collect(self, job: Any, circuits: list[Prepared]) -> list[Array]:
         """Wait for the job, and return each circuit's raw bits, a row for each shot."""
 
-    def secrets(self) -> list[str]:
-        """Text that no message may show."""
-        return []
-
     def require(self, plan: Plan) -> None:
         """Raise unless the backend can hold a circuit that comes in one form only."""
         self.require_gates(plan.d, plan.is_clifford)

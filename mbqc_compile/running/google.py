@@ -10,29 +10,22 @@ import cirq
 from qiskit import transpile
 from qiskit.transpiler import CouplingMap
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
-from mbqc_compile.backend.to_cirq import raw_from_cirq
 from mbqc_compile.backend.to_qiskit import write_qiskit
-from mbqc_compile.running.device import Backend, Prepared, Sites
+from mbqc_compile.running.device import Prepared, Sites
+from mbqc_compile.running.google_jobs import GoogleJobs
 from mbqc_compile.running.placement import place_lattice
-from mbqc_compile.running.simulators import dense_capacity, seeds
+from mbqc_compile.running.simulators import dense_capacity
 from mbqc_compile.support.errors import MBQCError, import_extra, listing
-from mbqc_compile.support.sdks import is_instance
 
 _GATES = {"cz": cirq.CZ, "sx": cirq.X**0.5, "x": cirq.X, "reset": cirq.ResetChannel()}
 
 
-class GoogleProcessor(Backend):
+class GoogleProcessor(GoogleJobs):
     feedforward = False
-    batches = False
 
     def __init__(self, processor: Any, sampler: Any = None, calibration: Any = None) -> None:
-        self.processor, self.sampler, self.calibration = processor, sampler, calibration
-        self.is_remote = is_instance(processor, "cirq_google", "EngineProcessor")
-        self.name = f"google:{'' if self.is_remote else 'virtual_'}{processor.processor_id}"
-        self.is_ideal = not self.is_remote and sampler is None
-        self.device = processor.get_device()
+        super().__init__(processor, sampler, calibration)
         self.qubits = sorted(self.device.metadata.qubit_set)
         self.reset = cirq.ResetChannel() in self.device.metadata.gateset
 
@@ -115,31 +108,3 @@ class GoogleProcessor(Backend):
             else cirq.optimize_for_target_gateset(body, gateset=gateset)
         )
         return cirq.drop_empty_moments(body) + cirq.Circuit(final), keys
-
-    def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
-        circuit = circuits[0].circuit
-        if self.is_remote:
-            names = ("run_name", "snapshot_id", "device_config_name")
-            configuration = {name: getattr(self.sampler, name, "") for name in names}
-            return self.processor.run_sweep(program=circuit, params=None, repetitions=shots, **configuration)
-        if self.sampler is not None:
-            return [self.sampler.run(circuit, repetitions=shots)]
-        virtual = type(self.processor)(
-            processor_id=self.processor.processor_id,
-            device=self.device,
-            sampler=cirq.Simulator(seed=seeds(seed, 1)[0]),
-        )
-        return [virtual.get_sampler().run(circuit, repetitions=shots)]
-
-    def job_id(self, job: Any) -> str | None:
-        return f"{job.program_id}/{job.job_id}" if self.is_remote else None
-
-    def retrieve(self, job_id: str) -> Any:
-        if not self.is_remote:
-            return super().retrieve(job_id)
-        program, _, job = job_id.partition("/")
-        return self.processor.engine().get_program(program).get_job(job)
-
-    def collect(self, job: Any, circuits: list[Prepared]) -> list[Array]:
-        result = job.results()[0] if self.is_remote else job[0]
-        return [raw_from_cirq(result, circuits[0].layout, circuits[0].bits)]

@@ -25,8 +25,8 @@ def address_of(device: Any) -> str | None:
 
 
 def open_address(address: str) -> Any:
-    """The Qiskit backend, from a provider that finds its account in its own configuration."""
-    path, _, name = address.removeprefix(f"{PREFIX}:").partition(":")
+    """The Qiskit backend MODULE.CLASS:BACKEND, from a provider that finds its account in its own configuration."""
+    path, _, name = address.partition(":")
     module, _, kind = path.rpartition(".")
     try:
         provider_class = getattr(importlib.import_module(module), kind)

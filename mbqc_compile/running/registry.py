@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from mbqc_compile.running import providers
 from mbqc_compile.running.device import Backend
+from mbqc_compile.running.redaction import vendor_errors
 from mbqc_compile.running.simulators import AerRunner, CirqRunner, StimSimulator
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import is_instance
@@ -25,13 +27,18 @@ def _named(vendor: str, device: str) -> Backend:
         from mbqc_compile.running.google import GoogleProcessor
 
         return GoogleProcessor.named(device)
-    from mbqc_compile.running.qiskit_devices import BraketDevice, IBMDevice
+    if vendor == providers.PREFIX:
+        return _from_qiskit(providers.open_address(device))
+    from mbqc_compile.running.braket import BraketDevice
+    from mbqc_compile.running.ibm import IBMDevice
 
     return IBMDevice.named(device) if vendor == "ibm" else BraketDevice.named(device)
 
 
 def _from_qiskit(device: Any) -> Backend:
-    from mbqc_compile.running.qiskit_devices import BraketDevice, IBMDevice, QiskitDevice
+    from mbqc_compile.running.braket import BraketDevice
+    from mbqc_compile.running.ibm import IBMDevice
+    from mbqc_compile.running.qiskit_devices import QiskitDevice
 
     packages = {kind.__module__.partition(".")[0] for kind in type(device).__mro__}
     if "qiskit_aer" in packages and device.coupling_map is None:
@@ -48,7 +55,7 @@ def resolve(backend: Any) -> Backend:
         vendor, _, device = backend.partition(":")
         if backend in SIMULATORS:
             return SIMULATORS[backend]()
-        if vendor not in ("ibm", "google", "ionq", "braket") or not device:
+        if vendor not in ("ibm", "google", "ionq", "braket", providers.PREFIX) or not device:
             raise MBQCError(f"Unknown backend {backend!r}. {_USAGE}")
         try:
             return _named(vendor, device)
@@ -60,6 +67,11 @@ def resolve(backend: Any) -> Backend:
                 f"Cannot open {backend} ({type(error).__name__}). Check the name, and that the vendor's own "
                 "client finds your account."
             ) from None
+    with vendor_errors(backend, "opening the backend"):
+        return _from_object(backend)
+
+
+def _from_object(backend: Any) -> Backend:
     if is_instance(backend, "qiskit.providers", "BackendV2"):
         return _from_qiskit(backend)
     if is_instance(backend, "cirq_ionq", "Service") or is_instance(backend, "cirq_ionq", "Sampler"):

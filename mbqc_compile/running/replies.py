@@ -51,8 +51,8 @@ def _registers(result: dict[str, list[int]], circuit: Prepared, reply: Reply) ->
 def _records(result: dict[str, list[Any]], circuit: Prepared, reply: Reply) -> Array:
     """Google's records, one key for each measured bit."""
     raw = np.zeros((len(next(iter(result.values()))), circuit.bits), np.uint8)
-    for key, bits, columns in circuit.layout:
-        raw[:, bits] = np.array(result[key]).reshape(len(raw), -1)[:, columns]
+    for key, bits, flips in circuit.layout:
+        raw[:, bits] = np.array(result[key], np.int64).reshape(len(raw), -1) ^ flips
     return raw
 
 

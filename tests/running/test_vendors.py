@@ -148,7 +148,7 @@ def test_ionq_objects_a_dry_run_and_verification(server):
 
     sampler = cirq_ionq.Service().sampler(target="simulator")
     assert mbqc.run(lopsided(), sampler, dry_run=True).circuit and not server.jobs
-    assert mbqc.verify(lopsided(), sampler, 32, settings=4, seed=1).passed and len(server.jobs) == 4
+    assert mbqc.verify(lopsided(), sampler, 32, settings=4, seed=1).passed and len(server.jobs) == 1
 
 
 def test_an_interrupted_job_is_fetched_and_not_sent_again(server, monkeypatch):
@@ -156,7 +156,7 @@ def test_an_interrupted_job_is_fetched_and_not_sent_again(server, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("cirq_ionq.Job.results", interrupt)
+        patch.setattr("cirq_ionq.ionq_client._IonQClient.get_job", interrupt)
         mbqc.run(lopsided(), "ionq:simulator", 10, job_file="job.json")
     with pytest.raises(mbqc.MBQCError, match="exists"):
         mbqc.run(lopsided(), "ionq:simulator", 10, job_file="job.json")
@@ -206,12 +206,12 @@ def test_a_google_job_is_fetched_by_its_id():
 
 def test_an_ibm_job_is_fetched_by_its_id(monkeypatch):
     device, jobs = resolve("ibm:fake_manila"), {}
-    submit, collect, device.is_remote = device.submit, device.collect, True
+    submit, reply, device.is_remote = device.submit, device.reply, True
     monkeypatch.setattr(device, "submit", lambda *a: jobs.setdefault((job := submit(*a)).job_id(), job))
-    monkeypatch.setattr(device, "collect", lambda *_: 1 / 0)
+    monkeypatch.setattr(device, "reply", lambda *_: 1 / 0)
     with pytest.raises(mbqc.MBQCError, match="mbqc-compile result"):
         mbqc.run(pair(), device, 200, job_file="job.json")
-    device.device, device.collect = SimpleNamespace(service=SimpleNamespace(job=jobs.get)), collect
+    device.device, device.reply = SimpleNamespace(service=SimpleNamespace(job=jobs.get)), reply
     assert share(mbqc.fetch("job.json", device)[0], "01") > 0.6
 
 
