@@ -1,13 +1,17 @@
-"""How kernels are compiled and cached."""
+"""Kernels: functions of scalar loops, which Numba compiles when they are first called."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property, update_wrapper
 from typing import Any
 
-import numba
 import numpy as np
-from numba.extending import intrinsic
+
+from mbqc_compile.algebra import compiling, lean_compiler
+from mbqc_compile.algebra.compiling import popcount
+
+__all__ = ["ONE", "ZERO", "Array", "frozen", "inlined", "kernel", "lowest_bit", "popcount"]
 
 Array = np.ndarray[Any, Any]
 
@@ -15,29 +19,39 @@ ONE = np.uint64(1)
 ZERO = np.uint64(0)
 
 
-def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-    except RuntimeError:
-        # Numba tries the package's folder and then the user's cache. Neither is writable.
-        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+class Kernel:
+    """A function with two compiled forms: one for calls from Python, and a cheaper one for calls from kernels."""
+
+    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
+        update_wrapper(self, function)
+        self._function, self._is_inlined = function, is_inlined
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._entry_point(*arguments, **named)
+
+    @cached_property
+    def _entry_point(self) -> Any:
+        return compiling.entry_point(self._function)
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """What Numba sees when a kernel calls this one."""
+        return lean_compiler.callee_type(self._function, self._is_inlined)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    return _compile(function)
+    return Kernel(function, is_inlined=False)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A kernel's helper, pasted into its caller so that arrays cross no call boundary."""
-    return _compile(function, inline="always")
+    return Kernel(function, is_inlined=True)
 
 
-@intrinsic
-def popcount(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return numba.int64(numba.uint64), generate
+@inlined
+def lowest_bit(word: np.uint64) -> int:
+    """The position of the lowest one, or 64."""
+    return popcount(~word & (word - ONE))
 
 
 def frozen(values: Any, dtype: Any) -> Array:

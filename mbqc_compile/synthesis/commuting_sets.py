@@ -12,9 +12,8 @@ import numpy as np
 
 from mbqc_compile.algebra import gf2
 from mbqc_compile.algebra.blockers import anticommute
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, popcount
+from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, lowest_bit, popcount
 from mbqc_compile.synthesis.parities import MOST_VARIABLES, Search, fewer_parities
-from mbqc_compile.synthesis.parity_kernels import lowest_bit
 
 _LARGEST_SET = 1100
 _STEP_WORK = 30_000

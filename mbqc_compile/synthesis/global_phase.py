@@ -13,10 +13,11 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import in_chunks, packed_identity
 from mbqc_compile.algebra.gf2 import bit, flip
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, popcount
+from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, lowest_bit, popcount
 from mbqc_compile.algebra.sweep import sweep_qubits
 
-_V, _S, _T, _U = range(4)
+# The lines of `state`: v, s, two more basis states, and where those differ outside v and inside it.
+_V, _S, _T, _U, _PLAIN, _TURNED = range(6)
 
 
 @inlined
@@ -35,19 +36,22 @@ def _hadamard(rows: Array, phases: Array, x_row: int, z_row: int, state: Array) 
     """H = (X + Z)/√2 gives two basis states; gates on the right of U make them differ at one qubit."""
     words = state.shape[1]
     first, second = _act(rows, phases, x_row, state, _T), _act(rows, phases, z_row, state, _U)
-    differing = state[_T] ^ state[_U]
-    plain, turned = differing & ~state[_V], differing & state[_V]
-    if not differing.any():
-        state[_S] = state[_T]
+    plain_at = turned_at = -1
+    for word in range(words - 1, -1, -1):
+        differing = state[_T, word] ^ state[_U, word]
+        plain, turned = differing & ~state[_V, word], differing & state[_V, word]
+        plain_at = 64 * word + lowest_bit(plain) if plain else plain_at
+        turned_at = 64 * word + lowest_bit(turned) if turned else turned_at
+        state[_S, word], state[_PLAIN, word], state[_TURNED, word] = state[_T, word], plain, turned
+    is_plain = plain_at >= 0
+    q = plain_at if is_plain else turned_at
+    if q < 0:
         return 2 * first + (1 if (second - first) % 4 == 1 else -1)
-    is_plain = plain.any()
-    among = plain if is_plain else turned
-    word = np.flatnonzero(among)[0]
-    q = 64 * word + popcount(~among[word] & (among[word] - ONE))
-    among[word] &= among[word] - ONE
-    state[_S] = state[_U] if bit(state, _T, q) else state[_T]
+    flip(state, _PLAIN if is_plain else _TURNED, q)
     if bit(state, _T, q):
         first, second = second, first
+        for word in range(words):
+            state[_S, word] = state[_U, word]
     relative, eighths, power = (second - first) % 4, 2 * first, (second - first) % 4
     if is_plain:
         flip(state, _V, q)
@@ -62,12 +66,12 @@ def _hadamard(rows: Array, phases: Array, x_row: int, z_row: int, state: Array) 
     for row in range(len(rows)):
         has_x, has_z, on_x, on_z = bit(rows, row, q), bit(rows, row, z_at), ZERO, ZERO
         for k in range(words):
-            on_x ^= rows[row, k] & turned[k]
-            on_z ^= rows[row, words + k] & plain[k]
+            on_x ^= rows[row, k] & state[_TURNED, k]
+            on_z ^= rows[row, words + k] & state[_PLAIN, k]
         if has_x if is_plain else has_z:
             for k in range(words):
-                rows[row, k] ^= plain[k]
-                rows[row, words + k] ^= turned[k]
+                rows[row, k] ^= state[_PLAIN, k]
+                rows[row, words + k] ^= state[_TURNED, k]
         if popcount(on_x ^ on_z) & 1:
             flip(rows, row, z_at if is_plain else q)
         if is_plain and has_x:
@@ -87,8 +91,7 @@ def _run(gate_list: Array, rows: Array, phases: Array, at: Array, state: Array) 
         if op == gates.F:
             eighths += _hadamard(rows, phases, at[q, 0], at[q, 1], state)
         elif op == gates.X:
-            eighths += 2 * _act(rows, phases, at[q, 0], state, _T)
-            state[_S] = state[_T]
+            eighths += 2 * _act(rows, phases, at[q, 0], state, _S)
         else:
             sweep_qubits(gate_list[index : index + 1], rows, phases, at)
     return eighths % 8
@@ -102,7 +105,7 @@ def phase_of_identity(gate_list: Array, wires: int) -> float:
     rows[op == gates.SX, :, 0] = gates.F, gates.S, gates.F
     rows[op == gates.Y, :2, 0] = gates.Z, gates.X
     used = np.column_stack([op != gates.MUL, (op == gates.SX) | (op == gates.Y), op == gates.SX])
-    frame, state = packed_identity(wires), np.zeros((4, -(-wires // 64)), np.uint64)
-    eighths = sum(_run(chunk, *frame, state) for chunk in in_chunks(rows[used], wires * state.size))
+    frame, state = packed_identity(wires), np.zeros((_TURNED + 1, -(-wires // 64)), np.uint64)
+    eighths = sum(_run(chunk, *frame, state) for chunk in in_chunks(rows[used], 4 * wires * state.shape[1]))
     assert not state[[_V, _S]].any(), "the gates must fix |0...0>"
     return math.pi / 4 * ((eighths + 2 * int(np.count_nonzero(op == gates.Y))) % 8)

@@ -10,12 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra.gf2 import add_row, bit, flip
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, popcount
-
-
-@inlined
-def lowest_bit(word: np.uint64) -> int:
-    return popcount(~word & (word - ONE))
+from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, lowest_bit
 
 
 @inlined
