@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 
 from mbqc_compile.algebra.lean_compiler import LeanCompiler
 
-NOTICE = "mbqc-compile is compiling kernels, which later runs reuse. 'mbqc-compile warmup' compiles them all."
+NOTICE = "Compiling kernels on first use; later runs reuse them. 'mbqc-compile warmup' compiles them all in advance."
 
 _PACKAGE = __name__.partition(".")[0]
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
