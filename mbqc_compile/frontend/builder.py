@@ -97,15 +97,22 @@ class CircuitBuilder:
         self.flat += (gates.ROTATE, q, q, len(self._rotations))
         self._rotations.append(rotation)
 
+    def use(self, template: Template, wires: Sequence[int]) -> gates.Gate:
+        """One row that stands for the template on these wires, however often it is added."""
+        if len(template.rows) == 1 and not template.angles:
+            op, a, b, w = template.rows[0]
+            return op, wires[a], wires[b], w
+        if id(template) not in self._uses:
+            self._uses[id(template)] = -1 - len(self._templates), len(self._rotations)
+            self._templates.append(template)
+            self._rotations += map(Rotation, template.angles)
+        (code, first_rotation), first_operand = self._uses[id(template)], len(self._operands)
+        self._operands += wires
+        return code, first_operand, first_operand, first_rotation
+
     def apply(self, template: Template, wires: Sequence[int], condition: int = TRUE) -> None:
         if condition == TRUE:
-            if id(template) not in self._uses:
-                self._uses[id(template)] = -1 - len(self._templates), len(self._rotations)
-                self._templates.append(template)
-                self._rotations += map(Rotation, template.angles)
-            (code, first_rotation), first_operand = self._uses[id(template)], len(self._operands)
-            self.flat += (code, first_operand, first_operand, first_rotation)
-            self._operands += wires
+            self.flat += self.use(template, wires)
         elif condition != FALSE:
             self._apply_conditionally(template, wires, condition)
 

@@ -6,7 +6,6 @@ import cmath
 import math
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 import cirq
@@ -14,6 +13,7 @@ import sympy
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.frontend.cirq_action import acts_by_decomposition, lost_phase, simulated_matrix
+from mbqc_compile.frontend.cirq_classes import EXACT_DECOMPOSITIONS, key_of, power_of
 from mbqc_compile.frontend.controlled import controlled
 from mbqc_compile.frontend.dense_gates import shannon_decomposition
 from mbqc_compile.frontend.template import (
@@ -25,37 +25,13 @@ from mbqc_compile.frontend.template import (
 )
 from mbqc_compile.model.angles import Angle, symbol_names
 from mbqc_compile.model.qudit_gates import QuditGate
-from mbqc_compile.model.symbolic import from_sympy
+from mbqc_compile.model.symbolic import split_constant
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
 _PRIMITIVES = {id(cirq.CNOT): gates.CX, id(cirq.CZ): gates.CZ, id(cirq.SWAP): gates.SWAP, id(cirq.H): gates.F}
-# Powers of a product of Paulis, as (controls, letters).
-_POWERS: dict[type, tuple[int, str]] = {
-    **dict.fromkeys((cirq.XPowGate, cirq.Rx, type(cirq.X)), (0, "X")),
-    **dict.fromkeys((cirq.YPowGate, cirq.Ry, type(cirq.Y)), (0, "Y")),
-    **dict.fromkeys((cirq.ZPowGate, cirq.Rz, type(cirq.Z)), (0, "Z")),
-    **{cirq.XXPowGate: (0, "XX"), cirq.MSGate: (0, "XX"), cirq.YYPowGate: (0, "YY"), cirq.ZZPowGate: (0, "ZZ")},
-    **{cirq.CXPowGate: (1, "X"), cirq.CYPowGate: (1, "Y"), cirq.CZPowGate: (1, "Z")},
-    **{cirq.CCXPowGate: (2, "X"), cirq.CCYPowGate: (2, "Y"), cirq.CCZPowGate: (2, "Z")},
-}
-# Their decompositions keep the global phase, so that they need no simulation.
-_EXACT_DECOMPOSITIONS = (
-    *(cirq.FSimGate, cirq.PhasedFSimGate, cirq.PhasedXZGate, cirq.ParallelGate, cirq.QubitPermutationGate),
-    *(cirq.QuantumFourierTransformGate, cirq.PhaseGradientGate, cirq.HPowGate, cirq.SwapPowGate, cirq.ISwapPowGate),
-    *(cirq.PhasedXPowGate, cirq.DiagonalGate),
-)
 _NOT_UNITARY = (cirq.MeasurementGate, cirq.ResetChannel, cirq.StatePreparationChannel)
 _PAULI_OPS = {1: gates.X, 2: gates.Y, 3: gates.Z}
-
-
-@cache
-def _power_of(kind: type) -> tuple[int, str] | None:
-    """The entry of `_POWERS` for a class, or for the base class whose action it inherits."""
-    for base in kind.__mro__:
-        if base in _POWERS or not {"_eigen_components", "_unitary_", "_apply_unitary_"}.isdisjoint(vars(base)):
-            return _POWERS.get(base)
-    return None
 
 
 class CirqGates:
@@ -77,9 +53,7 @@ class CirqGates:
         gate: Any = None if isinstance(operation, cirq.ControlledOperation) else operation.gate
         subject = operation if gate is None else gate
         try:
-            # Cirq's own equality is approximate, so it cannot be the key.
-            key = (type(gate), gate.exponent, gate.global_shift) if type(gate) in _POWERS else id(subject)
-            if key not in self._templates:
+            if (key := key_of(subject)) not in self._templates:
                 self._templates[key] = subject, self._expand(operation, gate, depth)
         except MBQCError:
             raise
@@ -90,13 +64,15 @@ class CirqGates:
             ) from None
         return self._templates[key][1]
 
-    def _angle(self, exponent: Any, gate: cirq.Gate, tolerance: float = 0.0) -> Angle:
+    def _angle(self, exponent: Any, gate: cirq.Gate, tolerance: float = 0.0, factor: float = 1.0) -> Angle:
+        """π · exponent · factor."""
         try:
             if isinstance(exponent, sympy.Basic):
                 self.symbols.update(symbol.name for symbol in exponent.free_symbols)
-                return from_sympy(exponent * sympy.pi, tolerance)
+                constant, symbolic = split_constant(exponent * sympy.pi)
+                return Angle.of_radians(constant * factor, tolerance) + symbolic * factor
             if math.isfinite(exponent):
-                return Angle(float(exponent)).snapped(tolerance)
+                return Angle(float(exponent) * factor).snapped(tolerance)
             return Angle.of_radians(exponent, tolerance)
         except MBQCError as error:
             raise MBQCError(f"In the gate {type(gate).__name__} with the parameter {exponent}: {error}") from None
@@ -117,7 +93,7 @@ class CirqGates:
                 return self._by_matrix[key]
             if self.d != 2:
                 raise MBQCError(f"{operation} is no Clifford gate. For d = {self.d}, use Clifford gates only.")
-        if self.d == 2 and (power := _power_of(type(gate))):
+        if self.d == 2 and (power := power_of(type(gate))):
             return self._power(gate, *power)
         may_have_controls = self.d == 2 and (gate is None or type(gate) is cirq.ControlledGate)
         return (self._controlled(operation, depth) if may_have_controls else None) or self._decompose(operation, depth)
@@ -135,9 +111,11 @@ class CirqGates:
             return None
         if id(gate) in _PRIMITIVES:
             return Template(wires, [(_PRIMITIVES[id(gate)], 0, wires - 1, 1)])
-        if power := _power_of(kind):
+        if power := power_of(kind):
             is_plain = wires == 1 or self._angle(gate.exponent, gate, self.tolerance).quarter_turns is None
             return self._power(gate, *power) if is_plain else None
+        if kind is cirq.PhasedXZGate:
+            return self._phased_xz(gate)
         if kind in (cirq.DensePauliString, cirq.MutableDensePauliString):
             rows = [(_PAULI_OPS[letter], q, q, 1) for q, letter in enumerate(gate.pauli_mask.tolist()) if letter]
             return self._scaled(Template(wires, rows), gate)
@@ -154,7 +132,17 @@ class CirqGates:
         angle = self._angle(gate.exponent, gate, self.tolerance)
         template = Template(len(letters)).rotate_about(letters, range(len(letters)), angle)
         template = controlled(template, controls, self.tolerance) if controls else template
-        return template.shift(self._angle(gate.exponent * gate.global_shift, gate)) if gate.global_shift else template
+        if gate.global_shift:
+            template.shift(self._angle(gate.exponent, gate, factor=float(gate.global_shift)))
+        return template
+
+    def _phased_xz(self, gate: cirq.PhasedXZGate) -> Template | None:
+        """None if it may be a Clifford gate, which its matrix tells."""
+        axis = gate.axis_phase_exponent
+        exponents = -axis, gate.x_exponent, axis + gate.z_exponent
+        before, x, after = (self._angle(exponent, gate, self.tolerance) for exponent in exponents)
+        template = Template(1).rotate("Z", 0, before).rotate("X", 0, x).rotate("Z", 0, after)
+        return template if x.quarter_turns is None else None
 
     def _scaled(self, template: Template, gate: Any) -> Template | None:
         """The template times the gate's coefficient, or None if that is no phase."""
@@ -196,7 +184,7 @@ class CirqGates:
             return None
         parts = cirq.decompose_once(operation, None)
         if parts is not None:
-            is_exact = type(operation.gate) in _EXACT_DECOMPOSITIONS or acts_by_decomposition(operation)
+            is_exact = type(operation.gate) in EXACT_DECOMPOSITIONS or acts_by_decomposition(operation)
             if (template := self._of_parts(operation, parts, depth, is_exact)) is not None:
                 return template
         if self.d != 2 or not may_be_dense or not cirq.has_unitary(operation):

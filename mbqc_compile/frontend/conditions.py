@@ -39,6 +39,8 @@ class Conditions:
     def combine(self, operation: Callable[[int, int], int], left: int, right: int) -> int:
         if left <= TRUE and right <= TRUE:
             return int(operation(left, right))
+        if operation is and_ and min(left, right) <= TRUE:
+            return max(left, right) if min(left, right) == TRUE else FALSE
         if (operation, left, right) not in self._results:
             record = max(self._nodes[left][0], self._nodes[right][0])
             halves = (self._nodes[n][1:] if self._nodes[n][0] == record else (n, n) for n in (left, right))

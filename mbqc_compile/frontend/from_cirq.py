@@ -60,15 +60,10 @@ class _Reader:
         self.expanded = 0
 
     def read(self, operations: Iterable[cirq.Operation], condition: int) -> None:
-        wire, builder, flat = self.wire, self.builder, self.builder.flat
+        wire, builder = self.wire, self.builder
         for tagged in operations:
             if type(tagged) in _PLAIN and (template := self._of_gate.get(id(tagged.gate))) is not None:
-                qudits = tagged.qubits
-                if len(template.rows) == 1 and not template.angles and condition == TRUE:
-                    op, a, b, w = template.rows[0]
-                    flat += (op, wire[qudits[a]], wire[qudits[b]], w)
-                else:
-                    builder.apply(template, [wire[qudit] for qudit in qudits], condition)
+                builder.apply(template, [wire[qudit] for qudit in tagged.qubits], condition)
                 continue
             operation = tagged.untagged
             if isinstance(operation, cirq.ClassicallyControlledOperation):

@@ -3,19 +3,33 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import CASE_DEFAULT, BoxOp, Clbit, ForLoopOp, IfElseOp, Measure, Reset, Store, SwitchCaseOp
+from qiskit.circuit import (
+    CASE_DEFAULT,
+    BoxOp,
+    CircuitInstruction,
+    Clbit,
+    ForLoopOp,
+    IfElseOp,
+    Measure,
+    Qubit,
+    Reset,
+    Store,
+    SwitchCaseOp,
+)
 from qiskit.circuit.classical import expr
 
+from mbqc_compile.algebra import gates
 from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
 from mbqc_compile.frontend.conditions import FALSE, TRUE
 from mbqc_compile.frontend.qiskit_bits import ClassicalBits, readout_runs
 from mbqc_compile.frontend.qiskit_conditions import QiskitConditions
 from mbqc_compile.frontend.qiskit_definitions import unshared
 from mbqc_compile.frontend.qiskit_gates import QiskitGates
-from mbqc_compile.frontend.qiskit_standard import PRIMITIVES
+from mbqc_compile.frontend.qiskit_scan import distinct_instructions
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.support.errors import MBQCError
@@ -62,18 +76,21 @@ class _Reader:
 
     def read(self, circuit: QuantumCircuit, wires: list[int], bits: list[int], condition: int) -> None:
         wire, bit = dict(zip(circuit.qubits, wires)), dict(zip(circuit.clbits, bits))
-        flat, known = self.builder.flat, PRIMITIVES if condition == TRUE else {}
-        apply, template_of = self.builder.apply, self.gates.template
-        for item in circuit.data:
-            qubits = item.qubits
-            if not item.is_standard_gate():
-                self._read_item(item, [wire[qubit] for qubit in qubits], bit, condition)
-            elif (primitive := known.get(item.name)) is not None:
-                flat += (primitive[0], wire[qubits[0]], wire[qubits[-1]], primitive[1])
-            elif (template := template_of(item)) is not None:
-                apply(template, [wire[qubit] for qubit in qubits], condition)
+        (distinct, order), flat = distinct_instructions(circuit), self.builder.flat
+        rows = [self._row(item, wire) if condition == TRUE and item.is_standard_gate() else None for item in distinct]
+        for index in order:
+            if (row := rows[index]) is not None:
+                flat += row
+            else:
+                self._read_item(item := distinct[index], [wire[qubit] for qubit in item.qubits], bit, condition)
 
-    def _read_item(self, item: Any, wires: list[int], bit: dict[Clbit, int], condition: int) -> None:
+    def _row(self, item: CircuitInstruction, wire: dict[Qubit, int]) -> gates.Gate:
+        return self.builder.use(self.gates.standard(item), [wire[qubit] for qubit in item.qubits])
+
+    def _read_item(self, item: CircuitInstruction, wires: list[int], bit: dict[Clbit, int], condition: int) -> None:
+        if item.is_standard_gate():
+            self.builder.apply(self.gates.standard(item), wires, condition)
+            return
         operation, bits = item.operation, [bit[clbit] for clbit in item.clbits]
         measures, resets = measures_and_resets(operation)
         if measures:
@@ -112,7 +129,7 @@ class _Reader:
             else:
                 self.variables[place] = self.builder.conditions.select(condition, new, self.variables.get(place, FALSE))
 
-    def _bodies(self, operation: Any, bit: dict[Clbit, int]) -> Any:
+    def _bodies(self, operation: Any, bit: dict[Clbit, int]) -> Iterator[tuple[QuantumCircuit, int]]:
         """Each block of a control-flow operation, with the condition under which it runs."""
         conditions, expressions = self.builder.conditions, self._expressions(bit)
         if isinstance(operation, IfElseOp):

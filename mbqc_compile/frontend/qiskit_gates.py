@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, Barrier, ControlledGate, Delay, library
+from qiskit.circuit import AnnotatedOperation, Barrier, CircuitInstruction, ControlledGate, Delay, library
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford
 from qiskit.quantum_info.operators.predicates import is_unitary_matrix
@@ -66,6 +66,7 @@ class QiskitGates:
 
     def __init__(self, tolerance: float, dense: bool = True) -> None:
         self.tolerance, self.dense = tolerance, dense
+        self._standard: dict[Hashable, Template] = {}
         # Each entry holds its operation too, so that no other object takes the same id.
         self._templates: dict[Hashable, tuple[Any, Template | None]] = {}
         self._definitions: dict[Hashable, tuple[Any, QuantumCircuit | None]] = {}
@@ -121,17 +122,19 @@ class QiskitGates:
     def _stays_whole(self, operation: Any) -> bool:
         return not self.dense and operation.num_qubits >= FEWEST_QUBITS_OF_A_DENSE_GATE and _is_dense(operation)
 
-    def template(self, item: Any) -> Template | None:
+    def template(self, item: CircuitInstruction) -> Template | None:
         """The expansion of a circuit instruction, or None if it is not unitary or has no definition."""
-        operation = None if item.is_standard_gate() else item.operation
-        key = (item.name, *item.params) if operation is None else _key(operation)
-        if (known := self._templates.get(key)) is None:
-            if operation is None:
-                template = standard_template(item, self.tolerance)
-            elif (template := self._custom(operation)) is not None:
-                template = template.simplified(self.tolerance)
-            known = self._templates[key] = operation, template
-        return known[1]
+        if item.is_standard_gate():
+            return self.standard(item)
+        if (key := _key(operation := item.operation)) not in self._templates:
+            template = self._custom(operation)
+            self._templates[key] = operation, template and template.simplified(self.tolerance)
+        return self._templates[key][1]
+
+    def standard(self, item: CircuitInstruction) -> Template:
+        if (template := self._standard.get(key := (item.name, *item.params))) is None:
+            template = self._standard[key] = standard_template(item, self.tolerance)
+        return template
 
     def _custom(self, operation: Any) -> Template | None:
         wires = operation.num_qubits

@@ -7,9 +7,10 @@ import math
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
 from qiskit.circuit import CircuitInstruction, Parameter, ParameterExpression
 from qiskit.circuit.library import PauliEvolutionGate
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.quantum_info import SparseObservable, SparsePauliOp
 from qiskit.synthesis import LieTrotter, SuzukiTrotter
 
 from mbqc_compile.algebra import gates
@@ -31,6 +32,8 @@ _ROTATIONS = {
     "id": [],
 }
 _NO_SYMBOLS = Angle()
+# A value at which an expression must agree with the slopes that Qiskit reports for it.
+_PROBE = -1.2345
 
 
 class Radians(NamedTuple):
@@ -45,12 +48,27 @@ class Radians(NamedTuple):
             if isinstance(value, Parameter):
                 return cls(0.0, Angle(0.0, ((("symbol", value.name), 1.0),)))
             if isinstance(value, ParameterExpression) and value.parameters:
-                return cls(*split_constant(value.sympify()))
+                return cls._linear(value) or cls(*split_constant(value.sympify()))
             if not math.isfinite(value := float(value)):
                 raise MBQCError(f"An angle is {value}. Use a finite number.")
             return cls(value)
         except (MBQCError, TypeError) as error:
             raise MBQCError(f"In the gate '{gate}': {error}") from None
+
+    @classmethod
+    def _linear(cls, value: ParameterExpression) -> Radians | None:
+        """The parameter, if it is linear in its symbols. SymPy takes thirty times as long to tell."""
+        parameters = sorted(value.parameters, key=lambda parameter: parameter.name)
+        try:
+            at_zero, at_probe = (value.bind_all(dict.fromkeys(parameters, point)) for point in (0, _PROBE))
+            numbers = [at_zero, at_probe, *map(value.gradient, parameters)]
+        except (ArithmeticError, RuntimeError):
+            return None
+        if not all(isinstance(number, int | float) and math.isfinite(number) for number in numbers):
+            return None
+        constant, probed, *slopes = map(float, numbers)
+        terms = tuple((("symbol", parameter.name), slope) for parameter, slope in zip(parameters, slopes) if slope)
+        return cls(constant, Angle(0.0, terms)) if math.isclose(probed, constant + _PROBE * sum(slopes)) else None
 
     def times(self, factor: float, tolerance: float = 0.0) -> Angle:
         angle = Angle.of_radians(self.constant * factor, tolerance)
@@ -68,7 +86,9 @@ def standard_template(item: CircuitInstruction, tolerance: float) -> Template:
     if name in _ROTATIONS:
         template = Template(1)
         for axis, index, share in _ROTATIONS[name]:
-            template.rotate(axis, 0, values[index].times(1, tolerance)).shift(values[index].times(share))
+            template.rotate(axis, 0, values[index].times(1, tolerance))
+            if share:
+                template.shift(values[index].times(share))
     else:
         template = _substituted(_general_template(item.operation.base_class, len(values)), values, tolerance)
     if not values or len(template.angles) < 2:
@@ -90,17 +110,25 @@ def _general_template(kind: type, parameters: int) -> Template:
 
 
 def _substituted(general: Template, values: list[Radians], tolerance: float) -> Template:
-    def bound(angle: Angle) -> Angle:
-        parts = (values[int(symbol[1])].times(factor) for symbol, factor in angle.terms)
-        return sum(parts, Angle(angle.half_turns))
+    def bound(angle: Angle, tolerance: float) -> Angle:
+        parts = [values[int(symbol[1])].times(factor, tolerance) for symbol, factor in angle.terms]
+        is_one_term = len(parts) == 1 and not angle.half_turns
+        return parts[0] if is_one_term else sum(parts, Angle(angle.half_turns)).snapped(tolerance)
 
-    template = Template(general.wires).shift(bound(general.global_phase))
+    template = Template(general.wires)
+    if general.phase or general.phase_terms:
+        template.shift(bound(general.global_phase, 0.0))
     for row in general.rows:
         if row[0] == gates.ROTATE:
-            template.rotate("Z", row[1], bound(general.angles[row[3]]).snapped(tolerance))
+            template.rotate("Z", row[1], bound(general.angles[row[3]], tolerance))
         else:
             template.rows.append(row)
     return template
+
+
+def _has_only_paulis(operator: SparsePauliOp | SparseObservable) -> bool:
+    # An observable's projectors are numbered above its Paulis.
+    return isinstance(operator, SparsePauliOp) or np.asarray(operator.bit_terms).max(initial=0) <= operator.BitTerm.Y
 
 
 def evolution_size(operation: Any) -> int | None:
@@ -112,7 +140,7 @@ def evolution_size(operation: Any) -> int | None:
         return None
     groups = operation.operator if isinstance(operation.operator, list) else [operation.operator]
     is_plain = formula.atomic_evolution is None and not formula.insert_barriers
-    if not is_plain or not all(isinstance(group, SparsePauliOp) for group in groups):
+    if not is_plain or not all(map(_has_only_paulis, groups)):
         return None
     return sum(map(len, groups)) * formula.reps * (1 if formula.order == 1 else 2 * 5 ** (formula.order // 2 - 1))
 

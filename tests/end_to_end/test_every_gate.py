@@ -25,7 +25,14 @@ OPTIONS = [{}]
 
 
 def name_of(kind):
-    return kind.__name__
+    return getattr(kind, "__name__", kind)
+
+
+def mostly_slow(kinds):
+    """About one in eight is among the quick tests."""
+    return [
+        pytest.param(kind, marks=[pytest.mark.slow] * bool(zlib.crc32(name_of(kind).encode()) % 8)) for kind in kinds
+    ]
 
 
 def exported(modules, bases):
@@ -94,8 +101,7 @@ def qiskit_forms(make, draws):
     yield "nested", on_all(inner.to_instruction()).to_instruction()
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", qiskit_catalogue.UNITARY, ids=name_of)
+@pytest.mark.parametrize("kind", mostly_slow(qiskit_catalogue.UNITARY), ids=name_of)
 def test_qiskit_unitaries(kind):
     draws = Draws(kind, Parameter, np.pi)
     for form, operation in qiskit_forms(qiskit_catalogue.UNITARY[kind], draws):
@@ -182,8 +188,7 @@ def simulated(circuit, qubits, values):
     return simulator.simulate(flat, values, order, start).final_state_vector.reshape(size, size) * np.sqrt(size)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", cirq_catalogue.UNITARY, ids=name_of)
+@pytest.mark.parametrize("kind", mostly_slow(cirq_catalogue.UNITARY), ids=name_of)
 def test_cirq_unitaries(kind):
     draws = Draws(kind, sympy.Symbol, 1)
     for form, operation in cirq_forms(cirq_catalogue.UNITARY[kind], draws):
@@ -249,8 +254,7 @@ def stim_lines(name):
     return [f"{name}{arguments} {'1 0' if name == 'MPAD' else target}" for target in targets]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", stim.gate_data())
+@pytest.mark.parametrize("name", mostly_slow(stim.gate_data()))
 def test_stim_instructions(name):
     data = stim.gate_data(name)
     for line in stim_lines(name):

@@ -12,6 +12,7 @@ from qiskit.synthesis import LieTrotter, QDrift, SuzukiTrotter
 
 import mbqc_compile as mbqc
 from mbqc_compile.frontend.qiskit_gates import QiskitGates
+from mbqc_compile.frontend.qiskit_scan import distinct_instructions
 
 TERMS = SparsePauliOp(["XYI", "IZZ", "III", "YIX", "ZII"], [0.3, -0.8, 0.5, 1.1, 0.2])
 
@@ -35,8 +36,9 @@ def outcomes(circuit):
         ([TERMS[:2], TERMS[2:]], SuzukiTrotter(2)),
         (TERMS[:2], SuzukiTrotter(4)),
         (SparseObservable.from_list([("X1+", 0.4), ("ZIY", 0.9)]), LieTrotter()),
+        (SparseObservable(TERMS), SuzukiTrotter(2)),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_an_evolution_is_its_product_formula(operator, formula):
     time = Parameter("time")
@@ -173,3 +175,26 @@ def test_a_dense_gate_can_stay_whole():
     nested = holding(holding(library.UnitaryGate(random_unitary(8, seed=1))).to_gate())
     assert QiskitGates(1e-11, dense=False).template(nested.data[0]) is None
     assert QiskitGates(1e-11).template(nested.data[0]).angles
+
+
+@pytest.mark.parametrize(
+    "angle",
+    [lambda x, y: (x + y) * 2 - x / 3 + 9, lambda x, y: x * y, lambda x, y: x.abs() + y, lambda x, y: x.sign() - 1 / y],
+    ids=["linear", "product", "abs", "sign"],
+)
+def test_only_a_linear_angle_is_read_by_its_slopes(angle):
+    x, y = Parameter("x"), Parameter("y")
+    source, values = holding(library.CRXGate(angle(x, y))), {x: -0.4, y: 1.7}
+    assert proportional(mbqc.compile(source).bind(values).to_matrix(), unitary(source.assign_parameters(values)))
+
+
+def test_only_equal_standard_gates_are_repeats():
+    circuit, custom = QuantumCircuit(2), holding(library.XGate()).to_gate()
+    for gate in [library.CRXGate(0.1), library.CRXGate(0.1 + 1e-15), library.CRXGate(0.1, label="mine")] * 2:
+        circuit.append(gate, [0, 1])
+    circuit.crx(0.1, 1, 0)
+    circuit.crx(0.1, 0, 1, ctrl_state=0)
+    circuit.append(custom, [[0, 0]])
+    distinct, order = distinct_instructions(circuit)
+    assert order == [0, 1, 2, 0, 1, 2, 3, 4, 5, 6]
+    assert [distinct[index] for index in order] == list(circuit.data)
