@@ -1,73 +1,182 @@
-"""Rewrite the Clifford regions of a Cirq circuit."""
+"""Read a Cirq circuit as items, and write it back with its regions replaced."""
 
 from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Collection, Hashable
-from dataclasses import replace
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from itertools import groupby
 
 import cirq
-import numpy as np
+import sympy
 
-from mbqc_compile.backend.to_cirq import gate_on
 from mbqc_compile.frontend.cirq_gates import CirqGates
-from mbqc_compile.synthesis.clifford import SynthesisOptions
-from mbqc_compile.synthesis.regions import Item, RegionRewriter
+from mbqc_compile.frontend.cirq_moments import Schedule
+from mbqc_compile.frontend.template import Template, recognise
+from mbqc_compile.model.angles import Angle
+from mbqc_compile.model.chip import Pair
+from mbqc_compile.model.symbolic import to_sympy
+from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.synthesis.device_regions import fits, rewrite_on_device
+from mbqc_compile.synthesis.items import Item
+from mbqc_compile.synthesis.named_gates import Named
+from mbqc_compile.synthesis.regions import RegionRewriter, Rewritten, edges_among, new_gates
 
-_TAG = "mbqc_permutation="
+_FIXED = {
+    **{"h": cirq.H, "s": cirq.S, "sdg": cirq.S**-1, "sx": cirq.X**0.5, "sxdg": cirq.X**-0.5, "t": cirq.T},
+    **{"tdg": cirq.T**-1, "x": cirq.X, "y": cirq.Y, "z": cirq.Z, "cx": cirq.CNOT, "cz": cirq.CZ, "swap": cirq.SWAP},
+}
+_ROTATIONS = {"rx": cirq.rx, "ry": cirq.ry, "rz": cirq.rz}
+_ROUNDING = 1e-14
 
 
-def reported_permutation(circuit: cirq.AbstractCircuit) -> list[int]:
-    for tag in circuit.tags:
-        if isinstance(tag, str) and tag.startswith(_TAG):
-            return [int(wire) for wire in tag.removeprefix(_TAG).split()]
-    return list(range(len(circuit.all_qubits())))
+def links(operation: cirq.Operation) -> Iterator[tuple[cirq.Qid, ...]]:
+    """The qubits of each gate on several qubits that an operation is or holds."""
+    inner = operation.without_classical_controls().untagged
+    if isinstance(inner, cirq.CircuitOperation):
+        for part in inner.circuit.all_operations():
+            yield from (tuple(inner.qubit_map.get(qubit, qubit) for qubit in link) for link in links(part))
+    elif len(inner.qubits) > 1 and not isinstance(inner.gate, cirq.MeasurementGate | cirq.WaitGate | cirq.IdentityGate):
+        if cirq.is_parameterized(inner) or cirq.has_unitary(inner):
+            yield inner.qubits
 
 
-def optimize_cirq(
-    circuit: cirq.AbstractCircuit,
-    options: SynthesisOptions,
-    tolerance: float,
-    ignored: Collection[Hashable] = (),
-    deep: bool = True,
-) -> cirq.AbstractCircuit:
-    qubits = sorted(circuit.all_qubits())
-    index, translator = {qubit: q for q, qubit in enumerate(qubits)}, CirqGates(2, tolerance)
+class CirqRewriter:
+    """Operations with a tag in `ignored` stay as they are. With `deep`, nested circuits are rewritten too."""
 
-    def item(operation: cirq.Operation) -> Item:
-        wires, inner = tuple(index[qubit] for qubit in operation.qubits), operation.untagged
-        if not any(tag in ignored for tag in operation.tags):
-            if deep and isinstance(inner, cirq.CircuitOperation):
-                body = optimize_cirq(inner.circuit, replace(options, permute=False), tolerance, ignored)
-                operation = inner.replace(circuit=body).with_tags(*operation.tags)
-            elif inner.gate is not None and wires and set(cirq.qid_shape(inner)) == {2}:
-                template = None if cirq.is_parameterized(inner) else translator.template(inner)
-                if template is not None and not template.angles and not math.isnan(template.phase):
-                    return Item(operation, wires, template.rows, template.phase)
-        return Item(operation, wires, is_classical=bool(cirq.measurement_keys_touched(operation)))
+    def __init__(self, rewriter: RegionRewriter, ignored: Collection[Hashable], deep: bool, routes: bool) -> None:
+        self.rewriter, self.ignored, self.deep, self.routes = rewriter, ignored, deep, routes
+        self.gates = CirqGates(2, rewriter.replacer.tolerance, dense=routes)
 
-    items = [item(operation) for operation in circuit.all_operations()]
-    rewritten = RegionRewriter(options).rewrite(items, len(qubits))
-    if not rewritten.changed:
-        updated = iter(items)
-        result = cirq.Circuit(cirq.Moment(next(updated).operation for _ in moment) for moment in circuit)
-    else:
-        operations: list[cirq.Operation] = []
-        for step in rewritten.steps:
-            if isinstance(step, np.ndarray):
-                operations += [gate_on(op, a, b, w, qubits) for op, a, b, w in step.tolist()]
-            else:
-                operations.append(step[0].operation.with_qubits(*(qubits[q] for q in step[1])))
-        # A qubit whose gates all cancelled must stay in the circuit.
-        used = {qubit for operation in operations for qubit in operation.qubits}
-        operations += [cirq.I(qubit) for qubit in qubits if qubit not in used]
-        if abs(rewritten.phase) > 1e-14:
-            operations.append(cirq.global_phase_operation(cmath.exp(1j * rewritten.phase)))
-        result = cirq.Circuit(operations)
-    tags = list(circuit.tags)
-    if options.permute:
-        total = [rewritten.permutation[q] for q in reported_permutation(circuit)]
-        tags = [tag for tag in tags if not str(tag).startswith(_TAG)] + [_TAG + " ".join(map(str, total))]
-    result = result.with_tags(*tags)
-    return result.freeze() if isinstance(circuit, cirq.FrozenCircuit) else result
+    def plan(
+        self,
+        circuit: cirq.AbstractCircuit,
+        qubits: Sequence[cirq.Qid],
+        edges: list[Pair] | None,
+        size: int | None = None,
+        is_body: bool = False,
+    ) -> Rewritten:
+        """What to replace, with qubits[q] on wire q and the arguments of `rewrite_on_device`."""
+        index, items, times = {qubit: q for q, qubit in enumerate(qubits)}, [], []
+        for time, moment in enumerate(self._narrowed(circuit) if self.routes else circuit):
+            found = [self._item(operation, index, edges is not None) for operation in moment]
+            # Such a moment means something by itself, so an item stands for it.
+            items += found + [Item(moment, ())] * (not moment or bool(moment.tags))
+            times += [time] * (len(items) - len(times))
+        rewriter = self.rewriter.in_place() if is_body else self.rewriter
+        return rewrite_on_device(rewriter, items, len(qubits), times, edges, size)
+
+    def _is_ignored(self, operation: cirq.Operation) -> bool:
+        return any(tag in self.ignored for tag in operation.tags)
+
+    def _narrowed(self, circuit: cirq.AbstractCircuit) -> Iterator[cirq.Moment]:
+        """The moments, with what is too wide for a coupler and cannot be synthesised taken apart."""
+        for moment in circuit:
+            if all(map(self._is_narrow, moment)):
+                yield moment
+                continue
+            wide = next(operation for operation in moment if not self._is_narrow(operation))
+            error = MBQCError(f"{wide} must stay whole, and is too wide for a coupler. Decompose it first.")
+            if self._is_ignored(wide):
+                raise error
+            yield from cirq.Circuit(cirq.decompose(moment.operations, keep=self._is_narrow, on_stuck_raise=error))
+
+    def _is_narrow(self, operation: cirq.Operation) -> bool:
+        if len(operation.qubits) < 3 or isinstance(operation.untagged, cirq.CircuitOperation):
+            return True
+        return all(len(link) < 3 for link in links(operation)) or self._template(operation) is not None
+
+    def _template(self, operation: cirq.Operation) -> Template | None:
+        """The gates of an operation, or None if it is to stay whole."""
+        inner, expands_all = operation.untagged, self.rewriter.rotations or self.routes
+        is_gate = inner.gate is not None or isinstance(inner, cirq.ControlledOperation)
+        if not is_gate or set(cirq.qid_shape(inner)) != {2} or self._is_ignored(operation):
+            return None
+        if isinstance(inner.gate, cirq.MatrixGate) and len(inner.qubits) == 2 and not self.routes:
+            return recognise(cirq.unitary(inner), 2, 2, self.gates.tolerance)
+        if not expands_all and cirq.is_parameterized(inner):
+            return None
+        try:
+            template = self.gates.template(inner)
+        except MBQCError:
+            if expands_all and (cirq.is_parameterized(inner) or cirq.has_unitary(inner)):
+                return None  # such as a gate that borrows qubits
+            raise
+        return template if template is not None and template.is_exact else None
+
+    def _item(self, operation: cirq.Operation, index: dict[cirq.Qid, int], on_edges: bool) -> Item:
+        wires = tuple([index[qubit] for qubit in operation.qubits])
+        if (template := self._template(operation)) is not None:
+            terms, written = template.symbolic_phase.terms, 1 if len(wires) == 2 else None
+            return Item(operation, wires, template.rows, template.phase, False, template.angles, terms, written)
+        inner_links = [tuple(index[qubit] for qubit in link) for link in links(operation)] if on_edges else []
+        is_classical = bool(cirq.measurement_keys_touched(operation))
+        return Item(operation, wires, is_classical=is_classical, inner_links=inner_links)
+
+    def write(
+        self, rewritten: Rewritten, qubits: Sequence[cirq.Qid], needed: Sequence[cirq.Qid], edges: list[Pair] | None
+    ) -> cirq.Circuit:
+        """The circuit with wire w on qubits[w]. The `needed` qubits stay in it, even if all their gates cancel."""
+        schedule, phase = Schedule(), rewritten.phase
+        for (is_kept, time), group in groupby(
+            zip(rewritten.steps, rewritten.times), lambda pair: (isinstance(pair[0], tuple), pair[1])
+        ):
+            steps = [step for step, _ in group]
+            kept = [step for step in steps if isinstance(step, tuple) and isinstance(step[0].operation, cirq.Operation)]
+            if is_kept and time is not None:
+                marks = (
+                    s[0].operation for s in steps if isinstance(s, tuple) and isinstance(s[0].operation, cirq.Moment)
+                )
+                operations = [self._moved(*step, qubits, edges) for step in kept]
+                schedule.keep(operations, time, next((moment.tags for moment in marks), None))
+                continue
+            for item, wires in kept:
+                schedule.add([self._moved(item, wires, qubits, edges)], None, item.is_classical or not wires)
+            for new in (new_gates(step) for step in steps if not isinstance(step, tuple)):
+                schedule.add((_operation(gate, qubits) for gate in new), time)
+                phase += Angle(-sum(angles[0].half_turns for name, _, _, angles in new if name == "u") / 2)
+        schedule.add_anywhere([cirq.IdentityGate(1, (q.dimension,))(q) for q in needed if not schedule.is_used(q)])
+        schedule.add_anywhere(_phase_operations(phase))
+        return cirq.Circuit.from_moments(*schedule.moments())
+
+    def _moved(
+        self, item: Item, wires: list[int], qubits: Sequence[cirq.Qid], edges: list[Pair] | None
+    ) -> cirq.Operation:
+        on = tuple(qubits[wire] for wire in wires)
+        operation = item.operation if item.operation.qubits == on else item.operation.with_qubits(*on)
+        inner = operation.without_classical_controls().untagged
+        if not isinstance(inner, cirq.CircuitOperation):
+            return operation
+        is_on_edges = edges is None or fits([item], edges, dict(zip(item.qubits, wires)))
+        if is_on_edges and (not self.deep or self._is_ignored(operation)):
+            return operation
+        if self._is_ignored(operation):
+            raise MBQCError("A circuit with an ignored tag has gates that are not on couplers. Route it first.")
+        own = sorted(inner.circuit.all_qubits())
+        wire = dict(zip(on, wires))
+        local = None if edges is None else edges_among(edges, [wire[inner.qubit_map.get(q, q)] for q in own])
+        body = self.write(self.plan(inner.circuit, own, local, is_body=True), own, own, local)
+        result = inner.replace(circuit=body.with_tags(*inner.circuit.tags).freeze())
+        if result.circuit == inner.circuit:
+            return operation
+        return result.with_classical_controls(*operation.classical_controls).with_tags(*operation.tags)
+
+
+def _operation(gate: Named, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
+    """The gate itself, but u(θ, φ, λ) is exp(−iθ/2) times what is returned."""
+    name, a, b, angles = gate
+    if name == "u":
+        theta, phi, lam = (angle.half_turns for angle in angles)
+        return cirq.PhasedXZGate(x_exponent=theta, z_exponent=phi + lam, axis_phase_exponent=0.5 - lam).on(qubits[a])
+    if name == "rzz":
+        exponent = to_sympy(angles[0] * (1 / math.pi)) if angles[0].terms else angles[0].half_turns
+        return cirq.ZZPowGate(exponent=exponent, global_shift=-0.5).on(qubits[a], qubits[b])
+    found = _ROTATIONS[name](to_sympy(angles[0])) if angles else _FIXED[name]
+    return cirq.GateOperation(found, (qubits[a],) if a == b else (qubits[a], qubits[b]))
+
+
+def _phase_operations(phase: Angle) -> list[cirq.Operation]:
+    if phase.terms:
+        return [cirq.global_phase_operation(sympy.exp(sympy.I * to_sympy(phase)))]
+    radians = math.pi * math.remainder(phase.half_turns, 2)
+    return [cirq.global_phase_operation(cmath.exp(1j * radians))] * (abs(radians) > _ROUNDING)

@@ -1,50 +1,104 @@
-"""Replace the Clifford regions of a circuit, in its own SDK's terms."""
+"""Make a circuit smaller, in its own SDK's terms."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
+from mbqc_compile.frontend.from_device import read_device
 from mbqc_compile.frontend.reading import require_sdk
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE, check_tolerance
+from mbqc_compile.support.errors import LimitError, MBQCError
 from mbqc_compile.synthesis.clifford import SynthesisOptions
+from mbqc_compile.synthesis.regions import RegionRewriter
+
+if TYPE_CHECKING:
+    import cirq
+    import stim
+    from qiskit import QuantumCircuit
+
+    from mbqc_compile.frontend.from_device import DeviceLike
+
+Cost = Literal["count", "depth", "t"]
+Effort = Literal[0, 1, 2]
+SdkCircuit = TypeVar("SdkCircuit", "QuantumCircuit", "cirq.Circuit", "cirq.FrozenCircuit", "stim.Circuit")
+
+
+def rewriter_for(
+    effort: int, permute: bool, cost: str, seed: int, tolerance: float, rotations: bool, keep_phase: bool = True
+) -> RegionRewriter:
+    """Check the arguments that `optimize`, the passes and the transformers share."""
+    options = SynthesisOptions(effort, bool(permute), cost, seed)
+    if cost == "t" and not rotations:
+        raise MBQCError("The cost 't' counts rotations, which stay as they are here. Optimise with rotations=True.")
+    return RegionRewriter(options, keep_phase, bool(rotations), check_tolerance(tolerance))
 
 
 def optimize(
-    circuit: Any,
-    effort: int = 1,
+    circuit: SdkCircuit,
+    effort: Effort = 1,
     permute: bool = False,
     *,
-    cost: str = "count",
+    cost: Cost = "count",
     seed: int = 0,
     tolerance: float = DEFAULT_TOLERANCE,
-) -> Any:
-    """A circuit of the same type that does the same, global phase included, with cheaper Clifford regions.
+    rotations: bool = False,
+    device: DeviceLike | None = None,
+) -> SdkCircuit:
+    """A smaller circuit of the same type that does the same, global phase included.
 
-    `effort` is 0 (the graph's read-off), 1, or 2 (a wider search); `cost` is the two-qubit "count" or "depth".
-    With `permute`, logical qubit i may end on wire permutation[i]; `output_permutation` gives that list.
+    A part is replaced only if that makes it better, and the rest keeps its place.
+
+    Args:
+        circuit: A Qiskit, Cirq or Stim circuit. It is not changed, and the result shares nothing mutable with it.
+        effort: 0 for no search, 1, or 2 for a wider search.
+        permute: Let each qubit end on another wire, which saves gates. `output_permutation` says on which.
+        cost: What to lower: the two-qubit "count" or "depth", or with "t" the number of non-Clifford rotations.
+        seed: Breaks ties in the search. One seed gives one result.
+        tolerance: An angle this near to a multiple of π/4, in radians, is that multiple.
+        rotations: Resynthesise whole unitary stretches, not only Clifford regions.
+        device: Put every two-qubit gate on one of its couplers. A circuit that is not on its qubits yet is placed.
+
+    >>> from qiskit import QuantumCircuit
+    >>> circuit = QuantumCircuit(3)
+    >>> _ = circuit.ccx(0, 1, 2), circuit.cx(0, 2), circuit.ccx(1, 0, 2)
+    >>> optimize(circuit, rotations=True).num_nonlocal_gates()
+    1
     """
-    options, sdk = SynthesisOptions(effort, bool(permute), cost, seed), require_sdk(circuit)
-    check_tolerance(tolerance)
-    if sdk == "qiskit":
-        from mbqc_compile.frontend.qiskit_regions import optimize_qiskit
-
-        return optimize_qiskit(circuit, options, tolerance)
-    if sdk == "cirq":
-        from mbqc_compile.frontend.cirq_regions import optimize_cirq
-
-        return optimize_cirq(circuit, options, tolerance)
-    from mbqc_compile.frontend.stim_regions import optimize_stim
-
-    return optimize_stim(circuit, options)
-
-
-def output_permutation(circuit: Any) -> list[int]:
-    """The wire on which `optimize` left each logical qubit. In Cirq, wires are the sorted qubits."""
     sdk = require_sdk(circuit)
+    rewriter = rewriter_for(effort, permute, cost, seed, tolerance, rotations, keep_phase=sdk != "stim")
+    chip = None if device is None else read_device(device)
+    run: Any
     if sdk == "qiskit":
-        return list(circuit.metadata.get("permutation", range(circuit.num_qubits)))
-    if sdk == "cirq":
-        from mbqc_compile.frontend.cirq_regions import reported_permutation
+        from mbqc_compile.frontend.qiskit_layouts import optimize_qiskit as run
+    elif sdk == "cirq":
+        from mbqc_compile.frontend.cirq_layouts import optimize_cirq as run
     else:
-        from mbqc_compile.frontend.stim_regions import reported_permutation
-    return reported_permutation(circuit)
+        from mbqc_compile.frontend.stim_regions import optimize_stim as run
+    try:
+        return run(circuit, rewriter, chip)
+    except RecursionError:
+        raise LimitError("A gate or block is nested too deeply for Python. Flatten it.") from None
+
+
+def output_permutation(
+    circuit: QuantumCircuit | cirq.AbstractCircuit | stim.Circuit, *, start: bool = False
+) -> list[int]:
+    """The wire on which `optimize` left each qubit of its source. In Cirq, wires are the sorted qubits.
+
+    Args:
+        circuit: A result of `optimize`.
+        start: Give the wires on which the qubits start instead. Only a `device` moves those.
+
+    >>> import stim
+    >>> output_permutation(optimize(stim.Circuit("CX 0 1 1 0 0 1"), permute=True))
+    [1, 0]
+    """
+    sdk = require_sdk(circuit)
+    reader: Any
+    if sdk == "qiskit":
+        from mbqc_compile.frontend import qiskit_layouts as reader
+    elif sdk == "cirq":
+        from mbqc_compile.frontend import cirq_layouts as reader
+    else:
+        from mbqc_compile.frontend import stim_regions as reader
+    return reader.reported_placement(circuit) if start else reader.reported_permutation(circuit)

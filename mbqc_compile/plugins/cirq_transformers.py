@@ -2,11 +2,28 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import cirq
 
-from mbqc_compile.frontend.cirq_regions import optimize_cirq
-from mbqc_compile.model.angles import DEFAULT_TOLERANCE, check_tolerance
-from mbqc_compile.synthesis.clifford import SynthesisOptions
+from mbqc_compile.frontend.cirq_layouts import optimize_cirq
+from mbqc_compile.frontend.from_device import read_device
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE
+from mbqc_compile.pipeline.optimizing import Cost, Effort, rewriter_for
+from mbqc_compile.synthesis.regions import RegionRewriter
+
+if TYPE_CHECKING:
+    from mbqc_compile.frontend.from_device import DeviceLike
+
+
+def _transform(
+    circuit: cirq.AbstractCircuit,
+    context: cirq.TransformerContext | None,
+    rewriter: RegionRewriter,
+    device: DeviceLike | None,
+) -> cirq.Circuit:
+    context, chip = context or cirq.TransformerContext(), None if device is None else read_device(device)
+    return optimize_cirq(circuit, rewriter, chip, context.tags_to_ignore, context.deep).unfreeze(copy=False)
 
 
 @cirq.transformer
@@ -14,11 +31,40 @@ def reduce_cliffords(
     circuit: cirq.AbstractCircuit,
     *,
     context: cirq.TransformerContext | None = None,
-    effort: int = 1,
-    cost: str = "count",
+    effort: Effort = 1,
+    cost: Cost = "count",
     seed: int = 0,
     tolerance: float = DEFAULT_TOLERANCE,
+    device: DeviceLike | None = None,
 ) -> cirq.Circuit:
-    """`optimize` as a transformer. Every qubit stays on its wire."""
-    context, options = context or cirq.TransformerContext(), SynthesisOptions(effort, False, cost, seed)
-    return optimize_cirq(circuit, options, check_tolerance(tolerance), context.tags_to_ignore, context.deep).unfreeze()
+    """`optimize` as a transformer: it replaces Clifford regions. Every qubit ends where it starts.
+
+    Operations with one of the context's `tags_to_ignore` stay, and with its `deep`, nested circuits are reduced too.
+    `effort`, `cost`, `seed`, `tolerance` and `device` are those of `optimize`.
+
+    >>> a, b = cirq.LineQubit.range(2)
+    >>> list(reduce_cliffords(cirq.Circuit(cirq.CZ(a, b), cirq.S(a), cirq.CZ(a, b))).all_operations())
+    [cirq.S(cirq.LineQubit(0)), cirq.I(cirq.LineQubit(1))]
+    """
+    return _transform(circuit, context, rewriter_for(effort, False, cost, seed, tolerance, rotations=False), device)
+
+
+@cirq.transformer
+def reduce_circuit(
+    circuit: cirq.AbstractCircuit,
+    *,
+    context: cirq.TransformerContext | None = None,
+    effort: Effort = 1,
+    cost: Cost = "count",
+    seed: int = 0,
+    tolerance: float = DEFAULT_TOLERANCE,
+    device: DeviceLike | None = None,
+) -> cirq.Circuit:
+    """`optimize(rotations=True)` as a transformer, with the arguments of `reduce_cliffords`.
+
+    >>> a, b, c = cirq.LineQubit.range(3)
+    >>> smaller = reduce_circuit(cirq.Circuit(cirq.CCX(a, b, c), cirq.CNOT(a, c), cirq.CCX(b, a, c)))
+    >>> sum(len(operation.qubits) > 1 for operation in smaller.all_operations())
+    1
+    """
+    return _transform(circuit, context, rewriter_for(effort, False, cost, seed, tolerance, rotations=True), device)

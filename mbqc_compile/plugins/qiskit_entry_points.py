@@ -11,19 +11,25 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 def default_init(config: Any, level: int | None) -> PassManager:
     """A stage plugin replaces the default stage, which must still run."""
-    from qiskit.transpiler.preset_passmanagers.builtin_plugins import DefaultInitPassManager
+    from qiskit.transpiler.passmanager_config import PassManagerCliffordTConfig
+    from qiskit.transpiler.preset_passmanagers.builtin_plugins import CliffordTInitPassManager, DefaultInitPassManager
+    from qiskit.transpiler.preset_passmanagers.common import is_clifford_t_basis
 
-    return DefaultInitPassManager().pass_manager(config, level) or PassManager()
+    if is_clifford_t_basis(config.basis_gates, config.target):
+        # The usual stage merges gates into matrices, which this basis can only approximate.
+        stage = CliffordTInitPassManager().pass_manager(PassManagerCliffordTConfig._from_legacy_config(config), level)
+    else:
+        stage = DefaultInitPassManager().pass_manager(config, level)
+    return stage or PassManager()
 
 
 class ReduceStage(PassManagerStagePlugin):
     """`init_method="mbqc"`."""
 
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> PassManager:
-        from mbqc_compile.plugins.qiskit_routing import reducing_pass
+        from mbqc_compile.plugins.qiskit_stage import reducing_stage
 
-        first = PassManager([reducing_pass(pass_manager_config, optimization_level)])
-        return first + default_init(pass_manager_config, optimization_level)
+        return reducing_stage(pass_manager_config, 2 if optimization_level is None else optimization_level)
 
 
 class PatternStage(PassManagerStagePlugin):
@@ -46,7 +52,7 @@ class CliffordSynthesis(HighLevelSynthesisPlugin):
         qubits: Any = None,
         **options: Any,
     ) -> Any:
-        from mbqc_compile.plugins.qiskit_passes import synthesise_clifford
+        from mbqc_compile.plugins.qiskit_clifford import synthesise_clifford
 
         settings = {name: options[name] for name in ("effort", "cost", "seed") if name in options}
         return synthesise_clifford(high_level_object, coupling_map, qubits, **settings)

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
-from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.quantum_info import Clifford
 from qiskit.transpiler import Layout, TransformationPass
 
-from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.backend.to_qiskit import instructions
+from mbqc_compile.frontend.from_device import read_device
+from mbqc_compile.frontend.qiskit_layouts import layout_of, on_chip
 from mbqc_compile.frontend.qiskit_regions import QiskitRewriter
-from mbqc_compile.frontend.reading import read_unmerged
-from mbqc_compile.model.angles import DEFAULT_TOLERANCE, check_tolerance
-from mbqc_compile.synthesis.clifford import SynthesisOptions, synthesise, synthesise_along
-from mbqc_compile.synthesis.local_gates import Synthesised
-from mbqc_compile.synthesis.regions import relative_phase
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE
+from mbqc_compile.pipeline.optimizing import Cost, Effort, rewriter_for
+
+if TYPE_CHECKING:
+    from qiskit.dagcircuit import DAGCircuit
+
+    from mbqc_compile.frontend.from_device import DeviceLike
 
 
-def record_permutation(properties: Any, dag: Any, permutation: list[int]) -> None:
+def record_permutation(properties: Any, dag: DAGCircuit, permutation: Sequence[int]) -> None:
     """Tell the transpiler that virtual qubit i now ends on wire permutation[i]."""
     indices = {qubit: index for index, qubit in enumerate(dag.qubits)}
     properties["original_layout"] = Layout(indices)
@@ -34,59 +32,65 @@ def record_permutation(properties: Any, dag: Any, permutation: list[int]) -> Non
 
 
 class ReduceCliffords(TransformationPass):
-    """`optimize` as a pass. With `permute`, which is for use before layout, the permutation goes into the layout."""
+    """`optimize` as a pass: it replaces Clifford regions.
+
+    Args:
+        effort, cost, seed, tolerance: As in `optimize`.
+        permute: Before layout, let qubits end on other wires, and put that permutation into the layout.
+        device: Keep every two-qubit gate on its couplers. Before layout, the pass places and routes the circuit.
+
+    >>> from qiskit import QuantumCircuit
+    >>> circuit = QuantumCircuit(2)
+    >>> _ = circuit.cz(0, 1), circuit.s(0), circuit.cz(0, 1)
+    >>> dict(ReduceCliffords()(circuit).count_ops())
+    {'s': 1}
+    """
+
+    _rotations = False
 
     def __init__(
         self,
-        effort: int = 1,
+        effort: Effort = 1,
         permute: bool = False,
         *,
-        cost: str = "count",
+        cost: Cost = "count",
         seed: int = 0,
         tolerance: float = DEFAULT_TOLERANCE,
+        device: DeviceLike | None = None,
     ) -> None:
         super().__init__()
-        self._options, self._tolerance = (
-            SynthesisOptions(effort, bool(permute), cost, seed),
-            check_tolerance(tolerance),
-        )
+        self._arguments = effort, permute, cost, seed, tolerance, self._rotations
+        rewriter_for(*self._arguments)
+        self._chip = None if device is None else read_device(device)
 
-    def _rewrite(self, circuit: QuantumCircuit, options: SynthesisOptions) -> tuple[QuantumCircuit, list[int]] | None:
-        rewriter = QiskitRewriter(options, self._tolerance)
-        result = rewriter.rewrite(circuit)
-        return result if rewriter.changed else None
-
-    def run(self, dag: Any) -> Any:
-        options = replace(self._options, permute=self._options.permute and self.property_set["layout"] is None)
-        found = self._rewrite(dag_to_circuit(dag), options)
-        if found is None:
-            return dag
-        if found[1] != sorted(found[1]):
-            record_permutation(self.property_set, dag, found[1])
-        return circuit_to_dag(found[0], copy_operations=False)
-
-
-def synthesise_on(
-    device: nx.Graph, placed: Sequence[int], target: Frame, options: SynthesisOptions
-) -> Synthesised | None:
-    """A circuit along the device's edges with wire k on placed[k], or None if those qubits are not connected."""
-    local = nx.relabel_nodes(device.subgraph(placed), {q: k for k, q in enumerate(placed)})
-    fits = len(local) == target.wires and nx.is_connected(local)
-    return synthesise_along(target, list(local.edges), options) if fits else None
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """The reduced circuit. Qiskit's `PassManager` calls this."""
+        circuit, properties = dag_to_circuit(dag, copy_operations=False), self.property_set
+        rewriter, is_placed = rewriter_for(*self._arguments), properties["layout"] is not None
+        if is_placed:
+            rewriter = rewriter.in_place()
+        if self._chip is None or (self._chip.is_complete and dag.num_qubits() <= self._chip.size):
+            writer = QiskitRewriter(rewriter)
+            result, end = writer.rewrite(circuit)
+            if end != sorted(end):
+                record_permutation(properties, dag, end)
+            return circuit_to_dag(result, copy_operations=False) if writer.changed else dag
+        placed = on_chip(circuit, rewriter, self._chip, place=not is_placed)
+        if not is_placed:
+            layout = layout_of(circuit, placed)
+            properties["layout"], properties["final_layout"] = layout.initial_layout, layout.final_layout
+            properties["original_qubit_indices"] = layout.input_qubit_mapping
+        return circuit_to_dag(placed.circuit, copy_operations=False)
 
 
-def synthesise_clifford(clifford: Any, coupling_map: Any, qubits: Any, **settings: Any) -> QuantumCircuit | None:
-    """The circuit of a `Clifford`, with the global phase of Qiskit's own; along the edges once it is placed."""
-    if not isinstance(clifford, Clifford):
-        return None
-    n, options = clifford.num_qubits, SynthesisOptions(**settings)
-    original = read_unmerged(clifford).gates
-    target, found = Frame.of(original, n, 2), None
-    if coupling_map is not None and qubits is not None and n > 2:
-        found = synthesise_on(nx.Graph(list(coupling_map.get_edges())), qubits, target, options)
-    found = found or synthesise(target, options)
-    assert found is not None
-    circuit = QuantumCircuit(n, global_phase=relative_phase(original, found))
-    for instruction in instructions(found.gates.tolist(), circuit.qubits):
-        circuit._append(instruction)
-    return circuit
+class ReduceCircuit(ReduceCliffords):
+    """`optimize(rotations=True)` as a pass, with the arguments of `ReduceCliffords`.
+
+    >>> from qiskit import QuantumCircuit
+    >>> circuit = QuantumCircuit(3)
+    >>> _ = circuit.ccx(0, 1, 2), circuit.cx(0, 2), circuit.ccx(1, 0, 2)
+    >>> ReduceCircuit()(circuit).num_nonlocal_gates()
+    1
+    """
+
+    _rotations = True

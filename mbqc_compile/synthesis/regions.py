@@ -1,141 +1,216 @@
-"""Find the Clifford regions of any circuit and replace those that synthesis makes cheaper."""
+"""Replace the regions of a circuit that synthesis makes cheaper, and leave everything else where it is."""
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.synthesis.clifford import SynthesisOptions, finish, synthesise
-from mbqc_compile.synthesis.global_phase import phase_of_identity
-from mbqc_compile.synthesis.local_gates import Synthesised
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle
+from mbqc_compile.model.chip import Pair
+from mbqc_compile.support import progress
+from mbqc_compile.synthesis.clifford import SynthesisOptions
+from mbqc_compile.synthesis.items import (
+    Item,
+    Region,
+    Terms,
+    distinct,
+    find_regions,
+    in_stages,
+    nearest_order,
+    qubits_of,
+    total_phase,
+)
+from mbqc_compile.synthesis.named_gates import Named, clifford_names
+from mbqc_compile.synthesis.replacements import Replacement, Replacer, is_compact
 
-# Given a region's frame, its wires and its two-qubit count: a circuit to use, or None for the usual choice.
-Synthesiser = Callable[[Frame, list[int], int], Synthesised | None]
+# An item that stays, with its wires; or new gates, as Clifford rows or by name.
+Step = tuple[Item, list[int]] | Array | list[Named]
+Part = TypeVar("Part")
+
+_FEWEST_PARTS_REPORTED = 20
 
 
-class Item(NamedTuple):
-    """One operation. A Clifford gate is exp(i·phase) times `rows` on its own qubits; others have no rows."""
-
-    operation: Any
-    qubits: tuple[int, ...]
-    rows: Sequence[gates.Gate] | None = None
-    phase: float = 0.0
-    is_classical: bool = False
+def new_gates(step: Array | list[Named]) -> list[Named]:
+    return clifford_names(step) if isinstance(step, np.ndarray) else step
 
 
-class Rewritten(NamedTuple):
-    """`steps` holds (item, its wires) for what stays, and a gate list for each region that was replaced."""
+def _wires(step: Step) -> Iterable[int]:
+    return step[1] if isinstance(step, tuple) else (wire for gate in new_gates(step) for wire in gate[1:3])
 
-    steps: list[tuple[Item, list[int]] | Array]
-    phase: float
+
+def _entangles(step: Step) -> bool:
+    return bool(step[0].links) if isinstance(step, tuple) else any(a != b for _, a, b, _ in new_gates(step))
+
+
+@dataclass
+class Rewritten:
+    """The source is exp(i·phase) times the steps, which take qubit q from wire start[q] to wire permutation[q].
+
+    A step's time is that of its item, or of the first gate that it replaces, or None if it is free to move.
+    """
+
+    start: list[int]
     permutation: list[int]
+    steps: list[Step] = field(default_factory=list)
+    times: list[int | None] = field(default_factory=list)
+    changed: bool = False
+    _radians: list[float] = field(default_factory=list)
+    _terms: list[Terms] = field(default_factory=list)
+
+    @classmethod
+    def starting_on(cls, wires: Iterable[int]) -> Rewritten:
+        start = list(wires)
+        return cls(start, start.copy())
 
     @property
-    def changed(self) -> bool:
-        return any(isinstance(step, np.ndarray) for step in self.steps)
+    def phase(self) -> Angle:
+        return total_phase(self._radians, self._terms)
+
+    def wires(self) -> set[int]:
+        """The wires that some step touches."""
+        return {wire for step in self.steps for wire in _wires(step)}
+
+    def entangling_steps(self) -> int:
+        return sum(map(_entangles, self.steps))
+
+    def keep(self, item: Item, time: int | None) -> None:
+        self.steps.append((item, [self.permutation[q] for q in item.qubits]))
+        self.times.append(time)
+
+    def put(self, new: Replacement, items: Sequence[Item], qubits: Sequence[int], time: int | None) -> None:
+        """Add the gates that replace `items`, and that act on the present wires of `qubits`."""
+        wires = [self.permutation[q] for q in qubits]
+        if isinstance(new.gates, np.ndarray):
+            self.steps.append(gates.relabel(new.gates, wires))
+        elif wires == list(range(len(wires))):
+            self.steps.append(new.gates)
+        else:
+            self.steps.append([(name, wires[a], wires[b], angles) for name, a, b, angles in new.gates])
+        self.times.append(time)
+        self.changed = True
+        self._radians += [math.pi * new.phase.half_turns, *(item.phase for item in items)]
+        self._terms += [new.phase.terms, *(item.symbolic_phase for item in items if item.symbolic_phase)]
+        for q, wire in zip(qubits, new.end):
+            self.permutation[q] = wires[wire]
 
 
-def _stages(items: Sequence[Item], wires: int) -> list[list[Item]]:
-    """Even stages hold Clifford gates and odd ones the rest, each item as early as it can go."""
-    stage_of = [0] * (wires + 1)
-    stages: list[list[Item]] = []
-    for item in items:
-        # One more wire, which every classical operation is on, keeps those in their order.
-        touched = (*item.qubits, wires) if item.is_classical or not item.qubits else item.qubits
-        stage = max([stage_of[q] for q in touched])
-        stage += (stage + (item.rows is None)) % 2
-        for q in touched:
-            stage_of[q] = stage
-        while stage >= len(stages):
-            stages.append([])
-        stages[stage].append(item)
-    return stages
+def edges_among(edges: Iterable[Pair], wires: Sequence[int]) -> list[Pair]:
+    """The edges that join two of these wires, with wires[k] called k."""
+    index = {wire: k for k, wire in enumerate(wires)}
+    pairs = ((index[a], index[b]) for a, b in edges if a in index and b in index)
+    return sorted({(min(pair), max(pair)) for pair in pairs})
 
 
-def _connected(items: list[Item]) -> Iterator[list[Item]]:
-    root: dict[int, int] = {}
-
-    def find(q: int) -> int:
-        while root.setdefault(q, q) != q:
-            root[q] = root[root[q]]
-            q = root[q]
-        return q
-
-    for item in items:
-        for q in item.qubits[1:]:
-            root[find(q)] = find(item.qubits[0])
-    groups: dict[int, list[Item]] = {}
-    for item in items:
-        groups.setdefault(find(item.qubits[0]), []).append(item)
-    return iter(groups.values())
+def in_order(regions: Collection[Region], times: Sequence[int]) -> Iterator[Region | int]:
+    """Each of these regions as one block, among the indices of all other items."""
+    slots = {region: max(region.earliest, times[region.members[0]]) for region in regions}
+    waiting = sorted(regions, key=lambda region: (slots[region], region.members[0]), reverse=True)
+    covered = {index for region in regions for index in region.members}
+    for index, time in enumerate(times):
+        while waiting and slots[waiting[-1]] <= time:
+            yield waiting.pop()
+        if index not in covered:
+            yield index
 
 
-def relative_phase(original: Array, found: Synthesised) -> float:
-    """The φ with original = exp(iφ) · found. A permutation fixes |0...0>, so it only renames wires."""
-    return phase_of_identity(gates.join([original, found.inverse().gates]), len(found.permutation))
+class LastLinks:
+    """Where each qubit is last needed on a coupler."""
+
+    def __init__(self, items: Sequence[Item]) -> None:
+        self._last = {q: index for index, item in enumerate(items) for link in item.links for q in link}
+
+    def allowed(self, options: SynthesisOptions, region: Region, qubits: Sequence[int]) -> SynthesisOptions:
+        """The options for a region, which may permute its qubits only if no later gate needs them on a coupler."""
+        members = set(region.members)
+        is_last = all(self._last[q] in members for q in qubits if q in self._last)
+        return options if is_last else replace(options, permute=False)
 
 
 class RegionRewriter:
+    """Without `rotations`, a gate that is not Clifford is a boundary. `Replacer` explains the other arguments."""
+
     def __init__(
-        self, options: SynthesisOptions, keep_phase: bool = True, synthesiser: Synthesiser | None = None
+        self,
+        options: SynthesisOptions,
+        keep_phase: bool = True,
+        rotations: bool = False,
+        tolerance: float = DEFAULT_TOLERANCE,
+        is_translated: bool = False,
     ) -> None:
-        self.options, self.keep_phase, self.synthesiser = options, keep_phase, synthesiser
-        self._known: dict[Hashable, tuple[Synthesised, float] | None] = {}
+        self.options, self.rotations = options, rotations
+        self.replacer = Replacer(keep_phase, tolerance, is_translated)
 
-    def rewrite(self, items: Sequence[Item], wires: int) -> Rewritten:
-        steps: list[tuple[Item, list[int]] | Array] = []
-        place, phase = list(range(wires)), 0.0
-        for number, stage in enumerate(_stages(items, wires)):
-            for region in [stage] if number % 2 else _connected(stage):
-                qubits = [] if number % 2 else sorted({q for item in region for q in item.qubits})
-                current = [place[q] for q in qubits]
-                better = self._replacement(region, qubits, current) if qubits else None
-                if better is None:
-                    steps += [(item, [place[q] for q in item.qubits]) for item in region]
-                    continue
-                steps.append(gates.relabel(better[0].gates, current))
-                phase += better[1] + sum(item.phase for item in region)
-                for q, wire in zip(qubits, better[0].permutation.tolist()):
-                    place[q] = current[wire]
-        return Rewritten(steps, math.remainder(phase, 2 * math.pi), place)
+    def in_place(self) -> RegionRewriter:
+        """The same for a body, which must leave each qubit where it found it."""
+        inner = copy.copy(self)
+        inner.options = replace(self.options, permute=False)
+        return inner
 
-    def _replacement(self, region: list[Item], qubits: list[int], wires: list[int]) -> tuple[Synthesised, float] | None:
-        if len(region) == len(qubits) == 1:
-            return None
-        index = {q: k for k, q in enumerate(qubits)}
-        flat: list[int] = []
-        for item in region:
-            for op, a, b, w in item.rows or ():
-                flat += (op, index[item.qubits[a]], index[item.qubits[b]], w)
-        # Users count a gate on two qubits once, whatever it expands to, and that count must not rise either.
-        written = sum(
-            len(i.qubits) - 1 if len(i.qubits) <= 2 else sum(a != b for _, a, b, _ in i.rows or ()) for i in region
-        )
-        key = (tuple(flat), len(qubits), len(region), written, tuple(wires) if self.synthesiser else None)
-        if key not in self._known:
-            original = gates.gate_array(np.array(flat, np.int32))
-            found = self._cheaper(original, wires, len(region), written)
-            self._known[key] = found and (found, relative_phase(original, found) if self.keep_phase else 0.0)
-        return self._known[key]
+    def rewrite(
+        self, items: Sequence[Item], wires: int, times: Sequence[int] | None = None, edges: list[Pair] | None = None
+    ) -> Rewritten:
+        """Items that stay keep their `times`. With none given, one may pass a gate that a replacement holds back.
 
-    def _cheaper(self, original: Array, wires: list[int], length: int, written: int) -> Synthesised | None:
-        options, target = self.options, Frame.of(original, len(wires), 2)
-        if self.synthesiser and (given := self.synthesiser(target, wires, gates.two_qudit_count(original))):
-            return given
-        best = finish(Synthesised(original, np.arange(len(wires))), target, options)
-        count = gates.two_qudit_count(best.gates)
-        found = (
-            synthesise(target, options, min(count, written) if options.cost == "count" else written)
-            if count > 1
-            else None
-        )
-        candidates = [c for c in (best, found) if c is not None and gates.two_qudit_count(c.gates) <= written]
-        cheapest = min(candidates, key=lambda candidate: options.price(candidate.gates), default=None)
-        before = (*options.price(original)[:-1], length)
-        return cheapest if cheapest is not None and options.price(cheapest.gates) < before else None
+        If the items' gates all lie on `edges`, so do the new ones.
+        """
+        if not self.rotations:
+            items = _as_boundaries(items, lambda item: bool(item.angles or item.symbolic_phase))
+        positions = in_stages(items, wires) if times is None else None
+        if positions is not None:
+            items = [items[index] for index in positions]
+        times = range(len(items)) if times is None else times
+        found, refused = self._replacements(items, wires, times, edges)
+        if refused:
+            # Their compact gates stay, and what lies between those gets another try.
+            items = [i.as_boundary() if k in refused and is_compact(i) else i for k, i in enumerate(items)]
+            found, _ = self._replacements(items, wires, times, edges)
+        parts = list(in_order(found, times))
+        if positions is not None:
+            blocks = [Item(None, tuple(found[p][2])) if isinstance(p, Region) else items[p] for p in parts]
+            wanted = [positions[p.members[0] if isinstance(p, Region) else p] for p in parts]
+            parts = [parts[index] for index in nearest_order(blocks, wanted, wires)]
+        result = Rewritten.starting_on(range(wires))
+        for part in parts:
+            if isinstance(part, Region):
+                result.put(*found[part], times[part.members[0]])
+            else:
+                result.keep(items[part], times[part])
+        return result
+
+    def _replacements(
+        self, items: Sequence[Item], wires: int, times: Sequence[int], edges: list[Pair] | None
+    ) -> tuple[dict[Region, tuple[Replacement, list[Item], list[int]]], set[int]]:
+        """The regions to replace, and the items of those that were refused only for their written count."""
+        found, refused = {}, set()
+        last_links = LastLinks(items) if edges is not None and self.options.permute else None
+        for region in reporting(find_regions(items, times, wires)):
+            members = [items[index] for index in region.members]
+            qubits = qubits_of(members)
+            options = last_links.allowed(self.options, region, qubits) if last_links else self.options
+            local = None if edges is None else edges_among(edges, qubits)
+            better, is_refused = self.replacer.better(members, qubits, options, local)
+            if better is not None:
+                found[region] = better, members, qubits
+            elif is_refused:
+                refused.update(region.members)
+        return found, refused
+
+
+def reporting(parts: Sequence[Part]) -> Iterator[Part]:
+    """The parts, with progress reported if they are many. The search reports on a single one."""
+    for done, part in enumerate(parts):
+        if len(parts) >= _FEWEST_PARTS_REPORTED:
+            progress.report(done, len(parts), "Reducing regions")
+        yield part
+
+
+def _as_boundaries(items: Sequence[Item], is_boundary: Callable[[Item], bool]) -> Sequence[Item]:
+    changed = {id(item): item.as_boundary() for item in distinct(items) if is_boundary(item)}
+    return [changed.get(id(item), item) for item in items] if changed else items
