@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from itertools import groupby
+from typing import Any
 
 import cirq
 import sympy
@@ -47,6 +48,11 @@ class CirqRewriter:
     def __init__(self, rewriter: RegionRewriter, ignored: Collection[Hashable], deep: bool, routes: bool) -> None:
         self.rewriter, self.ignored, self.deep, self.routes = rewriter, ignored, deep, routes
         self.gates = CirqGates(2, rewriter.replacer.tolerance, dense=routes)
+        self.is_for_hardware = False
+
+    def use_hardware_gates(self) -> None:
+        """Cirq's devices take CZ, but often neither CNOT nor an operation for the global phase."""
+        self.is_for_hardware = self.rewriter.replacer.only_cz = True
 
     def plan(
         self,
@@ -118,26 +124,37 @@ class CirqRewriter:
     ) -> cirq.Circuit:
         """The circuit with wire w on qubits[w]. The `needed` qubits stay in it, even if all their gates cancel."""
         schedule, phase = Schedule(), rewritten.phase
-        for (is_kept, time), group in groupby(
-            zip(rewritten.steps, rewritten.times), lambda pair: (isinstance(pair[0], tuple), pair[1])
-        ):
-            steps = [step for step, _ in group]
-            kept = [step for step in steps if isinstance(step, tuple) and isinstance(step[0].operation, cirq.Operation)]
-            if is_kept and time is not None:
-                marks = (
-                    s[0].operation for s in steps if isinstance(s, tuple) and isinstance(s[0].operation, cirq.Moment)
-                )
-                operations = [self._moved(*step, qubits, edges) for step in kept]
-                schedule.keep(operations, time, next((moment.tags for moment in marks), None))
-                continue
-            for item, wires in kept:
-                schedule.add([self._moved(item, wires, qubits, edges)], None, item.is_classical or not wires)
-            for new in (new_gates(step) for step in steps if not isinstance(step, tuple)):
-                schedule.add((_operation(gate, qubits) for gate in new), time)
+        steps: list[Any] = []
+        for step in rewritten.steps:
+            if not isinstance(step, tuple):
+                new = new_gates(step)
                 phase += Angle(-sum(angles[0].half_turns for name, _, _, angles in new if name == "u") / 2)
+            steps.append(step if isinstance(step, tuple) else [_operation(gate, qubits) for gate in new])
+        is_carried = self.is_for_hardware and _carry(phase, [step for step in steps if isinstance(step, list)])
+        for (is_new, time), group in groupby(zip(steps, rewritten.times), lambda s: (isinstance(s[0], list), s[1])):
+            if is_new:
+                schedule.add((operation for step, _ in group for operation in step), time)
+            else:
+                self._keep(schedule, [step for step, _ in group], time, qubits, edges)
         schedule.add_anywhere([cirq.IdentityGate(1, (q.dimension,))(q) for q in needed if not schedule.is_used(q)])
-        schedule.add_anywhere(_phase_operations(phase))
+        schedule.add_anywhere([] if is_carried else _phase_operations(phase))
         return cirq.Circuit.from_moments(*schedule.moments())
+
+    def _keep(
+        self,
+        schedule: Schedule,
+        steps: list[tuple[Item, list[int]]],
+        time: int | None,
+        qubits: Sequence[cirq.Qid],
+        edges: list[Pair] | None,
+    ) -> None:
+        tags = next((item.operation.tags for item, _ in steps if isinstance(item.operation, cirq.Moment)), None)
+        steps = [step for step in steps if not isinstance(step[0].operation, cirq.Moment)]
+        operations = [self._moved(item, wires, qubits, edges) for item, wires in steps]
+        if time is not None:
+            return schedule.keep(operations, time, tags)
+        for operation, (item, wires) in zip(operations, steps):
+            schedule.add([operation], None, item.is_classical or not wires)
 
     def _moved(
         self, item: Item, wires: list[int], qubits: Sequence[cirq.Qid], edges: list[Pair] | None
@@ -173,6 +190,19 @@ def _operation(gate: Named, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
         return cirq.ZZPowGate(exponent=exponent, global_shift=-0.5).on(qubits[a], qubits[b])
     found = _ROTATIONS[name](to_sympy(angles[0])) if angles else _FIXED[name]
     return cirq.GateOperation(found, (qubits[a],) if a == b else (qubits[a], qubits[b]))
+
+
+def _carry(phase: Angle, parts: list[list[cirq.Operation]]) -> bool:
+    """Put a numeric phase into the first new gate that can hold one, and say whether there is such a gate."""
+    for part in parts if _phase_operations(phase) and not phase.terms else ():
+        for index, operation in enumerate(part):
+            gate = operation.gate
+            for kind in (cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate, cirq.HPowGate):
+                if isinstance(gate, kind) and not cirq.is_parameterized(gate):
+                    shift = gate.global_shift + phase.half_turns / gate.exponent
+                    part[index] = kind(exponent=gate.exponent, global_shift=shift).on(*operation.qubits)
+                    return True
+    return False
 
 
 def _phase_operations(phase: Angle) -> list[cirq.Operation]:

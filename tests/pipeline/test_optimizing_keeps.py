@@ -90,7 +90,7 @@ def test_noise_stays_on_the_state_that_it_was_on(seed):
         source.append(mixed_cirq(qubits, 8, 8 * seed + part).all_operations())
         source.append(cirq.amplitude_damp(0.3).on(qubits[rng.integers(4)]))
     result = mbqc.optimize(source, rotations=seed % 3 > 0)
-    states = (cirq.final_density_matrix(circuit, dtype=complex) for circuit in (source, result))
+    states = (cirq.final_density_matrix(circuit, dtype=np.complex128) for circuit in (source, result))
     assert result != source and np.allclose(*states)
 
 
