@@ -49,21 +49,24 @@ def _turn(axes: Array, q: int, op: int) -> None:
 
 
 @kernel
-def _carry_forward(gate_list: Array, axes: Array, wire: Array) -> Array:
-    """Up to Paulis. axes[wire[q]] ends as the physical Paulis that are logical qubit q's X and Z."""
-    result, count = np.empty((3 * np.count_nonzero(gate_list[:, 0] >= CZ), 4), np.int32), 0
+def _carry_forward(gate_list: Array, axes: Array, wire: Array, result: Array) -> int:
+    """Fill `result` with the same gate up to Paulis and a last layer, and return its length.
+
+    axes[wire[q]] ends as the physical Paulis that are logical qubit q's X and Z.
+    """
+    count = 0
     for index in range(len(gate_list)):
         op, a, b = gate_list[index, 0], wire[gate_list[index, 1]], wire[gate_list[index, 2]]
         if op == F:
             axes[a, 0], axes[a, 1] = axes[a, 1], axes[a, 0]
-        elif op in (S, SX) and gate_list[index, 3] & 1:
+        elif (op == S or op == SX) and gate_list[index, 3] & 1:
             axes[a, int(op == SX)] ^= axes[a, int(op == S)]
         elif op == SWAP:
             wire[gate_list[index, 1]], wire[gate_list[index, 2]] = b, a
-        elif op in (CZ, CX):
+        elif op >= CZ:
             target = int(op == CZ)
-            for q, k, other in ((a, 1, axes[b, target]), (b, target, axes[a, 1])):
-                other = axes[a, 1] if q == b else other
+            for side in range(2):
+                q, k, other = (b, target, axes[a, 1]) if side else (a, 1, axes[b, target])
                 if axes[q, k] == _Y or (q == b and axes[q, k] == other == _X):
                     turn = F if axes[q, k] == _X else S if other == _Z else SX
                     _turn(axes, q, turn)
@@ -72,7 +75,7 @@ def _carry_forward(gate_list: Array, axes: Array, wire: Array) -> Array:
             result[count, 0], result[count, 3] = CZ if axes[a, 1] == axes[b, target] else CX, 1
             result[count, 1], result[count, 2] = (a, b) if axes[a, 1] == _Z else (b, a)
             count += 1
-    return result[:count]
+    return count
 
 
 @cache
@@ -85,7 +88,8 @@ def polish(gate_list: Array, permutation: Array, target: Frame) -> Synthesised:
     """From gates that match the target up to Paulis to tidy ones, free of SWAPs, that match its signs too."""
     n = target.wires
     axes, wire = np.tile([_X, _Z], (n, 1)), np.arange(n)
-    body = _carry_forward(gates.gate_array(gate_list), axes, wire)
+    body = np.empty((3 * np.count_nonzero(gate_list[:, 0] >= CZ), 4), np.int32)
+    body = body[: _carry_forward(gates.gate_array(gate_list), axes, wire, body)]
     permutation = wire[permutation]
     last = [gate_with_axes(x, z) for x, z in axes.tolist()]
     words = gates.gate_array(row for q, gate in enumerate(last) for row in word_gates(gate, q, 2))

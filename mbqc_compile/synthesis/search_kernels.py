@@ -23,37 +23,55 @@ from mbqc_compile.synthesis.blocks import (
 )
 
 _LANE, _WEIGHT_LANE = (1 << LANE_BITS) - 1, (1 << WEIGHT_BITS) - 1
+# The rows of `lists`, which is scratch.
+_ROWS, _LINES, _GAINS, _LOSSES = range(4)
 
 
 @kernel
-def _score_moves(blocks: Array, excess: Array, potential: Array, free: Array, scores: Array, moves: Array) -> None:
+def _score_moves(
+    blocks: Array, excess: Array, potential: Array, free: Array, scores: Array, moves: Array, lists: Array,
+    active: Array,
+) -> None:  # fmt: skip
     """Keep in `scores`, ascending, the lowest changes of Σ potential[excess] over all lines of both sides."""
-    scores[:] = np.inf
+    for place in range(len(scores)):
+        scores[place] = np.inf
     for side in range(2):
-        rows, lines = np.flatnonzero(excess[1 - side]), np.flatnonzero((excess[side] > 0) & free[side])
-        level = excess[1 - side][rows]
-        gain, loss = potential[level] - potential[level - 1], potential[level + 1] - potential[level]
-        unit = (gain.sum() + loss.sum() + 1e-300) / _LANE
-        gains, losses = (gain / unit).astype(np.int64), (loss / unit).astype(np.int64)
-        all_gains = gains.sum()
-        active = np.empty((len(lines), len(rows)), np.uint8)
-        for a in range(len(lines)):
-            for i in range(len(rows)):
-                active[a, i] = blocks[side, lines[a], rows[i]]
-        for a in range(len(lines)):
+        rows, lines, gain, loss, all_gains = 0, 0, 0.0, 0.0, 0
+        for i in range(len(active)):
+            level = excess[1 - side, i]
+            if level:
+                gain += potential[level] - potential[level - 1]
+                loss += potential[level + 1] - potential[level]
+                lists[_ROWS, rows] = i
+                rows += 1
+            if excess[side, i] and free[side, i]:
+                lists[_LINES, lines] = i
+                lines += 1
+        unit = (gain + loss + 1e-300) / _LANE
+        for i in range(rows):
+            level = excess[1 - side, lists[_ROWS, i]]
+            lists[_GAINS, i] = (potential[level] - potential[level - 1]) / unit
+            lists[_LOSSES, i] = (potential[level + 1] - potential[level]) / unit
+            all_gains += lists[_GAINS, i]
+        for a in range(lines):
+            line_a = lists[_LINES, a]
+            for i in range(rows):
+                active[a, i] = blocks[side, line_a, np.uint64(lists[_ROWS, i])]
             for b in range(a):
                 c0 = c1 = c2 = w0 = w1 = w2 = 0
-                for i in range(len(rows)):
-                    pair = np.uint8(active[a, i] << 4 | active[b, i])
-                    c0 += gains[i] * NOT_LOWERED[pair, 0] + losses[i] * RAISED[pair, 0]
-                    c1 += gains[i] * NOT_LOWERED[pair, 1] + losses[i] * RAISED[pair, 1]
-                    c2 += gains[i] * NOT_LOWERED[pair, 2] + losses[i] * RAISED[pair, 2]
-                    w0, w1, w2 = (
-                        w0 + NEW_WEIGHTS[pair, 0],
-                        w1 + NEW_WEIGHTS[pair, 1],
-                        w2 + NEW_WEIGHTS[pair, 2],
+                for i in range(rows):
+                    pair, gains, losses = (
+                        np.uint8(active[a, i] << 4 | active[b, i]),
+                        lists[_GAINS, i],
+                        lists[_LOSSES, i],
                     )
-                before = potential[excess[side, lines[a]]] + potential[excess[side, lines[b]]]
+                    c0 += gains * NOT_LOWERED[pair, 0] + losses * RAISED[pair, 0]
+                    c1 += gains * NOT_LOWERED[pair, 1] + losses * RAISED[pair, 1]
+                    c2 += gains * NOT_LOWERED[pair, 2] + losses * RAISED[pair, 2]
+                    w0 += NEW_WEIGHTS[pair, 0]
+                    w1 += NEW_WEIGHTS[pair, 1]
+                    w2 += NEW_WEIGHTS[pair, 2]
+                before = potential[excess[side, line_a]] + potential[excess[side, lists[_LINES, b]]]
                 for move in range(MOVES):
                     costs = (c0 if move < 3 else c1 if move < 6 else c2) >> LANE_BITS * (move % 3)
                     weights = (w0 if move < 3 else w1 if move < 6 else w2) >> 2 * WEIGHT_BITS * (move % 3)
@@ -68,7 +86,7 @@ def _score_moves(blocks: Array, excess: Array, potential: Array, free: Array, sc
                                 moves[place, k] = moves[place - 1, k]
                             place -= 1
                         scores[place], moves[place, 0], moves[place, 3] = score, side, move
-                        moves[place, 1], moves[place, 2] = lines[a], lines[b]
+                        moves[place, 1], moves[place, 2] = line_a, lists[_LINES, b]
 
 
 @inlined
@@ -83,8 +101,8 @@ def _move_lines(lines: Array, row_excess: Array, a: int, b: int, move: int) -> N
 def _apply(blocks: Array, excess: Array, move: Array) -> None:
     side = move[0]
     _move_lines(blocks[side], excess[1 - side], move[1], move[2], move[3])
-    for line in move[1:3]:
-        total = 0
+    for end in range(1, 3):
+        line, total = move[end], 0
         for i in range(blocks.shape[1]):
             blocks[1 - side, i, line] = ADJUGATE[blocks[side, line, i]]
             total += WEIGHT[blocks[side, line, i]]
@@ -92,40 +110,64 @@ def _apply(blocks: Array, excess: Array, move: Array) -> None:
 
 
 @kernel
-def beam_step(blocks: Array, excess: Array, potential: Array, width: int) -> tuple[Array, Array, Array, Array]:
-    """The best `width` different children of the states, best first: blocks, excess, parents and moves."""
-    count, n, each = len(blocks), blocks.shape[2], min(width, 12)
-    scores, moves = np.empty((count, each)), np.zeros((count, each, 4), np.int64)
-    free = np.ones((2, n), np.bool_)
-    for state in range(count):
-        _score_moves(blocks[state], excess[state], potential, free, scores[state], moves[state])
-        scores[state] += potential[excess[state].ravel()].sum()
-    children, child_excess = np.empty((width, 2, n, n), np.uint8), np.empty((width, 2, n), np.int64)
-    parents, chosen = np.empty(width, np.int64), np.empty((width, 4), np.int64)
-    seen, size = {0}, 0
-    for index in np.argsort(scores.ravel(), kind="mergesort"):
-        state, rank = index // each, index % each
-        if size == width or scores[state, rank] == np.inf:
-            break
-        children[size], child_excess[size] = blocks[state], excess[state]
-        _apply(children[size], child_excess[size], moves[state, rank])
-        # States with the same block ranks mostly differ by single-qubit gates alone.
-        signature = 1
-        for block in children[size, 0].ravel():
-            signature = signature * 1000003 + WEIGHT[block]
-        if signature not in seen:
-            seen.add(signature)
-            parents[size], chosen[size] = state, moves[state, rank]
-            size += 1
-    return children[:size], child_excess[:size], parents[:size], chosen[:size]
+def score_states(
+    blocks: Array, excess: Array, potential: Array, free: Array, scores: Array, moves: Array, lists: Array,
+    active: Array,
+) -> None:  # fmt: skip
+    """Each state's best moves, and the potentials that they lead to."""
+    for state in range(len(blocks)):
+        _score_moves(blocks[state], excess[state], potential, free, scores[state], moves[state], lists, active)
+        total = 0.0
+        for side in range(2):
+            for line in range(len(active)):
+                total += potential[excess[state, side, line]]
+        for rank in range(scores.shape[1]):
+            scores[state, rank] += total
 
 
 @kernel
-def fill_layer(blocks: Array, excess: Array, potential: Array, found: Array) -> int:
+def breed(
+    blocks: Array, excess: Array, scores: Array, moves: Array, order: Array, children: Array, child_excess: Array,
+    chosen: Array, signatures: Array,
+) -> int:  # fmt: skip
+    """Fill `children` with different ones, trying the moves in `order`, and count them.
+
+    A row of `chosen` is a child's move and then its parent.
+    """
+    size, n = 0, blocks.shape[2]
+    for index in range(len(order)):
+        state, rank = order[index] // scores.shape[1], order[index] % scores.shape[1]
+        if size == len(children) or scores[state, rank] == np.inf:
+            break
+        for side in range(2):
+            for line in range(n):
+                child_excess[size, side, line] = excess[state, side, line]
+                for i in range(n):
+                    children[size, side, line, i] = blocks[state, side, line, i]
+        _apply(children[size], child_excess[size], moves[state, rank])
+        # States with the same block ranks mostly differ by single-qubit gates alone.
+        signature, is_new = 1, True
+        for line in range(n):
+            for i in range(n):
+                signature = signature * 1000003 + WEIGHT[children[size, 0, line, i]]
+        for earlier in range(size):
+            is_new &= signatures[earlier] != signature
+        for k in range(4):
+            chosen[size, k] = moves[state, rank, k]
+        signatures[size], chosen[size, 4] = signature, state
+        size += is_new
+    return size
+
+
+@kernel
+def fill_layer(
+    blocks: Array, excess: Array, potential: Array, free: Array, scores: Array, found: Array, lists: Array,
+    active: Array,
+) -> int:  # fmt: skip
     """Apply the best moves on disjoint qubits, one layer at each end, while they lower the potential."""
-    free, scores, count = np.ones(excess.shape, np.bool_), np.empty(1), 0
+    count = 0
     while True:
-        _score_moves(blocks, excess, potential, free, scores, found[count : count + 1])
+        _score_moves(blocks, excess, potential, free, scores, found[count : count + 1], lists, active)
         if not scores[0] < 0:
             return count
         _apply(blocks, excess, found[count])
@@ -134,25 +176,42 @@ def fill_layer(blocks: Array, excess: Array, potential: Array, found: Array) -> 
 
 
 @kernel
-def clear_row(lines: Array, excess: Array, watched: int, tries: int, found: Array) -> int:
-    """Bring the lightest unfinished row to excess 0, with one move for each unit. This never stalls.
+def _lightest(excess: Array, waiting: Array, count: int, rows: Array) -> int:
+    """Fill `rows` with the lightest of the first `count` in `waiting`, in order, and return their number."""
+    size = 0
+    for index in range(count):
+        place, row = size, waiting[index]
+        while place and excess[row] < excess[rows[place - 1]]:
+            if place < len(rows):
+                rows[place] = rows[place - 1]
+            place -= 1
+        if place < len(rows):
+            rows[place] = row
+        size += size < len(rows)
+    return size
 
-    Of `tries` pairs from the row's support, it takes the move that best serves the `watched` next rows.
+
+@kernel
+def clear_row(lines: Array, excess: Array, target: int, shares: Array, tries: int, found: Array, lists: Array) -> int:
+    """Bring a row to excess 0, with one move for each unit. This never stalls.
+
+    Of `tries` pairs from the row's support, it takes the move that best serves the next rows, one for each share.
     """
-    unfinished = np.flatnonzero(excess)
-    target = unfinished[np.argmin(excess[unfinished])]
-    others, support = unfinished[unfinished != target], np.flatnonzero(lines[:, target])
-    count, size, state = 0, len(support), 1
-    rows, shares = others[:0], others[:0]
+    others, support, rows = lists[0], lists[1], lists[2, : len(shares)]
+    count = size = waiting = watched = 0
+    state = 1
+    for i in range(len(lines)):
+        others[waiting], support[size] = i, i
+        waiting += excess[i] != 0 and i != target
+        size += lines[i, target] != 0
     while excess[target]:
-        if count % 8 == 0 and len(others):
-            rows = others[np.argsort(excess[others], kind="mergesort")[:watched]]
-            shares = (_LANE / (2 * watched) * 0.6 ** np.arange(len(rows))).astype(np.int64) + 1
+        if count % 8 == 0:
+            watched = _lightest(excess, others, waiting, rows)
         full = 0
         while WEIGHT[lines[support[full], target]] != 3:
             full += 1
         best, best_a, best_b, best_move = 1 << 62, 0, 0, 0
-        for attempt in range(min(tries, size * size)):
+        for attempt in range(tries if tries < size * size else size * size):
             state = state * 6364136223846793005 + 1442695040888963407
             a, b = (state >> 20 & 0xFFFFF) * size >> 20, (state >> 40 & 0xFFFFF) * size >> 20
             if attempt == 0:
@@ -161,7 +220,7 @@ def clear_row(lines: Array, excess: Array, watched: int, tries: int, found: Arra
             if a == b:
                 continue
             c0 = c1 = c2 = 0
-            for k in range(len(rows)):
+            for k in range(watched):
                 pair = np.uint8(lines[support[a], rows[k]] << 4 | lines[support[b], rows[k]])
                 c0 += shares[k] * (NOT_LOWERED[pair, 0] + RAISED[pair, 0])
                 c1 += shares[k] * (NOT_LOWERED[pair, 1] + RAISED[pair, 1])
@@ -175,7 +234,7 @@ def clear_row(lines: Array, excess: Array, watched: int, tries: int, found: Arra
         found[count, 1], found[count, 2] = support[best_a], support[best_b]
         _move_lines(lines, excess, support[best_a], support[best_b], best_move)
         count += 1
-        for place in (max(best_a, best_b), min(best_a, best_b)):
+        for place in (best_a, best_b) if best_a > best_b else (best_b, best_a):
             if lines[support[place], target] == 0:
                 size -= 1
                 support[place] = support[size]
