@@ -20,10 +20,8 @@ from mbqc_compile.synthesis.networks.patches import Patch, connected_sets, graph
 from mbqc_compile.synthesis.networks.rewriting import Rewriter
 from mbqc_compile.synthesis.networks.routing import routed
 from mbqc_compile.synthesis.networks.strategy import Trial, Way, fewest
-from mbqc_compile.synthesis.networks.tactics import tactic_number
 
 _WORK_FACTOR = 8
-_MOST_PROBES = (2, 12, 60)  # by effort
 
 
 class _Attempt(NamedTuple):
@@ -66,13 +64,10 @@ def _attempt(
     effort, work, best = rewriter.options.effort, rewriter.budget // 12, fewest(fitted)
     patch = Patch.of(device, qubits, uses(best) if len(fitted) > 1 else Counter())
     wires = patch.wires_of(qubits)
-    fitted, sources = [version.moved(wires) for version in fitted], [given.moved(wires), best.moved(wires)]
+    fitted, sources = [version.moved(wires) for version in fitted], [best.moved(wires), given.moved(wires)]
     may_reverse = place or not rewriter.options.permute
-    ways = (
-        Way(sources[index % 2], tactic_number(index // 2), may_reverse and index % 4 > 1, patch.parents)
-        for index in range(_MOST_PROBES[effort])
-    )
-    trials = strategy.probe(rewriter, ways, best.count, work, strategy.budget_for(best.count, given.wires, 1))
+    ways = [Way(source, backwards, patch.parents) for source in sources for backwards in (False, may_reverse)]
+    trials = strategy.probe(rewriter, ways, best.count, work)
     racers = strategy.contenders([trial.result for trial in trials], fitted, effort)
     return _Attempt(patch, strategy.race(rewriter, racers, 2 * work, patch.coupled, place), fitted, trials)
 

@@ -36,9 +36,9 @@ class Way(NamedTuple):
     """How to search a whole network. `parents` is a tree that the gates must follow."""
 
     network: Network
-    tactic: Tactic
-    backwards: bool = False
+    backwards: bool
     parents: Array | None = None
+    tactic: Tactic = Tactic()
 
     def run(self, rewriter: Rewriter, width: int, bound: int, work: int) -> Network | None:
         source = self.network.reversed() if self.backwards else self.network
@@ -63,17 +63,24 @@ def fewest(networks: Iterable[Network]) -> Network:
     return min(networks, key=lambda network: network.count)
 
 
-def probe(rewriter: Rewriter, ways: Iterable[Way], best: int, work: int, work_for_one: int) -> list[Trial]:
-    """Try ways in turn until the work is spent. The trials come best first, without those far behind `best`."""
-    stop, trials = rewriter.spent + work, []
-    for way in ways:
-        before = rewriter.spent
-        if result := way.run(rewriter, 1, int(HOPELESS * best), work_for_one):
-            trials.append(Trial(result, way, rewriter.spent - before))
+def probe(rewriter: Rewriter, first_ways: list[Way], best: int, work: int) -> list[Trial]:
+    """Try tactics in turn until the work is spent. The trials come best first, without those far behind `best`.
+
+    After the first ways, each search starts from the best result. That has a better order of its commuting
+    rotations and, when it is searched from the other end, a better placement on a tree.
+    """
+    stop, effort, trials = rewriter.spent + work, rewriter.options.effort, list[Trial]()
+    most_work = budget_for(best, first_ways[0].network.wires, 1)
+    for index in range(_MOST_PROBES[effort] * (1 if first_ways[0].parents is None else 2)):
+        before, way = rewriter.spent, first_ways[index % len(first_ways)]
+        source = trials[0].result if trials and index >= len(first_ways) else way.network
+        way = way._replace(network=source, tactic=tactic_number(index, on_tree=way.parents is not None))
+        if result := way.run(rewriter, 1, int(HOPELESS * best), most_work):
+            trials = sorted([Trial(result, way, rewriter.spent - before), *trials], key=lambda t: t.result.count)
             best = min(best, result.count)
         if rewriter.spent > stop:
             break
-    return sorted(trials, key=lambda trial: trial.result.count)
+    return trials
 
 
 def widen(rewriter: Rewriter, trial: Trial, work: int) -> list[Network]:
@@ -148,14 +155,14 @@ def shortest(given: Network, rewriter: Rewriter) -> Network:
     rotations = int(np.count_nonzero(given.steps[:, 2] != GATE))
     # Ladders of gates around each rotation say little about the size of the result.
     rewriter.budget = budget_for(min(given.count, 2 * rotations + n * n // 2), n, effort)
-    ways = [Way(given, tactic_number(index), index % 2 == 1) for index in range(_MOST_PROBES[effort])]
+    ways = [Way(given, False), Way(given, True)]
     if rotations or not effort:
-        trials = probe(rewriter, ways, given.count, rewriter.budget // 5, budget_for(given.count, n, 1))
+        trials = probe(rewriter, 2 * ways, given.count, rewriter.budget // 5)
         found = [trial.result for trial in trials]
         found += widen(rewriter, trials[0], 2 * rewriter.left // 3) if trials else []
     else:
         found = [*filter(None, [rewriter.clifford(given, int(HOPELESS * given.count))])]
     best = race(rewriter, contenders(found, [given], effort), max(rewriter.left, rewriter.budget // 5))
     if rewriter.options.cost == "depth":
-        best = shallowest(rewriter, [best, given, *found], ways[:2], given.count)
+        best = shallowest(rewriter, [best, given, *found], ways, given.count)
     return best.moved(np.argsort(best.start))

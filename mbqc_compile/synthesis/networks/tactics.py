@@ -44,6 +44,7 @@ WINDOW_TACTICS = tuple(
 )
 
 
-def tactic_number(index: int) -> Tactic:
-    """The tactics for a whole network in turn, and then again with noise."""
-    return _WHOLE_TACTICS[index % len(_WHOLE_TACTICS)]._replace(noise=0.3 * (index >= len(_WHOLE_TACTICS)))
+def tactic_number(index: int, on_tree: bool) -> Tactic:
+    """The tactics for a whole network in turn, and then again with noise. On a tree, the curve is straighter."""
+    tactic = _WHOLE_TACTICS[index % len(_WHOLE_TACTICS)]
+    return tactic._replace(power=tactic.power + 0.6 * on_tree, noise=0.3 * (index >= len(_WHOLE_TACTICS)))
