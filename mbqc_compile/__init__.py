@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mbqc_compile.algebra.weyl import Weyl, fourier, shear
     from mbqc_compile.checking.cluster_check import check_cluster
     from mbqc_compile.checking.comparison import compare
+    from mbqc_compile.checking.resuming import fetch
     from mbqc_compile.checking.verification import verify
     from mbqc_compile.codes.admissible import AdmissibleGraph
     from mbqc_compile.codes.graph_code import GraphCode
@@ -41,7 +42,6 @@ if TYPE_CHECKING:
     from mbqc_compile.reduction.persistency import persistency
     from mbqc_compile.reduction.rules import reduction_steps
     from mbqc_compile.running.embedding import embed
-    from mbqc_compile.running.fetching import fetch
     from mbqc_compile.running.run import run
 
 __version__ = "0.1.0"
@@ -66,7 +66,7 @@ _NAMES = {
     "codes.admissible": "AdmissibleGraph",
     "codes.graph_code": "GraphCode",
     "running.run": "run",
-    "running.fetching": "fetch",
+    "checking.resuming": "fetch",
     "checking.verification": "verify",
     "checking.cluster_check": "check_cluster",
     "checking.comparison": "compare",

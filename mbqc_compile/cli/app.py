@@ -7,7 +7,6 @@ import typer
 from typer import Argument, Option
 
 import mbqc_compile as mbqc
-from mbqc_compile.cli import reporting
 from mbqc_compile.support.errors import MBQCError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode=None)
@@ -42,7 +41,6 @@ def _start(
     version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     """Compile quantum circuits to one-way (measurement-based) patterns."""
-    reporting.announce_kernel_compilation()
 
 
 def keep_input(file: str, output: Path | None) -> None:

@@ -59,7 +59,7 @@ def _begin(
     spanned: Array,
 ) -> int:  # fmt: skip
     """Make state 0 the table of the outputs before the steps. Fill `axes`, and return the number of rotations."""
-    state, alive, span, rotations = np.int64(0), 2 * words * n, (2 * n + 63) >> 6, 0
+    state, alive, span, rotations = 0, 2 * words * n, (2 * n + 63) >> 6, 0
     for k in range(alive + 2 * words + LEVELS + n):
         tables[0, k] = 0
     for k in range(n * words):
@@ -106,10 +106,10 @@ def _advance(
         costs[child, k] = costs[parent, k]
     is_ready = a == 0
     if a == 0:
-        emit(tables, child, words, n, b, np.bool_(True), slots, history)
+        emit(tables, child, words, n, b, True, slots, history)
         a, b = history[history[0, 0], 1], history[history[0, 0], 2]
     else:
-        record(history, tables, child, fields, a, b, np.int64(GATE))
+        record(history, tables, child, fields, a, b, GATE)
         apply_gate(tables, child, words, a, b)
         tables[child, fields + IDLE] += 1
         for side in range(2):
@@ -152,7 +152,7 @@ def _refill(
             while empty and loaded < rotations:
                 row = 64 * word + lowest(empty)
                 load(tables, costs, states, count, words, wiring, n, row, slots, axes, loaded)
-                values[FACTOR, row] = 1 + noise * (random_below(counters, np.int64(2048)) / 1024 - 1)
+                values[FACTOR, row] = 1 + noise * (random_below(counters, 2048) / 1024 - 1)
                 loaded, empty = loaded + 1, empty & empty - 1
         for index in range(count if loaded > before else 0):
             emit_ready(tables, costs, states[index], words, n, slots, history)
@@ -184,7 +184,7 @@ def _trace(tables: Array, state: int, words: int, n: int, history: Array, found:
         node = np.int64(history[node, 0])
     for row in range(3 * n):
         code = 4 * (row >> 1) + 1 + (row & 1) if row < 2 * n else 4 * (row - 2 * n) + 3
-        codes[code] = code_on(tables, state, words, row, np.int64(0))
+        codes[code] = code_on(tables, state, words, row, 0)
         codes[code & ~3] = codes[code] & ~3
     return length
 
@@ -203,7 +203,7 @@ def search(
         space
     )
     rotations = _begin(steps, length, wiring, n, words, tables, costs, axes, spanned)
-    fields, is_tree, placed = 2 * words * (n + 1), wiring[n - 1, PARENT] >= 0, np.int64(0)
+    fields, is_tree, placed = 2 * words * (n + 1), wiring[n - 1, PARENT] >= 0, 0
     for wire in range(n):
         placed |= wiring[wire, FIXED] | is_tree
     for row in range(3 * n):
@@ -214,7 +214,7 @@ def search(
     counters[RANDOM] += 1
     counters[WORK] += length + n * n // 4
     tables[0, fields + DIGEST], history[0, 0], states[0] = mixed(counters[RANDOM]), 0, 0
-    count, loaded, kept, least_rest, stalled = np.int64(1), np.int64(0), 2 * width + 2, 1 << 60, 0
+    count, loaded, kept, least_rest, stalled = 1, 0, 2 * width + 2, 1 << 60, 0
     for depth in range(bound + 1):
         loaded = _refill(
             tables, costs, states, count, words, wiring, n, slots, axes, loaded, rotations, history, values,
@@ -245,7 +245,7 @@ def search(
                     moves, kept,
                 )  # fmt: skip
         # The generations take turns in the two halves of the arrays.
-        parents, children, count = (depth & 1) * width, (~depth & 1) * width, np.int64(0)
+        parents, children, count = (depth & 1) * width, (~depth & 1) * width, 0
         for k in range(kept):
             if scores[k] == np.inf or count == width or history[0, 0] + 64 * words * (width + 1) >= len(history):
                 break

@@ -139,7 +139,7 @@ def _write(steps: Array, letters: Array, gate_list: Array) -> int:
 
     A qubit is turned only when it must be: a rotation needs Z, and a gate needs Z on one side and no Y.
     """
-    length = np.int64(0)
+    length = 0
     for index in range(len(steps)):
         a, b, number = steps[index, 0], steps[index, 1], steps[index, 2]
         for side in range(2):
@@ -147,7 +147,7 @@ def _write(steps: Array, letters: Array, gate_list: Array) -> int:
             letter, wire = letters[code], code >> 2
             if letter == Y or (letter == X and (number != GATE or (side == 1 and other == X))):
                 turn = F if letter == X else S if number == GATE and other == Z else SX
-                length = _put(gate_list, length, np.int64(turn), wire, wire, np.int64(1))
+                length = _put(gate_list, length, turn, wire, wire, 1)
                 unmoved = Y if turn == F else Z if turn == S else X
                 for k in range(4 * wire + 1, 4 * wire + 4):
                     letters[k] ^= 0 if letters[k] == unmoved else unmoved
@@ -155,9 +155,9 @@ def _write(steps: Array, letters: Array, gate_list: Array) -> int:
             a, b = b, a
         if a != b:
             op = CZ if letters[b] == Z and number == GATE else CX
-            length = _put(gate_list, length, np.int64(op), a >> 2, b >> 2, np.int64(1))
+            length = _put(gate_list, length, op, a >> 2, b >> 2, 1)
         if number != GATE:
-            length = _put(gate_list, length, np.int64(ROTATE), b >> 2, b >> 2, number)
+            length = _put(gate_list, length, ROTATE, b >> 2, b >> 2, number)
             if a != b:
-                length = _put(gate_list, length, np.int64(CX), a >> 2, b >> 2, np.int64(1))
+                length = _put(gate_list, length, CX, a >> 2, b >> 2, 1)
     return length

@@ -16,11 +16,13 @@ from mbqc_compile.synthesis.networks.cliffords import clifford_network
 from mbqc_compile.synthesis.networks.network import GATE, Network, renamed_steps
 from mbqc_compile.synthesis.networks.table import FIXED, PARENT
 from mbqc_compile.synthesis.networks.tactics import WINDOW_TACTICS, Tactic
-from mbqc_compile.synthesis.networks.windows import ENDS_CIRCUIT, improve_windows
+from mbqc_compile.synthesis.networks.windows import ENDS_CIRCUIT, Scratch, rewrite
 from mbqc_compile.synthesis.networks.workspace import LENGTH, MOST_WORK, WORK, Workspace
 
 _STEPS_PER_PIECE = 384
 _STEPS_PER_WINDOW = 128
+_ALL_COUPLED = np.zeros((0, 0), bool)
+_NO_SCRATCH = Scratch.of(0, 0)
 
 
 class Windows(NamedTuple):
@@ -72,22 +74,25 @@ class Rewriter:
         space.counters[MOST_WORK] = work
         wiring = np.zeros((n, 3), np.int64)
         wiring[:, PARENT], wiring[:, FIXED] = -1 if parents is None else parents, not self.options.permute
-        numbers = tactic.numbers(n, words, self.options.pair_rotations)
-        outcome = beam.search(steps, len(steps), wiring, n, words, numbers, width, bound, space)
+        tactics = tactic.numbers(n, words, self.options.pair_rotations)[None]
+        plan = np.array([n, bound, width, 0, False, False, True], np.int64)
+        outcome = rewrite(
+            steps, len(steps), space.codes, plan, _ALL_COUPLED, tactics, 1, wiring, steps, _NO_SCRATCH, space
+        )
         self._spend(space.counters[WORK])
         found = Network.of_steps(space.found[: space.counters[LENGTH]], n)
         if outcome != beam.STALLED:
             return Network(found.steps, network.head, space.codes[network.tail]) if outcome == beam.FINISHED else None
         left = np.concatenate([found.steps[::-1], steps])
-        rest = self.clifford(Network.of_steps(left[left[:, 2] == GATE], n), bound - found.count, parents)
+        rest = self.clifford(Network.of_steps(left[left[:, 2] == GATE], n), bound - found.count, 1, parents)
         if rest is None:
             return None
         found = found.then(rest)
         return Network(found.steps, network.head, found.tail[network.tail])
 
-    def clifford(self, network: Network, bound: int, parents: Array | None = None) -> Network | None:
+    def clifford(self, network: Network, bound: int, effort: int, parents: Array | None = None) -> Network | None:
         """The same for a network with no rotations."""
-        options = replace(self.options, effort=max(1, self.options.effort), cost="count")
+        options = replace(self.options, effort=effort, cost="count")
         found = clifford_network(network.steps, network.wires, options, bound, parents)
         self._spend(100 * network.wires**2)
         return found and Network(found.steps, network.head, found.tail[network.tail])
@@ -101,19 +106,18 @@ class Rewriter:
         space = Workspace.of(
             size.wires, words, size.width, _STEPS_PER_WINDOW, size.gates + size.wires, self._next_seed()
         )
-        plan = np.array([*size, permute and self.options.permute, False], np.int64)
+        plan = np.array([*size, permute and self.options.permute, False, False], np.int64)
         tactics = _window_tactics(size.wires, words, self.options.pair_rotations)
-        coupled = np.zeros((0, 0), bool) if coupled is None else coupled
-        marks, wiring = np.zeros((n, 4), np.int64), np.zeros((size.wires, 3), np.int64)
-        piece, spare, window = (np.zeros((rows, 3), np.int64) for rows in (room, room, _STEPS_PER_WINDOW))
-        arrays = (marks, wiring, np.zeros(room, np.int64), window, np.zeros(4 * n, np.int64), spare, space)
+        coupled = _ALL_COUPLED if coupled is None else coupled
+        piece, window, wiring = (np.zeros((rows, 3), np.int64) for rows in (room, _STEPS_PER_WINDOW, size.wires))
+        arrays = (wiring, window, Scratch.of(n, room), space)
         codes, parts, start = np.arange(4 * n), [network.steps[:0]], 0
         while start < length:
             # The cuts between pieces move from one pass to the next.
             stop = length if length - start <= room - 64 else start + (room - 64) * (4 + self.searches % 5) // 8
             filled, plan[ENDS_CIRCUIT], before = stop - start, stop == length, space.counters[WORK]
             piece[:filled] = renamed_steps(network.steps[start:stop], codes)
-            filled = improve_windows(piece, filled, codes, plan, coupled, tactics, work * stop // length, *arrays)
+            filled = rewrite(piece, filled, codes, plan, coupled, tactics, int(work) * stop // length, *arrays)
             parts.append(piece[:filled].copy())
             self._spend(space.counters[WORK] - before)
             start = stop

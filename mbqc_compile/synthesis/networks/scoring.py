@@ -217,10 +217,10 @@ def score_gates(
         while rows:
             row = 64 * word + lowest(rows)
             if costs[state, row] == 1:
-                a = code_on(tables, state, words, row, np.int64(0)) >> 2
+                a = code_on(tables, state, words, row, 0) >> 2
                 b = code_on(tables, state, words, row, a + 1) >> 2
                 score = potential + values[DOWN, row] + tactic[LAYERING] * _layering(tables, state, fields, a, b)
                 if score < scores[kept - 1]:
-                    offer(scores, moves, kept, score, line, np.int64(0), row)
+                    offer(scores, moves, kept, score, line, 0, row)
             rows &= rows - 1
     return work

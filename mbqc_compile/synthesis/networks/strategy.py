@@ -161,7 +161,7 @@ def shortest(given: Network, rewriter: Rewriter) -> Network:
         found = [trial.result for trial in trials]
         found += widen(rewriter, trials[0], 2 * rewriter.left // 3) if trials else []
     else:
-        found = [*filter(None, [rewriter.clifford(given, int(HOPELESS * given.count))])]
+        found = [*filter(None, [rewriter.clifford(given, int(HOPELESS * given.count), effort)])]
     best = race(rewriter, contenders(found, [given], effort), max(rewriter.left, rewriter.budget // 5))
     if rewriter.options.cost == "depth":
         best = shallowest(rewriter, [best, given, *found], ways, given.count)

@@ -11,8 +11,6 @@ that is its weight less 1. On a tree it is 2 · (wires that it spans) − weight
 
 from __future__ import annotations
 
-import numpy as np
-
 from mbqc_compile.algebra.jit import Array, inlined, kernel, popcount
 
 # The last step in the history, a hash, the gates since the last rotation, the outputs' total cost, and the depth.
@@ -137,7 +135,7 @@ def record(history: Array, tables: Array, state: int, fields: int, a: int, b: in
 def emit(tables: Array, state: int, words: int, n: int, row: int, pair: bool, slots: Array, history: Array) -> None:
     """Record a rotation on one wire or on a pair, take it off the table, and free those that it blocked."""
     alive = 2 * words * n
-    fields, a = alive + 2 * words, code_on(tables, state, words, row, np.int64(0))
+    fields, a = alive + 2 * words, code_on(tables, state, words, row, 0)
     b = code_on(tables, state, words, row, (a >> 2) + 1) if pair else a
     record(history, tables, state, fields, a, b, slots[row, NUMBER])
     kept = ~(1 << (row & 63))
@@ -167,7 +165,7 @@ def emit_ready(tables: Array, costs: Array, state: int, words: int, n: int, slot
         while rows and costs[state, 64 * word + lowest(rows)]:
             rows &= rows - 1
         if rows:
-            emit(tables, state, words, n, 64 * word + lowest(rows), np.bool_(False), slots, history)
+            emit(tables, state, words, n, 64 * word + lowest(rows), False, slots, history)
         word = 0 if rows else word + 1
 
 
@@ -207,4 +205,4 @@ def load(
             blockers |= slots[row, BLOCKERS + k] & tables[state, alive + k]
         tables[state, alive + word] |= bit
         tables[state, alive + words + word] |= 0 if blockers else bit
-        costs[state, row] = row_cost(tables, state, words, row, wiring, n, np.int64(-1))
+        costs[state, row] = row_cost(tables, state, words, row, wiring, n, -1)

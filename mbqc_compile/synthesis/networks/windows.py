@@ -5,6 +5,8 @@ Taking a result of equal length matters, since it moves gates to where the next 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mbqc_compile.algebra.jit import Array, kernel
@@ -18,7 +20,20 @@ _LOCAL, _INSIDE, _LATER, _WIRE = range(4)
 _BEFORE, _WITHIN, _AFTER = range(3)
 # The entries of `plan`.
 # HEAT is the chance, in thousandths, that a window may grow by a gate.
-MOST_WIRES, MOST_GATES, WIDTH, HEAT, MAY_PERMUTE, ENDS_CIRCUIT = range(6)
+MOST_WIRES, MOST_GATES, WIDTH, HEAT, MAY_PERMUTE, ENDS_CIRCUIT, IS_WHOLE = range(7)
+
+
+class Scratch(NamedTuple):
+    """The arrays for cutting a window out and splicing it back."""
+
+    marks: Array
+    roles: Array
+    renaming: Array
+    spare: Array
+
+    @classmethod
+    def of(cls, wires: int, steps: int) -> Scratch:
+        return cls(*(np.zeros(shape, np.int64) for shape in ((wires, 4), steps, 4 * wires, (steps, 3))))
 
 
 @kernel
@@ -39,9 +54,7 @@ def _cut(
         a, b = steps[index, 0] >> 2, steps[index, 1] >> 2
         on_a, on_b = 1 << (steps[index, 0] & 3), 1 << (steps[index, 1] & 3)
         outside = (marks[a, _LOCAL] < 0) + (marks[b, _LOCAL] < 0)
-        fits = outside == 0 or (
-            outside == 1 and wires < most_wires and (gates == 0 or random_below(counters, np.int64(6)))
-        )
+        fits = outside == 0 or (outside == 1 and wires < most_wires and (gates == 0 or random_below(counters, 6)))
         role = _AFTER
         if not (marks[a, _LATER] & ~on_a or marks[b, _LATER] & ~on_b):
             if fits and size < len(window) and (a == b or gates < most_gates):
@@ -98,46 +111,64 @@ def _splice(
 
 
 @kernel
-def improve_windows(
-    steps: Array, length: int, codes: Array, plan: Array, coupled: Array, tactics: Array, work: int, marks: Array,
-    wiring: Array, roles: Array, window: Array, renaming: Array, spare: Array, space: Workspace,
+def _wire_up(
+    steps: Array, length: int, start: int, stop: int, n: int, plan: Array, coupled: Array, marks: Array, wiring: Array,
+    roles: Array, counters: Array,
+) -> None:  # fmt: skip
+    """Say which of a window's outputs must stay in place and, on a device, vary the tree that its gates follow."""
+    on_device = len(coupled) > 0
+    is_fixed = not plan[MAY_PERMUTE] or (on_device and not plan[ENDS_CIRCUIT])
+    for wire in range(n):
+        other = random_below(counters, wire)
+        wiring[wire, FIXED] = is_fixed
+        if not on_device:
+            wiring[wire, PARENT] = -1
+        elif wire and coupled[marks[wire, _WIRE], marks[other, _WIRE]]:
+            wiring[wire, PARENT] = other
+    # On a device, only wires that no later gate couples may trade places.
+    for index in range(start, length if on_device and not is_fixed else start):
+        if (index >= stop or roles[index] == _AFTER) and steps[index, 0] != steps[index, 1]:
+            for side in range(2):
+                if marks[steps[index, side] >> 2, _LOCAL] >= 0:
+                    wiring[marks[steps[index, side] >> 2, _LOCAL], FIXED] = 1
+
+
+@kernel
+def rewrite(
+    steps: Array, length: int, codes: Array, plan: Array, coupled: Array, tactics: Array, work: int, wiring: Array,
+    window: Array, scratch: Scratch, space: Workspace,
 ) -> int:  # fmt: skip
     """Try random windows until the workspace has done this much work, and return the new number of steps.
 
     Whatever follows the steps must call code c codes[c]. `coupled` is a device's adjacency matrix, or empty.
+    If the plan IS_WHOLE, search only the given window and return the outcome. With one caller for both uses,
+    Numba compiles the search once.
     """
-    counters = space.counters
+    counters, (marks, roles, renaming, spare) = space.counters, scratch
+    start, stop, size, n, bound, words = 0, 0, length, plan[MOST_WIRES], plan[MOST_GATES], len(space.focus) // 2
     while counters[WORK] < work and length:
-        counters[WORK] += 8 + len(marks) // 4
-        start = random_below(counters, length)
-        while start < length and steps[start, 0] == steps[start, 1]:
-            start += 1
-        if start == length:
-            continue
-        most_wires = 3 + random_below(counters, plan[MOST_WIRES] - 2)
-        most_gates = most_wires + random_below(counters, plan[MOST_GATES] * most_wires // plan[MOST_WIRES])
-        stop, size, n, gates = _cut(
-            steps, length, start, most_wires, most_gates, marks, wiring, roles, window, counters
-        )
-        if gates < n:
-            continue
-        on_device, may_permute = len(coupled) > 0, plan[MAY_PERMUTE]
-        for wire in range(n):
-            wiring[wire, FIXED] = not may_permute or (on_device and not plan[ENDS_CIRCUIT])
-            wiring[wire, PARENT] = wiring[wire, PARENT] if on_device else -1
-            other = random_below(counters, wire) if on_device else wire
-            if other < wire and coupled[marks[wire, _WIRE], marks[other, _WIRE]]:
-                wiring[wire, PARENT] = other
-        # On a device, only wires that no later gate couples may trade places.
-        for index in range(start, length if on_device and may_permute and plan[ENDS_CIRCUIT] else start):
-            if (index >= stop or roles[index] == _AFTER) and steps[index, 0] != steps[index, 1]:
-                for side in range(2):
-                    if marks[steps[index, side] >> 2, _LOCAL] >= 0:
-                        wiring[marks[steps[index, side] >> 2, _LOCAL], FIXED] = 1
-        bound = gates + (random_below(counters, np.int64(1000)) < plan[HEAT] and length + 1 < len(steps))
-        words = min(len(space.focus) // 2, (3 * n + size - gates + 63) >> 6)
-        tactic = random_below(counters, len(tactics))
-        if search(window, size, wiring, n, words, tactics[tactic], plan[WIDTH], bound, space) == FINISHED:
+        if not plan[IS_WHOLE]:
+            counters[WORK] += 8 + len(marks) // 4
+            start = random_below(counters, length)
+            while start < length and steps[start, 0] == steps[start, 1]:
+                start += 1
+            if start == length:
+                continue
+            most_wires = 3 + random_below(counters, plan[MOST_WIRES] - 2)
+            most_gates = most_wires + random_below(counters, plan[MOST_GATES] * most_wires // plan[MOST_WIRES])
+            stop, size, n, gates = _cut(
+                steps, length, start, most_wires, most_gates, marks, wiring, roles, window, counters
+            )
+            if gates < n:
+                continue
+            _wire_up(steps, length, start, stop, n, plan, coupled, marks, wiring, roles, counters)
+            bound = gates + (random_below(counters, 1000) < plan[HEAT] and length + 1 < len(steps))
+            words = min(len(space.focus) // 2, (3 * n + size - gates + 63) >> 6)
+        tactic = tactics[random_below(counters, len(tactics))]
+        outcome = search(window, size, wiring, n, words, tactic, plan[WIDTH], bound, space)
+        if plan[IS_WHOLE]:
+            return outcome
+        if outcome == FINISHED:
             length = _splice(
                 steps, length, start, stop, roles, space.found, counters[LENGTH], n, space.codes, marks, codes,
                 renaming, spare,
