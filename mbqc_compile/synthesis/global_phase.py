@@ -13,7 +13,7 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import in_chunks, packed_identity
 from mbqc_compile.algebra.gf2 import bit, flip
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, lowest_bit, popcount
+from mbqc_compile.algebra.jit import ZERO, Array, inlined, kernel, lowest_bit, popcount
 from mbqc_compile.algebra.sweep import sweep_qubits
 
 # The lines of `state`: v, s, two more basis states, and where those differ outside v and inside it.

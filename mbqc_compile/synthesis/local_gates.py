@@ -59,7 +59,7 @@ def _carry_forward(gate_list: Array, axes: Array, wire: Array, result: Array) ->
         op, a, b = gate_list[index, 0], wire[gate_list[index, 1]], wire[gate_list[index, 2]]
         if op == F:
             axes[a, 0], axes[a, 1] = axes[a, 1], axes[a, 0]
-        elif (op == S or op == SX) and gate_list[index, 3] & 1:
+        elif op in (S, SX) and gate_list[index, 3] & 1:
             axes[a, int(op == SX)] ^= axes[a, int(op == S)]
         elif op == SWAP:
             wire[gate_list[index, 1]], wire[gate_list[index, 2]] = b, a
