@@ -65,11 +65,11 @@ def optimize_cirq(
         if qudit := next((qubit for qubit in own if qubit.dimension != 2), None):
             raise MBQCError(f"A device has qubits only, not {qudit}. Leave out `device`.")
         qubits, edges = [_qubit_called(label) for label in chip.labels], chip.edges
+        # Cirq's devices take CZ, and often no CNOT.
+        rewriter.replacer.only_cz = isinstance(chip.labels[0], cirq.Qid)
     wire = {qubit: q for q, qubit in enumerate(qubits)}
     place = not wire.keys() >= set(own)
     writer = CirqRewriter(rewriter, ignored, deep, routes=chip is not None)
-    if chip is not None and isinstance(chip.labels[0], cirq.Qid):
-        writer.use_hardware_gates()
     rewritten = writer.plan(circuit, own, edges, len(qubits)) if place else writer.plan(circuit, qubits, edges)
     indices = range(len(own)) if place else [wire[qubit] for qubit in own]
     start, end = ([qubits[wires[q]] for q in indices] for wires in (rewritten.start, rewritten.permutation))

@@ -48,11 +48,8 @@ class CirqRewriter:
     def __init__(self, rewriter: RegionRewriter, ignored: Collection[Hashable], deep: bool, routes: bool) -> None:
         self.rewriter, self.ignored, self.deep, self.routes = rewriter, ignored, deep, routes
         self.gates = CirqGates(2, rewriter.replacer.tolerance, dense=routes)
-        self.is_for_hardware = False
-
-    def use_hardware_gates(self) -> None:
-        """Cirq's devices take CZ, but often neither CNOT nor an operation for the global phase."""
-        self.is_for_hardware = self.rewriter.replacer.only_cz = True
+        # Neither Cirq's devices nor its density matrix simulator take an operation for the global phase.
+        self._hides_phase = rewriter.rotations or routes
 
     def plan(
         self,
@@ -117,6 +114,7 @@ class CirqRewriter:
             return Item(operation, wires, template.rows, template.phase, False, template.angles, terms, written)
         inner_links = [tuple(index[qubit] for qubit in link) for link in links(operation)] if on_edges else []
         is_classical = bool(cirq.measurement_keys_touched(operation))
+        self._hides_phase |= not is_classical and not cirq.has_unitary(operation) and cirq.has_kraus(operation)
         return Item(operation, wires, is_classical=is_classical, inner_links=inner_links)
 
     def write(
@@ -130,7 +128,7 @@ class CirqRewriter:
                 new = new_gates(step)
                 phase += Angle(-sum(angles[0].half_turns for name, _, _, angles in new if name == "u") / 2)
             steps.append(step if isinstance(step, tuple) else [_operation(gate, qubits) for gate in new])
-        is_carried = self.is_for_hardware and _carry(phase, [step for step in steps if isinstance(step, list)])
+        is_carried = self._hides_phase and _carry(phase, [step for step in steps if isinstance(step, list)])
         for (is_new, time), group in groupby(zip(steps, rewritten.times), lambda s: (isinstance(s[0], list), s[1])):
             if is_new:
                 schedule.add((operation for step, _ in group for operation in step), time)

@@ -24,10 +24,6 @@ def _standard_gates() -> dict[str, Any]:
     return {name: getattr(gate, "_standard_gate", None) for name, gate in get_standard_gate_name_mapping().items()}
 
 
-def is_standard_name(name: str) -> bool:
-    return name in _standard_gates() or name == "barrier"
-
-
 def standard_instruction(
     name: str, qubits: Sequence[Any], parameters: Sequence[Any] = (), label: str | None = None
 ) -> CircuitInstruction:

@@ -11,8 +11,9 @@ from qiskit.circuit import CircuitInstruction, Gate, Instruction
 from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
 from qiskit.quantum_info import Clifford
 
-from mbqc_compile.frontend.qiskit_copies import Copier, empty_like, is_standard_name, standard_instruction
+from mbqc_compile.frontend.qiskit_copies import Copier, empty_like, standard_instruction
 from mbqc_compile.frontend.qiskit_gates import QiskitGates
+from mbqc_compile.frontend.qiskit_scan import distinct_instructions
 from mbqc_compile.frontend.template import Template, recognise
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.chip import Pair
@@ -23,6 +24,7 @@ from mbqc_compile.synthesis.named_gates import Named
 from mbqc_compile.synthesis.regions import RegionRewriter, Rewritten, edges_among, new_gates
 
 _NEVER_CLIFFORD = frozenset(("t", "tdg", "ccx", "ccz", "cswap", "ch", "cs", "csdg", "csx"))
+_SIMPLE = frozenset(("measure", "reset", "barrier", "delay"))
 _INVERSE_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
 
@@ -32,14 +34,12 @@ class QiskitRewriter:
     def __init__(self, rewriter: RegionRewriter, on_device: bool = False, kept: Collection[str] = ()) -> None:
         self.rewriter, self.on_device, self.kept = rewriter, on_device, kept
         self.gates, self.copier = QiskitGates(rewriter.replacer.tolerance, dense=on_device), Copier()
-        self.changed = False
+        self.changed = self._size_is_checked = False
         # Routing needs the gates inside every operation, not only inside Clifford ones.
         self._expands_all = rewriter.rotations or on_device
 
     def plan(self, circuit: QuantumCircuit, edges: list[Pair] | None = None, size: int | None = None) -> Rewritten:
         """What to replace, with the arguments of `rewrite_on_device`."""
-        if not all(map(is_standard_name, circuit.count_ops())):
-            self.gates.check_size(circuit)
         return rewrite_on_device(self.rewriter, self.items(circuit), circuit.num_qubits, None, edges, size)
 
     def rewrite(self, circuit: QuantumCircuit, edges: list[Pair] | None = None) -> tuple[QuantumCircuit, list[int]]:
@@ -49,21 +49,15 @@ class QiskitRewriter:
 
     def items(self, circuit: QuantumCircuit) -> list[Item]:
         index = {qubit: q for q, qubit in enumerate(circuit.qubits)}
-        known: dict[tuple[str, Any], Item] = {}
-        items = []
-        for instruction in circuit._data:
-            qubits = instruction.qubits
-            is_plain = instruction.is_standard_gate() and not instruction.params and instruction.label is None
-            if not is_plain or (item := known.get((instruction.name, qubits))) is None:
-                wires = tuple([index[qubit] for qubit in qubits])
-                item = self._item(instruction, wires)
-                if self.on_device and item.rows is None and (parts := self._opened(item)) is not None:
-                    items += parts
-                    continue
-                if is_plain:
-                    known[instruction.name, qubits] = item
-            items.append(item)
-        return items
+        distinct, order = distinct_instructions(circuit)
+        if not self._size_is_checked and not all(i.is_standard_gate() or i.name in _SIMPLE for i in distinct):
+            self._size_is_checked = True
+            self.gates.check_size(circuit)
+        built = [self._item(each, tuple([index[qubit] for qubit in each.qubits])) for each in distinct]
+        if not self.on_device:
+            return [built[k] for k in order]
+        opened = [self._opened(item) for item in built]
+        return [part for k in order for part in opened[k]]
 
     def _item(self, instruction: CircuitInstruction, wires: tuple[int, ...]) -> Item:
         template = self._template(instruction) if wires else None
@@ -115,11 +109,11 @@ class QiskitRewriter:
             return isinstance(operation, Gate | Clifford)
         return not operation.num_clbits and not getattr(operation, "_directive", False) and not _is_flow(operation)
 
-    def _opened(self, item: Item) -> list[Item] | None:
-        """The parts of a boundary that is too wide for a coupler, such as `initialize`. None for any other."""
+    def _opened(self, item: Item) -> list[Item]:
+        """The parts of a boundary that is too wide for a coupler, such as `initialize`. Any other item stays."""
         instruction = item.operation
         if len(item.qubits) < 3 or not item.inner_links or instruction.is_control_flow():
-            return None
+            return [item]
         if (definition := self.gates.definition(instruction.operation)) is None:
             raise MBQCError(
                 f"'{instruction.name}' acts on the {len(item.qubits)} qubits {list(item.qubits)} and has no "
