@@ -9,6 +9,7 @@ import cirq
 import numpy as np
 
 from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.errors import MBQCError
 
 _MOST_AMPLITUDES = 2**18
 _ACCURACY = 1e-7
@@ -21,7 +22,10 @@ def simulated_matrix(operation: cirq.Operation) -> Array | None:
     if not cirq.has_unitary(operation):
         return None
     arguments = cirq.ApplyUnitaryArgs.for_unitary(qid_shape=shape)
-    return np.reshape(cirq.apply_unitary(operation, arguments), (math.prod(shape),) * 2)
+    matrix = np.reshape(cirq.apply_unitary(operation, arguments), (math.prod(shape),) * 2)
+    if not cirq.is_unitary(matrix, atol=1e-5):
+        raise MBQCError(f"The matrix of {operation} is not unitary. Correct it.")
+    return matrix
 
 
 def acts_by_decomposition(operation: cirq.Operation) -> bool:

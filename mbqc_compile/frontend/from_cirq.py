@@ -46,6 +46,12 @@ def _expanded_size(operation: cirq.CircuitOperation, depth: int, known: dict[int
     return abs(operation.repetitions) * known[id(operation.circuit)]
 
 
+def _is_noise(operation: cirq.Operation) -> bool:
+    if cirq.is_measurement(operation) or isinstance(operation.gate, cirq.BaseDensePauliString | cirq.GlobalPhaseGate):
+        return False
+    return isinstance(operation.gate, cirq.RandomGateChannel) or cirq.has_kraus(operation, allow_decompose=False)
+
+
 class _Reader:
     def __init__(self, qudits: list[cirq.Qid], options: ReadOptions) -> None:
         self.options, self.wire = options, {qudit: q for q, qudit in enumerate(qudits)}
@@ -109,10 +115,13 @@ class _Reader:
                 self.builder.apply(preparation(gate.state, self.options.tolerance), wires, condition)
         elif (parts := cirq.decompose_once(operation, None)) is not None:
             self.read(parts, condition)
-        elif cirq.has_kraus(operation) and not cirq.has_unitary(operation) and not cirq.is_measurement(operation):
+        elif _is_noise(operation):
             self.options.refuse_noise(str(operation))
         else:
-            raise MBQCError(f"Cannot compile {operation}: it has no decomposition. Give it one, or remove it.")
+            raise MBQCError(
+                f"Cannot compile {operation}: it has neither a unitary matrix nor a decomposition. "
+                "Give it one, or remove it."
+            )
 
     def _holds(self, control: cirq.Condition) -> int:
         conditions = self.builder.conditions

@@ -67,6 +67,7 @@ Step = Array | Layer | Constants | Feedback | Observable | Detectors | Repeat
 
 def parse(text: str, options: ReadOptions) -> list[Step]:
     blocks: list[list[Step]] = [[]]
+    known: dict[str, list[Step]] = {}
     for piece in scan(f"{text}\n".encode()):
         steps = blocks[-1]
         if isinstance(piece, np.ndarray):
@@ -83,7 +84,9 @@ def parse(text: str, options: ReadOptions) -> list[Step]:
             elif name == "}":
                 blocks.pop()
             elif name not in _ANNOTATIONS:
-                steps += _instruction(piece, name, arguments, targets, options)
+                if piece not in known:
+                    known[piece] = _instruction(piece, name, arguments, targets, options)
+                steps += known[piece]
     return blocks[0]
 
 

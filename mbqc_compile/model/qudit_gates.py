@@ -63,31 +63,62 @@ class QuditGate(cirq.Gate):
 
 
 class FourierGate(QuditGate):
-    """|q> -> Σ_k ω^(kq) |k> / √d, or its inverse for the weight −1."""
+    """The Cirq gate |q> -> Σ_k ω^(kq) |k> / √d, with ω = exp(2πi/d). For qubits it is H.
+
+    `d` is the qudit's prime dimension, and `weight` is 1, or −1 for the inverse.
+
+    >>> FourierGate(3) ** 2
+    MultiplierGate(3, 2)
+    """
 
     op = gates.F
 
 
 class PhaseGate(QuditGate):
-    """|q> -> ω^(weight · q²/2) |q>, with 1/2 taken in F_d; for qubits, S^weight."""
+    """The Cirq gate |q> -> ω^(weight · q²/2) |q>, with ω = exp(2πi/d) and 1/2 taken in F_d; for qubits, S^weight.
+
+    `d` is the qudit's prime dimension, and `weight` an integer.
+
+    >>> cirq.equal_up_to_global_phase(cirq.unitary(PhaseGate(2)), cirq.unitary(cirq.S))
+    True
+    """
 
     op = gates.S
 
 
 class MultiplierGate(QuditGate):
-    """|q> -> |weight · q>."""
+    """The Cirq gate |q> -> |weight · q mod d>.
+
+    `d` is the qudit's prime dimension, and `weight` an integer that is no multiple of it.
+
+    >>> cirq.inverse(MultiplierGate(5, 2))
+    MultiplierGate(5, 3)
+    """
 
     op = gates.MUL
 
 
 class CZGate(QuditGate):
-    """|a, b> -> ω^(weight · a·b) |a, b>."""
+    """The Cirq gate |a, b> -> ω^(weight · a·b) |a, b>, with ω = exp(2πi/d).
+
+    `d` is the prime dimension of both qudits, and `weight` an integer.
+
+    >>> print(CZGate(3, weight=-1).on(*cirq.LineQid.range(2, dimension=3)))
+    CZGate(3, 2)(q(0) (d=3), q(1) (d=3))
+    """
 
     op = gates.CZ
 
 
 class SumGate(QuditGate):
-    """|a, b> -> |a, b + weight · a>."""
+    """The Cirq gate |a, b> -> |a, b + weight · a mod d>. For qubits it is CX.
+
+    `d` is the prime dimension of both qudits, and `weight` an integer.
+
+    >>> circuit = cirq.Circuit(SumGate(3, weight=2).on(*cirq.LineQid.range(2, dimension=3)))
+    >>> int(circuit.final_state_vector(initial_state=(1, 0)).real.argmax())  # |1, 2>
+    5
+    """
 
     op = gates.CX
 

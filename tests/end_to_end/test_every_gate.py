@@ -21,7 +21,7 @@ from qiskit.circuit import AnnotatedOperation, ControlModifier, Delay, Gate, Inv
 import mbqc_compile as mbqc
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::scipy.sparse.SparseEfficiencyWarning")
-OPTIONS = [{}]
+OPTIONS = [{}, {"rotations": True}]
 
 
 def name_of(kind):
@@ -224,7 +224,7 @@ def test_cirq_measurements_and_resets(kind):
     source = around_cirq(cirq_catalogue.NOT_UNITARY[kind])
     expected, before = cirq_counts(source), repr(source)
     assert same_distribution(mbqc.run(mbqc.compile(source, drop_noise=True), shots=2000, seed=1).counts, expected)
-    assert same_distribution(cirq_counts(mbqc.optimize(source, **OPTIONS[-1])), expected)
+    assert same_distribution(cirq_counts(mbqc.optimize(source, rotations=True)), expected)
     assert repr(source) == before
 
 
@@ -276,5 +276,6 @@ def test_stim_instructions(name):
             assert same_distribution(
                 mbqc.run(mbqc.compile(source, drop_noise=True), "stim", 2000, seed=1).counts, expected
             )
-            assert same_distribution(stim_counts(mbqc.optimize(source)), stim_counts(source))
+            for options in OPTIONS:
+                assert same_distribution(stim_counts(mbqc.optimize(source, **options)), stim_counts(source))
             assert source == before

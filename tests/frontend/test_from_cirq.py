@@ -115,3 +115,35 @@ def test_each_turn_of_a_block_reads_its_own_result(with_ids):
     block = cirq.CircuitOperation(body, repetitions=3, use_repetition_ids=with_ids)
     counts = mbqc.run(cirq.Circuit(block, cirq.measure(B, key="z")), "stim", 5).counts
     assert counts == {(1, 0, 1, 0) if with_ids else (0b101, 0): 5}
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [cirq.DensePauliString("X", coefficient=2), cirq.MatrixGate(np.diag([1, 0.5]), unitary_check=False)],
+    ids=["scaled", "matrix"],
+)
+def test_what_is_not_unitary_is_neither_a_gate_nor_noise(gate):
+    with pytest.raises(mbqc.MBQCError, match="unitary"):
+        mbqc.compile(cirq.Circuit(gate.on(cirq.q(0))), drop_noise=True)
+
+
+def test_noise_with_a_symbolic_rate_can_be_dropped():
+    clean = cirq.Circuit(cirq.H(cirq.q(0)))
+    noisy = clean + cirq.X.with_probability(sympy.Symbol("p")).on(cirq.q(0))
+    assert mbqc.compile(noisy, drop_noise=True) == mbqc.compile(clean)
+
+
+def test_nearly_equal_gates_keep_their_own_angles():
+    a, b = cirq.LineQubit.range(2)
+    for kind in (lambda x: cirq.FSimGate(x, 0.2).on(a, b), lambda x: cirq.PhasedXPowGate(phase_exponent=x).on(a)):
+        source = cirq.Circuit(kind(0.3), cirq.inverse(kind(0.3 + 1e-9)))
+        assert mbqc.compile(source).stats.non_pauli
+
+
+def test_the_exponential_of_a_sum_takes_one_rotation_for_each_term():
+    a, b, c = cirq.LineQubit.range(3)
+    terms = 2 * cirq.X(a) * cirq.X(b) - 0.3 * cirq.Z(a) * cirq.Z(b) * cirq.Y(c)
+    source = cirq.Circuit(cirq.PauliSumExponential(terms, sympy.Symbol("time")))
+    pattern = mbqc.compile(source).bind({"time": 0.4})
+    assert pattern.stats.non_pauli == 2
+    assert proportional(pattern.to_matrix(), cirq.resolve_parameters(source, {"time": 0.4}).unitary())
