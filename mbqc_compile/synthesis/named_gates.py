@@ -128,13 +128,14 @@ class _Writer:
         now = self.group.axis[self.owed[q]][letter]
         if now[0] in wanted:
             return now
-        name, inverse = ("h", "h") if now[0] == "x" else ("sx", "sxdg")
+        name, inverse = ("h", "h") if now[0] == "x" else ("s", "sdg") if "x" in wanted else ("sx", "sxdg")
         self.written.append((name, q, q, ()))
         self.owe_first(q, inverse)
         return self.group.axis[self.owed[q]][letter]
 
     def controlled(self, a: int, b: int, axes: str) -> None:
-        on_a, sign_a = self.turn(a, axes[0], self.native_axes)
+        is_b_on_z = self.group.axis[self.owed[b]][axes[1]][0] == "z"
+        on_a, sign_a = self.turn(a, axes[0], self.native_axes if is_b_on_z else "z")
         on_b, sign_b = self.turn(b, axes[1], self.native_axes if on_a == "z" else "z")
         self.written.append(("cz", a, b, ()) if on_a == on_b else ("cx", a, b, ()) if on_a == "z" else ("cx", b, a, ()))
         # A control on the other eigenvalue is the same gate and a Pauli on the target.
