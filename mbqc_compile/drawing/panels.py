@@ -1,168 +1,113 @@
-"""One pattern on one set of axes."""
+"""One pattern on one set of axes. Each label lies in an opaque box above the edges, so that none is hidden."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch, Patch
+from matplotlib.path import Path
 
-from mbqc_compile.algebra import field
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.model.bases import basis_name
-from mbqc_compile.model.gate_names import named_word
-from mbqc_compile.model.placement import positions
-from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.drawing.columns import Band, arrange
+from mbqc_compile.drawing.curves import Boxes, clearest_point, curve_between, outside
+from mbqc_compile.drawing.labels import COLOURS, FONT_SIZE, IN_Z, labels_of, roles
+from mbqc_compile.model.flows import Flow
+from mbqc_compile.model.scheme import Scheme
 
-# Colours that stay apart for colour-blind readers.
-COLOURS = {
-    "X": "#56b4e9",
-    "Y": "#e69f00",
-    "Z": "#d9d9d9",
-    "angle": "#cc79a7",
-    "record": "#f0e442",
-    "output": "#009e73",
-}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ACCENT = "#d55e00"
 _INK = "#333333"
-_MOST_SITES, _MOST_VERTICES, _MOST_EDGES, _MOST_PIXELS = 900, 80, 400, 1000
 
 
-def roles(scheme: Scheme) -> Array:
-    """For each vertex, the index of its colour."""
-    kinds = np.where(scheme.bases == Z_BASIS, 2, np.minimum(scheme.bases, 1))
-    kinds[scheme.rotated], kinds[scheme.recorded], kinds[scheme.outputs] = 3, 4, 5
-    return kinds
+class Panel:
+    """The places of a pattern's boxes, edges and arrows. `known` fixes each vertex where an earlier step had it."""
+
+    def __init__(
+        self, scheme: Scheme, flow: Flow | None, timed: bool, known: Mapping[Hashable, Array] | None = None
+    ) -> None:
+        self.scheme, self.labels, self.names = scheme, labels_of(scheme), scheme.names(range(scheme.size))
+        halves = np.reshape([label.half_size for label in self.labels], (-1, 2))
+        self.bands: list[Band] = []
+        if known is None:
+            centres, self.bands = arrange(scheme, halves[:, 0], flow, timed)
+        else:
+            centres = np.reshape([known[name] for name in self.names], (-1, 2))
+        self.boxes = Boxes(centres, halves)
+        self.curves = {(u, v): curve_between(self.boxes, u, v) for u, v in scheme.network.edges.tolist()}
+        sets = flow.correction_sets.items() if flow else ()
+        pairs = sorted((scheme.number(u), scheme.number(v)) for u, members in sets for v in members if u != v)
+        self.arrows = {(u, v): self._directed(u, v) for u, v in pairs}
+
+    def _directed(self, u: int, v: int) -> Array:
+        curve = self.curves.get((min(u, v), max(u, v)))
+        whole = curve_between(self.boxes, u, v) if curve is None else curve[:: 1 if u < v else -1]
+        return outside(whole, self.boxes.only([u, v]))
+
+    @property
+    def corners(self) -> Array:
+        """The lower left and the upper right corner of all that is drawn."""
+        centres, halves = self.boxes
+        points = [centres - halves, centres + halves, *self.curves.values(), *self.arrows.values()]
+        points += [[(side, centres[0, 1]) for side in (band.left, band.right)] for band in self.bands]
+        drawn = np.vstack(points) if len(centres) else np.zeros((1, 2))
+        return np.array([drawn.min(axis=0) - (0.2 if self.bands else 0.6, 0.45), drawn.max(axis=0) + 0.45])
+
+    def draw(self, axes: Axes, corners: Array, marked: tuple[Hashable, ...]) -> None:
+        """Draw within `corners`, with a ring about each of the `marked` vertices."""
+        self._draw_edges(axes)
+        for (u, v), curve in self.arrows.items():
+            style = {"color": ACCENT, "linewidth": 1.3 if (min(u, v), max(u, v)) in self.curves else 0.6}
+            axes.add_patch(FancyArrowPatch(path=Path(curve), arrowstyle="-|>", mutation_scale=9, zorder=2, **style))
+        colours = list(COLOURS.values())
+        for v, role in enumerate(roles(self.scheme).tolist()):
+            if self.names[v] in marked:
+                axes.add_patch(self._outline(v, 0.11, fill=False, edgecolor=ACCENT, linewidth=1.5, zorder=2))
+            rim = 2 if v in self.scheme.inputs else 0.5
+            axes.add_patch(self._outline(v, 0, facecolor=colours[role], edgecolor="black", linewidth=rim, zorder=3))
+            self._draw_label(axes, v)
+        for band in self.bands[::2]:
+            axes.axvspan(band.left, band.right, color="#f3f3f3", linewidth=0, zorder=0)
+        axes.set_xticks([band.middle for band in self.bands], [band.title for band in self.bands])
+        axes.tick_params(length=0, labeltop=True, labelbottom=False, labelsize=FONT_SIZE)
+        axes.set(xlim=corners[:, 0], ylim=corners[:, 1], yticks=[], aspect="equal", frame_on=False)
+
+    def _outline(self, v: int, margin: float, **style: Any) -> Patch:
+        centre, half = self.boxes.centres[v], self.boxes.halves[v] + margin
+        if half[0] == half[1]:
+            return Circle(centre, half[0], **style)
+        return FancyBboxPatch(centre - half, *2 * half, f"round,pad=0,rounding_size={0.2 + margin}", **style)
+
+    def _draw_edges(self, axes: Axes) -> None:
+        network, curves = self.scheme.network, list(self.curves.values())
+        is_dense = len(curves) > max(30, 2 * network.size)
+        # An edge to a vertex that is measured in Z has no effect.
+        is_cut = (roles(self.scheme)[network.edges] == IN_Z).any(axis=1)
+        colours = np.where(is_cut, "#cccccc", "#777777" if is_dense else _INK).tolist()
+        axes.add_collection(LineCollection(curves, colors=colours, linewidths=0.5 if is_dense else 1, zorder=1))
+        written: list[Array] = []
+        for k in np.flatnonzero(network.weights != 1).tolist():
+            # The other edges matter only while there are few enough to leave a gap.
+            others = [] if is_dense else [curve[::2] for curve in curves if curve is not curves[k]]
+            written.append(clearest_point(curves[k], self.boxes, np.vstack([np.zeros((0, 2)), *written, *others])))
+            _text(axes, written[-1], str(network.weights[k]), bbox={"fc": "white", "ec": "none", "pad": 0.6})
+
+    def _draw_label(self, axes: Axes, v: int) -> None:
+        centre, half, (title, caption) = self.boxes.centres[v], self.boxes.halves[v], self.labels[v]
+        lift = np.array([0, 0.14 if caption else 0])
+        _text(axes, centre + lift, title)
+        _text(axes, centre - lift, caption)
+        if weight := self.scheme.network.loops[v]:
+            corner = centre + half + (0.02 if half[0] == half[1] else 0.05)
+            axes.add_patch(Circle(corner, 0.15, facecolor="white", edgecolor=_INK, linewidth=0.7, zorder=2.5))
+            _text(axes, corner, str(weight), fontsize=FONT_SIZE - 1.5)
 
 
-def is_image(scheme: Scheme) -> bool:
-    if scheme.lattice_rows:
-        return scheme.size > _MOST_SITES or scheme.size > 60 * scheme.lattice_rows
-    return scheme.size > _MOST_VERTICES or len(scheme.network.edges) > _MOST_EDGES
-
-
-def coordinates(scheme: Scheme, known: Mapping[Hashable, Array] | None = None) -> Array:
-    """(x, y) of each vertex, taken from `known` where an earlier step of a reduction fixed it."""
-    if known is not None:
-        return np.array([known[name] for name in scheme.names(range(scheme.size))]).reshape(-1, 2)
-    rows, columns = positions(scheme).T.astype(float)
-    if scheme.lattice_rows or not scheme.size:
-        return np.column_stack([columns, -rows])
-    heights = np.bincount(columns.astype(int))
-    spacing = max(1.4, 0.9 * heights.max() / max(1, len(heights) - 1), 3 * (len(heights) == 2))
-    return 1.4 * np.column_stack([columns * spacing, (heights[columns.astype(int)] - 1) / 2 - rows])
-
-
-def panel_size(scheme: Scheme, places: Array | None) -> tuple[float, float]:
-    """Width and height in the units of `coordinates`."""
-    if places is None:
-        return (
-            (20, float(np.clip(20 * scheme.lattice_rows**2 / scheme.size, 4, 14))) if scheme.lattice_rows else (12, 12)
-        )
-    width, height = np.ptp(places, axis=0) if len(places) else (0, 0)
-    return float(width) + (2.4 if scheme.lattice_rows else 3.6), float(height) + 1.8
-
-
-def draw_image(axes: Any, scheme: Scheme) -> None:
-    if scheme.lattice_rows:
-        grid = roles(scheme).reshape(-1, scheme.lattice_rows).T
-        # Too many sites for the pixels are thinned by an odd stride, which keeps both kinds of row.
-        strides = [size // (4 * _MOST_PIXELS) * 2 + 1 for size in grid.shape]
-        extent = (-0.5, grid.shape[1] - 0.5, grid.shape[0] - 0.5, -0.5)
-        colours = ListedColormap(list(COLOURS.values()))
-        axes.imshow(
-            grid[:: strides[0], :: strides[1]],
-            cmap=colours,
-            vmin=-0.5,
-            vmax=5.5,
-            aspect="auto",
-            interpolation="nearest",
-            extent=extent,
-        )
-        axes.set(xlabel="column", ylabel="row")
-        axes.yaxis.get_major_locator().set_params(integer=True)
-        return
-    order = np.concatenate(
-        [
-            scheme.inputs,
-            field.others(scheme.size, np.concatenate([scheme.inputs, scheme.outputs])),
-            scheme.outputs,
-        ]
-    )
-    pixels = min(scheme.size, _MOST_PIXELS)
-    pixel = np.argsort(order) * pixels // scheme.size
-    image = np.zeros((pixels, pixels))
-    np.add.at(image, tuple(pixel[scheme.network.edges.T]), scheme.network.weights)
-    image += image.T
-    image[pixel, pixel] += scheme.network.loops > 0
-    axes.imshow(image, cmap="Greys", interpolation="nearest", extent=(0, scheme.size, scheme.size, 0))
-    for edge in (len(scheme.inputs), scheme.size - len(scheme.outputs)):
-        axes.axhline(edge, color=COLOURS["Y"], linewidth=1)
-        axes.axvline(edge, color=COLOURS["Y"], linewidth=1)
-    axes.set(xlabel="inputs, measuring vertices, outputs")
-
-
-def _curve(start: Array, end: Array, places: Array, middle: float) -> Array:
-    """A straight line, or the flattest arc that keeps clear of the other vertices."""
-    step, t = end - start, np.linspace(0, 1, 21)[:, None]
-    length = float(np.hypot(*step))
-    normal = np.array([-step[1], step[0]]) / length
-    along, across = (places - start) @ step / length**2, (places - start) @ normal
-    between = (along > 0.01) & (along < 0.99)
-    outwards = -1 if normal[0] * (start[0] - middle) < 0 else 1
-    sizes = np.arange(0.1, 1.5, 0.1) + (0.08 * length if step[0] == 0 else 0)
-    bends = np.concatenate([[0], outwards * sizes, -outwards * sizes])
-    gaps = np.abs(across - np.outer(bends, 4 * along * (1 - along)))[:, between].min(axis=1, initial=0.4)
-    return start + t * step + 4 * t * (1 - t) * normal * bends[gaps.argmax()]
-
-
-def _text(axes: Any, place: Any, text: str, size: float, **style: Any) -> None:
-    axes.text(
-        *place,
-        text,
-        fontsize=size,
-        parse_math=False,
-        zorder=4,
-        **{"ha": "center", "va": "center_baseline", **style},
-    )
-
-
-def draw_nodes(axes: Any, scheme: Scheme, places: Array, frame: Array, marked: tuple[Hashable, ...] = ()) -> None:
-    """`frame` holds the places that fix the limits of the axes, and `marked` vertices get a ring."""
-    network, names, kinds = scheme.network, scheme.names(range(scheme.size)), roles(scheme)
-    middle, is_lattice = float(frame[:, 0].mean()) if len(frame) else 0.0, bool(scheme.lattice_rows)
-    curves = [places[[u, v]] if is_lattice else _curve(places[u], places[v], places, middle) for u, v in network.edges]
-    faded = (kinds[network.edges] == 2).any(axis=1)
-    axes.add_collection(
-        LineCollection(curves, colors=np.where(faded, "#cccccc", _INK).tolist(), linewidths=1, zorder=1)
-    )
-    for curve, weight in zip(curves, network.weights.tolist()):
-        if weight != 1:
-            _text(
-                axes,
-                curve[10 if curve[0, 0] == curve[-1, 0] else 4],
-                str(weight),
-                7,
-                bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.6},
-            )
-    for v, (place, kind) in enumerate(zip(places, kinds.tolist())):
-        ring = {"edgecolor": "black", "linewidth": 2} if v in scheme.inputs else {"edgecolor": _INK, "linewidth": 0.5}
-        axes.add_patch(Circle(place, 0.27, facecolor=list(COLOURS.values())[kind], zorder=3, **ring))
-        basis = basis_name(int(scheme.bases[v])) if kind < 3 else ("θ", "M", "")[kind - 3]
-        _text(axes, place, basis if is_lattice else str(names[v])[:6], 7 if len(str(names[v])) < 4 else 5)
-        if names[v] in marked:
-            axes.add_patch(Circle(place, 0.38, fill=False, edgecolor="#d55e00", linewidth=1.5, zorder=2))
-        if network.loops[v]:
-            loop = place + np.array([0.28 if place[0] > middle else -0.28, 0.28])
-            axes.add_patch(Circle(loop, 0.16, facecolor="white", edgecolor=_INK, zorder=2.5))
-            _text(axes, loop, str(network.loops[v]), 5.5)
-    for v, gate in zip(scheme.ends.tolist(), scheme.gates):
-        word = named_word(gate, scheme.d)
-        label = " ".join(name if w == 1 else "F†" if name == "F" else f"{name}{w}" for name, w in word)
-        _text(axes, places[v] + np.array([0.33, -0.2]), label, 7, ha="left", color="#005a42", weight="bold")
-    low, high = (frame.min(axis=0), frame.max(axis=0)) if len(frame) else (np.zeros(2), np.zeros(2))
-    margin = 1.2 if np.array_equal(places, frame) and is_lattice else 1.8
-    axes.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - 0.9, high[1] + 0.9), aspect="equal")
-    axes.axis("off")
+def _text(axes: Axes, place: Array, text: str, **style: Any) -> None:
+    if text:
+        plain = {"ha": "center", "va": "center_baseline", "fontsize": FONT_SIZE}
+        axes.text(*place, text, parse_math=False, zorder=4, **plain | style)

@@ -53,6 +53,11 @@ class Flow:
     layers: tuple[tuple[Hashable, ...], ...]
     correction_sets: Mapping[Hashable, frozenset[Hashable]]
 
+    @property
+    def name(self) -> str:
+        """The kind in words: "causal flow", "gflow" or "Pauli flow"."""
+        return {"causal": "causal flow", "gflow": "gflow", "pauli": "Pauli flow"}[self.kind]
+
     def __hash__(self) -> int:
         return hash((self.kind, self.layers))
 
@@ -63,9 +68,8 @@ class Flow:
             members = ", ".join(map(repr, sorted(self.correction_sets.get(vertex, ()), key=time.__getitem__)))
             return f"{vertex!r} -> {{{members}}}" if members else repr(vertex)
 
-        name = {"causal": "causal flow", "gflow": "gflow", "pauli": "Pauli flow"}[self.kind]
         lines = [f"  {k}: {', '.join(map(arrow, layer))}" for k, layer in enumerate(self.layers, 1)]
-        return "\n".join([f"{name} in {len(lines)} layer{'s' * (len(lines) != 1)}", *lines])
+        return "\n".join([f"{self.name} in {len(lines)} layer{'s' * (len(lines) != 1)}", *lines])
 
 
 def find_flow(pattern: Pattern | Graph, *, kind: Kind | None = None) -> Flow | None:

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from qiskit.circuit import Parameter, ParameterVector
 
+    from mbqc_compile.model.flows import Flow
+
 Key = TypeVar("Key", bound="str | sympy.Symbol | Parameter | ParameterVector")
 
 
@@ -288,11 +290,19 @@ class Pattern:
         """
         write_atomically(path, saved_format.dumps(self._scheme))
 
-    def draw(self, path: PathLike | None = None) -> Figure:
-        """A Matplotlib figure, also written to `path` if one is given."""
+    def draw(self, path: PathLike | None = None, *, flow: bool | Flow = False) -> Figure:
+        """A Matplotlib figure, with a column for each round and each vertex's basis, or its plane and angle.
+
+        Args:
+            path: A file to save it to, as PNG, SVG or PDF.
+            flow: True, or a result of `find_flow`, adds the flow's arrows, and makes its layers the columns.
+
+        >>> Pattern(Graph.from_edges([(0, 1), (1, 2)], inputs=[0], outputs=[2])).draw().axes[0].get_title()
+        '3 vertices, 2 edges'
+        """
         from mbqc_compile.drawing.figures import draw
 
-        return draw(self, path)
+        return draw(self, path, flow=flow)
 
     def _repr_png_(self) -> bytes:
         return self.draw()._repr_png_()
