@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,10 +13,19 @@ from mbqc_compile.algebra.frame import Paulis
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.support.errors import MBQCError
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 
 @dataclass(frozen=True, init=False)
 class Weyl:
     """φ^phase · w(p|q), with w(p|q) = z(p) x(q), and φ = i for qubits and exp(2πi/d) otherwise.
+
+    Args:
+        p: The power of Z on each qudit.
+        q: The power of X on each qudit.
+        d: The dimension of each qudit, a prime.
+        phase: The power of φ.
 
     >>> Weyl([0], [1], d=3) * Weyl([1], [0], d=3)
     Weyl(p=(1,), q=(1,), d=3, phase=2)
@@ -27,7 +36,7 @@ class Weyl:
     d: int
     phase: int
 
-    def __init__(self, p: Any, q: Any, d: int = 2, phase: int = 0) -> None:
+    def __init__(self, p: ArrayLike, q: ArrayLike, d: int = 2, phase: int = 0) -> None:
         d = field.check_prime(d)
         momentum, position = field.integers(p, "p") % d, field.integers(q, "q") % d
         if momentum.ndim != 1 or momentum.shape != position.shape:
@@ -52,10 +61,19 @@ class Weyl:
         return Weyl(np.multiply(self.p, k), np.multiply(self.q, k), self.d, phase)
 
     def commutator(self, other: Weyl) -> int:
-        """The c with self · other = ω^c · other · self."""
+        """The c with self · other = ω^c · other · self, for a Weyl operator `other` on the same qudits.
+
+        >>> Weyl([1], [0], d=3).commutator(Weyl([0], [1], d=3))
+        1
+        """
         return (other._pairing(self) - self._pairing(other)) % self.d
 
     def to_matrix(self) -> Array:
+        """The dense matrix, with the first qudit most significant.
+
+        >>> Weyl([0], [1]).to_matrix().real.tolist()
+        [[0.0, 1.0], [1.0, 0.0]]
+        """
         d, size = self.d, len(self.p)
         check_dense(d, 2 * size, f"The matrix of a Weyl operator on {size} qudits")
         images = (configurations(size, d) + np.array(self.q, int)) % d
@@ -109,15 +127,31 @@ def shear_phases(matrix: Array, d: int) -> Array:
     return root_powers(exponents, field.phase_order(d))
 
 
-def shear(matrix: Any, d: int = 2) -> Array:
-    """The dense unitary u(Γ). Conjugation by it takes w(p|q) to w(p + Γq|q), up to a phase."""
+def shear(matrix: ArrayLike, d: int = 2) -> Array:
+    """The dense unitary u(Γ). Conjugation by it takes w(p|q) to w(p + Γq|q), up to a phase.
+
+    Args:
+        matrix: The symmetric matrix Γ. For qubits an edge is CZ, and a self-link of weight k is S^k.
+        d: The dimension of each qudit, a prime.
+
+    >>> shear([[0, 1], [1, 0]]).diagonal().real.tolist()
+    [1.0, 1.0, 1.0, -1.0]
+    """
     gamma = symmetric_matrix(matrix, field.check_prime(d))
     check_dense(d, 2 * len(gamma), f"The matrix of a shear on {len(gamma)} qudits")
     return np.diag(shear_phases(gamma, d))
 
 
-def fourier(matrix: Any, d: int = 2) -> Array:
-    """The dense unitary F_[C]: |q> -> Σ_k ω^<k, Cq> |k>, normalised, for an invertible matrix C."""
+def fourier(matrix: ArrayLike, d: int = 2) -> Array:
+    """The dense unitary F_[C]: |q> -> Σ_k ω^<k, Cq> |k>, normalised.
+
+    Args:
+        matrix: The matrix C, which must be invertible modulo d.
+        d: The dimension of each qudit, a prime.
+
+    >>> fourier([[1]]).real.round(2).tolist()
+    [[0.71, 0.71], [0.71, -0.71]]
+    """
     c = field.mod(square_matrix(matrix, "The matrix of a Fourier transform"), field.check_prime(d))
     if field.rank(c, d) < len(c):
         raise MBQCError(f"The matrix of a Fourier transform must be invertible modulo {d}, and is singular.")

@@ -22,7 +22,14 @@ _MOST_WEIGHTS_TRIED = 16
 
 @dataclass(frozen=True)
 class Persistency:
-    """`measurements` lists `upper` pairs (vertex, basis). If `exact`, no fewer Pauli measurements will do."""
+    """The result of `persistency`.
+
+    Attributes:
+        lower: The rank of a cut, which no local measurements can go below.
+        upper: The number of `measurements`.
+        measurements: Pairs (vertex, basis) that leave a product state.
+        exact: Whether it is known that no fewer Pauli measurements will do.
+    """
 
     lower: int
     upper: int
@@ -107,7 +114,15 @@ def _greedy(state: _State, d: int, only_z: bool) -> _State:
 
 
 def persistency(graph: Graph, *, search: int = 100_000) -> Persistency:
-    """Bounds for the graph state on all vertices. The exact search gives up after `search` measurements."""
+    """Bounds on the fewest local measurements that turn a graph state into a product state.
+
+    Args:
+        graph: The graph. Every vertex is a qudit of the state, whatever its role.
+        search: The exact search gives up after trying this many measurements.
+
+    >>> persistency(Graph.from_edges([("hub", 1), ("hub", 2), ("hub", 3)]))
+    Persistency(lower=1, upper=1, measurements=(('hub', 'Z'),), exact=True)
+    """
     if not isinstance(graph, Graph):
         raise MBQCError(f"persistency takes a Graph, not a {type(graph).__name__}. Wrap it in Graph(...).")
     d, budget = graph.d, check_integer("search", search, 0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -18,17 +19,20 @@ from mbqc_compile.model.scheme import Z_BASIS, Scheme
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
+Rule = Literal["start", "bases", "i", "ii", "iii"]
+
 
 @dataclass(frozen=True)
 class Step:
     """`pattern` is what remains after `rule` ("start", "bases", "i", "ii" or "iii") acted on `vertices`."""
 
-    rule: str
+    rule: Rule
     vertices: tuple[Hashable, ...]
     pattern: Pattern
 
     @property
     def graph(self) -> Graph:
+        """The graph of `pattern`."""
         return self.pattern.graph
 
 
@@ -52,7 +56,7 @@ def _in_x_basis(scheme: Scheme) -> Scheme:
     return _on_vertices(scheme, looped.renumbered(np.flatnonzero(~deleted)), np.flatnonzero(deleted).tolist())
 
 
-def _next_rule(scheme: Scheme) -> tuple[str, list[int]]:
+def _next_rule(scheme: Scheme) -> tuple[Rule, list[int]]:
     measuring = scheme.removable.tolist()
     for n in measuring:
         if scheme.network.loops[n] % scheme.d:
@@ -63,7 +67,7 @@ def _next_rule(scheme: Scheme) -> tuple[str, list[int]]:
     return "iii", [measuring[0], min(neighbours)]
 
 
-def _apply(scheme: Scheme, rule: str, vertices: list[int]) -> Scheme:
+def _apply(scheme: Scheme, rule: Rule, vertices: list[int]) -> Scheme:
     gone, marked = (vertices[:1], vertices[1:]) if rule == "iii" else (vertices, [])
     d = scheme.d
     matrix = remove_with_outputs(scheme.network.matrix(), np.array(gone, int), np.array(marked, int), d)
@@ -77,7 +81,15 @@ def _apply(scheme: Scheme, rule: str, vertices: list[int]) -> Scheme:
 
 
 def reduction_steps(pattern: Pattern | Graph) -> tuple[Step, ...]:
-    """The start, the change to x measurements, and each use of rules (i) to (iii). Vertices keep their names."""
+    """The start, the change to X measurements, and each use of rules (i) to (iii). Vertices keep their names.
+
+    Args:
+        pattern: A pattern or a graph of up to some hundreds of vertices. `reduce` gives the last step at any size.
+
+    >>> wire = Graph.from_edges([("in", "a"), ("a", "b"), ("b", "out")], inputs=["in"], outputs=["out"])
+    >>> [(step.rule, step.vertices, step.graph.vertices) for step in reduction_steps(wire)]
+    [('start', (), ('in', 'a', 'b', 'out')), ('ii', ('a', 'b'), ('in', 'out'))]
+    """
     if not isinstance(pattern, Pattern | Graph):
         raise MBQCError("reduction_steps takes a Pattern or a Graph. Lay a circuit out with to_lattice first.")
     scheme = pattern._scheme
