@@ -5,22 +5,49 @@ from __future__ import annotations
 import io
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from mbqc_compile.model import saved_format
-from mbqc_compile.model.pattern import pattern_of
+from mbqc_compile.model.pattern import Pattern, pattern_of
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.files import PathLike, decode_text, display_name, parse_json, read_bytes
 from mbqc_compile.support.limits import enforce, limit
 
-_QASM = re.compile(r"^\s*(?:OPENQASM|include|qreg|creg|qubit|gate|//|/\*)", re.M)
+if TYPE_CHECKING:
+    import cirq
+    import stim
+    from qiskit import QuantumCircuit
+
+_QASM = re.compile(r"^[ \t]*(?:OPENQASM|include|qreg|creg|qubit|gate|//|/\*|[a-z][^#;\n]*;)", re.M)
+# Formats that are not read: how each begins, its usual endings, and a tool that makes OpenQASM of it.
+_OTHER_FORMATS = {
+    "the .qc format": (r"\.[vio][ \t]", (".qc",), "PyZX: pyzx.Circuit.load(path).to_qasm()"),
+    "Quipper's ASCII format": (r"Inputs: *(?:[0-9]+:[QC]bit|none)|QGate\[", (".quipper", ".quip"), "PyZX: pyzx.Circuit.load(path).to_qasm()"),
+    "RevLib's .real format": (r"\.(?:version|numvars)\s", (".real",), "the tool that wrote it"),
+    "Quil": (r"DECLARE +\w+ +(?:BIT|REAL)", (".quil",), "the tool that wrote it"),
+}
 
 
-def load(path: PathLike) -> Any:
-    """The circuit or pattern in a file, or on standard input for "-".
+def load(path: PathLike) -> QuantumCircuit | stim.Circuit | cirq.AbstractCircuit | Pattern:
+    """The circuit or pattern in a file, whose format is told from its content.
 
-    OpenQASM 2 and 3 and QPY give a Qiskit circuit, Stim text a Stim circuit, Cirq JSON a Cirq circuit, and a
-    saved pattern a Pattern.
+    Args:
+        path: The file, or "-" for standard input. OpenQASM's included files are sought beside it.
+
+    Returns:
+        A Qiskit circuit for OpenQASM 2 or 3 and QPY, a Stim circuit for Stim text, a Cirq circuit for Cirq JSON, and a
+        `Pattern` for a saved pattern.
+
+    Raises:
+        MBQCError: The file is malformed, or needs something that a pattern cannot do. The message gives the line.
+        LimitError: The circuit would expand past one of the `limits`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "ghz.qasm")
+    ...     _ = path.write_text("qubit[4] q; h q[0]; for int i in [1:3] { cx q[i - 1], q[i]; }")
+    ...     dict(load(path).count_ops())
+    {'cx': 3, 'h': 1}
     """
     data, name = read_bytes(path), display_name(path)
     if data.startswith(b"QISKIT"):
@@ -34,6 +61,7 @@ def load(path: PathLike) -> Any:
         if isinstance(content, dict) and "cirq_type" in content:
             return _parse_cirq(text, name)
         return pattern_of(saved_format.from_document(content, name))
+    _refuse_other_formats(text, name, suffix)
     if _QASM.search(text) or suffix.startswith(".qasm"):
         from mbqc_compile.frontend.qasm import parse_qasm
 
@@ -41,7 +69,14 @@ def load(path: PathLike) -> Any:
     return _parse_stim(text, name)
 
 
-def _parse_qpy(data: bytes, name: str) -> Any:
+def _refuse_other_formats(text: str, name: str, suffix: str) -> None:
+    beginning = re.sub(r"(?m)^\s*#.*", "", text[:10_000]).lstrip()
+    for title, (start, suffixes, converter) in _OTHER_FORMATS.items():
+        if re.match(start, beginning) or (suffix in suffixes and not _QASM.search(text)):
+            raise MBQCError(f"{name} is in {title}, which is not read. Convert it to OpenQASM with {converter}.")
+
+
+def _parse_qpy(data: bytes, name: str) -> QuantumCircuit:
     from qiskit import qpy
 
     try:
@@ -55,7 +90,7 @@ def _parse_qpy(data: bytes, name: str) -> Any:
     return circuits[0]
 
 
-def _parse_cirq(text: str, name: str) -> Any:
+def _parse_cirq(text: str, name: str) -> cirq.AbstractCircuit:
     import cirq
 
     from mbqc_compile.model.qudit_gates import resolve_json
@@ -69,7 +104,7 @@ def _parse_cirq(text: str, name: str) -> Any:
     return circuit
 
 
-def _parse_stim(text: str, name: str) -> Any:
+def _parse_stim(text: str, name: str) -> stim.Circuit:
     import stim
 
     from mbqc_compile.frontend.from_stim import expanded_size

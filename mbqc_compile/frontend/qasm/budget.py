@@ -1,0 +1,69 @@
+"""Counts a program against the limits as it expands, and looks ahead where it can."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mbqc_compile.support.errors import LimitError
+from mbqc_compile.support.limits import enforce, limit
+
+# A statement of a loop that may never end weighs this many gates, so that it is stopped within seconds.
+_GATES_PER_STEP = 100
+
+
+class Budget:
+    def __init__(self) -> None:
+        self.gates = self.results = self.steps = self.calls = 0
+        self.most_gates, self.most_results = limit("gates"), limit("bits")
+        self.most_steps, self.most_calls = max(self.most_gates // _GATES_PER_STEP, 10_000), limit("nesting")
+        # How often the loops around the present statement are certain to run it.
+        self.repeats = 1
+        # Inside a `while`, or a call that a subroutine makes under a condition, only running tells what is to come.
+        self.is_open_ended = False
+
+    def expect(self, gates: int) -> None:
+        """Refuse now if this many more gates, or as many in every turn of the loops around them, are too many."""
+        if self.gates + gates > self.most_gates or gates * self.repeats > self.most_gates:
+            enforce("gates", max(self.gates + gates, gates * self.repeats), "the circuit, once expanded,")
+
+    def spend(self, gates: int) -> None:
+        if self.gates + gates * self.repeats > self.most_gates:
+            self.expect(gates)
+        self.gates += gates
+
+    def measure(self, count: int) -> None:
+        self.spend(count)
+        self.results += count
+        if max(self.results, count * self.repeats) > self.most_results:
+            enforce("bits", max(self.results, count * self.repeats), "the circuit, with a bit for each measurement,")
+
+    def step(self, statements: int) -> None:
+        self.steps += statements
+        if self.steps > self.most_steps:
+            raise LimitError(
+                f"the loop or recursion has run more than {self.most_steps:,} statements. Check that it ends. To allow "
+                f"more, raise MBQC_MAX_GATES or mbqc_compile.limits(gates=...) by {_GATES_PER_STEP} for each."
+            )
+
+    @contextmanager
+    def repeating(self, turns: int, cost: int) -> Iterator[None]:
+        """A loop of that many turns, each of at least `cost` gates."""
+        self.expect(turns * cost)
+        outer, self.repeats = self.repeats, self.repeats * turns
+        yield
+        self.repeats = outer
+
+    @contextmanager
+    def open_ended(self) -> Iterator[None]:
+        outer = self.is_open_ended, self.repeats
+        self.is_open_ended, self.repeats = True, 1
+        yield
+        self.is_open_ended, self.repeats = outer
+
+    def enter(self, name: str, cost: int) -> None:
+        """Begin a call that counts as at least `cost` gates."""
+        self.expect(cost)
+        self.calls += 1
+        if self.calls > self.most_calls:
+            enforce("nesting", self.calls, f"the call of '{name}'", "Check that it does not call itself for ever.")

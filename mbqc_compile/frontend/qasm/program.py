@@ -1,0 +1,237 @@
+"""The state of a program while it is evaluated."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, NamedTuple
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import ClassicalRegister, Clbit, Qubit
+
+from mbqc_compile.frontend.qasm.bits import Atom, Bit, Word
+from mbqc_compile.frontend.qasm.blocks import Block, Branch, Broadcast
+from mbqc_compile.frontend.qasm.budget import Budget
+from mbqc_compile.frontend.qasm.library import braket_gates, standard_gates
+from mbqc_compile.frontend.qasm.operators import CONSTANTS, FUNCTIONS
+from mbqc_compile.frontend.qasm.results import Expressions, Result, Slot, store_final_values
+from mbqc_compile.frontend.qasm.text import Dialect
+from mbqc_compile.frontend.qasm.values import Type, cast, describe, either, word
+from mbqc_compile.frontend.qasm.variables import BIT, Bits, Cell, Scope, bits_in, cells_of, read
+from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.limits import enforce
+
+_CONSTANTS = {name: Cell(Type("float"), value, is_constant=True) for name, value in CONSTANTS.items()}
+
+
+class Jump(NamedTuple):
+    """How a statement leaves its block: by "break", "continue", "end", or "return" with a cell for the value."""
+
+    keyword: str
+    result: Cell | None = None
+
+
+Step = Callable[[], Jump | None]
+
+
+@dataclass
+class Origin:
+    """The file and the line at which a top-level statement begins."""
+
+    name: str
+    line: int
+
+    def where(self, node: Any = None) -> str:
+        return f"{self.name}, line {self.line + (node.span.start_line - 1 if node and node.span else 0)}"
+
+
+class Program:
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect, self.budget = dialect, Budget()
+        self.circuit, self.block = QuantumCircuit(), Block()
+        self.globals: dict[str, Any] = dict(_CONSTANTS)
+        self.names = Scope(self.globals)
+        self.gates: dict[str, Any] = {}
+        self.subroutines: dict[str, Any] = {}
+        self.library = standard_gates() | (braket_gates() if dialect.is_bare else {})
+        self.physical: list[Qubit] = []
+        # Where the value that is being computed will go: a subroutine measures straight into those clbits.
+        self.destination: Any = None
+        self.reported: list[Cell] = []
+        self.loose_bits: set[Cell] = set()
+        self.failed_at: str | None = None
+        self._reported_numbers: dict[Cell, list[Cell]] = {}
+        self._variables: list[Any] = []
+        self._journals: list[dict[Cell, Any]] = []
+        self._warned: set[str] = set()
+
+    def warn(self, where: str, message: str) -> None:
+        if where not in self._warned:
+            self._warned.add(where)
+            warnings.warn(f"{where}: {message}", stacklevel=1)
+
+    def declare(self, name: str, entry: Any, is_global: bool) -> None:
+        if is_global:
+            old = self.globals.get(name)
+            # The specification's example of arrays declares a constant twice, with one value.
+            if not (isinstance(old, Cell) and old.is_constant and old.value == read(entry)):
+                self.check_unused(name)
+            self.globals[name] = entry
+        self.names[name] = entry
+
+    def check_unused(self, name: str) -> None:
+        if self.globals.get(name) is not _CONSTANTS.get(name):
+            raise MBQCError(f"'{name}' is already defined. Rename one of the two.")
+
+    def find_gate(self, name: str) -> Any:
+        return self.gates.get(name) or self.library.get(name)
+
+    def is_known(self, name: str) -> bool:
+        return name in self.subroutines or name in FUNCTIONS or self.find_gate(name) is not None
+
+    def cost_of(self, name: str) -> int:
+        """The fewest gates that a call of this name counts as."""
+        callee = self.subroutines.get(name) or self.find_gate(name)
+        return callee.cost if callee else 0
+
+    def visible_qubits(self, in_gate: bool) -> list[Any]:
+        return (
+            [entry for entry in self.names.values() if type(entry) is Qubit]
+            if in_gate
+            else [tuple(self.circuit.qubits)]
+        )
+
+    def broadcast(self, operation: Any, operands: Sequence[Any], size: int, where: str) -> None:
+        """Apply an operation of `size` gates, once for each position of the registers among the operands."""
+        if len(lengths := {len(part) for part in operands if type(part) is tuple}) > 1:
+            raise MBQCError(f"the registers have different sizes, {min(lengths)} and {max(lengths)}. Make them equal.")
+        length = lengths.pop() if lengths else 1
+        self.budget.spend(size * length)
+        self.block.items.append(Broadcast(operation, operands, length, where))
+
+    def cell(self, of: Type, value: Any) -> Cell:
+        return Cell(of, value, len(self._journals))
+
+    def report(self, cells: list[Cell], name: str | None = None) -> ClassicalRegister | None:
+        """Give these bits clbits of their own: a register if there is a name."""
+        enforce("bits", self.circuit.num_clbits + len(cells), "the circuit")
+        register = None if name is None else ClassicalRegister(len(cells), name)
+        clbits = [Clbit() for _ in cells] if register is None else list(register)
+        self.circuit.add_register(clbits if register is None else register)
+        for cell, clbit in zip(cells, clbits):
+            cell.slot = Slot(clbit)
+        self.reported += cells
+        self.loose_bits.update(cells if register is None else ())
+        return register
+
+    def report_number(self, name: str, cell: Cell) -> None:
+        """Give a global number a register, which will hold its last value."""
+        if self.globals.get(name) is cell and cell.slot is None and cell not in self._reported_numbers:
+            self._reported_numbers[cell] = [Cell(BIT, False) for _ in bits_in(cell).bits]
+            self.report(self._reported_numbers[cell], name)
+
+    def lend_slots(self, variable: Any) -> None:
+        """A subroutine's own bits are likely what it returns, so they borrow the clbits where that will go."""
+        cells, destination = list(cells_of(variable)), list(cells_of(self.destination))
+        for cell, lender in zip(cells, destination) if len(cells) == len(destination) else ():
+            cell.slot = lender.slot
+
+    def slots_for(self, destination: Any, count: int) -> list[Slot]:
+        """Where to measure. Any clbit will do for a bit that has none, since what it held is saved if it is needed."""
+        if not self.reported:
+            enforce("bits", self.circuit.num_clbits + count, "the circuit")
+            self.circuit.add_bits(clbits := [Clbit() for _ in range(count)])
+            return list(map(Slot, clbits))
+        slots = [cell.slot for cell in islice(cells_of(destination), count)]
+        return [slot or self.reported[-1].slot for slot in slots + [None] * (count - len(slots))]
+
+    def set(self, cell: Cell, value: Any) -> None:
+        if cell.depth < len(self._journals):
+            self._journals[-1].setdefault(cell, cell.value)
+        cell.value = value
+
+    def assign(self, place: Any, value: Any) -> None:
+        if isinstance(place, Cell):
+            if place.is_constant:
+                raise MBQCError("a constant cannot be changed.")
+            self.set(place, cast(value, place.type))
+            return
+        if not isinstance(place, list):
+            raise MBQCError(f"cannot assign to {describe(place)}.")
+        if isinstance(place, Bits) and not isinstance(value, list):
+            is_exact = isinstance(value, Word) and value.kind == "bit" and self.dialect.version == 3
+            value = list(value.bits if is_exact else word(value).resized(len(place)))
+        if not isinstance(value, list) or len(value) != len(place):
+            found = len(value) if isinstance(value, list) else describe(value)
+            raise MBQCError(f"the left side holds {len(place)} values, but the right side gives {found}.")
+        for part, item in zip(place, value):
+            self.assign(part, item)
+
+    def measure(self, qubit: Qubit, slot: Slot) -> Bit:
+        result = Result(slot, qubit)
+        self.block.items.append(result)
+        self.set(slot, frozenset([result]))
+        return slot.value
+
+    def branch(self, bit: Bit, steps: tuple[Step, Step], test: Any = None) -> Jump | None:
+        """Run one side of an `if`, or both if it is on results. `test` is (register, value) if `bit` says that."""
+        repeats, self.budget.repeats = self.budget.repeats, 1
+        jump = steps[not bit]() if isinstance(bit, bool) else self._both_sides(bit, steps, test)
+        self.budget.repeats = repeats
+        return jump
+
+    def _both_sides(self, bit: frozenset[Atom], steps: tuple[Step, Step], test: Any) -> Jump | None:
+        outer, expressions = self.block, Expressions(self.block, self._variables)
+        if test is not None:
+            expressions.reads.update(dict.fromkeys([*test[0], test[0]]))
+        condition = expressions.condition(bit) if test is None else test
+        blocks, jumps, changes = [Block(), Block()], [], []
+        for block, step in zip(blocks, steps):
+            self.block = block
+            self._journals.append({})
+            jumps.append(step())
+            journal = self._journals.pop()
+            changes.append({cell: cell.value for cell in journal})
+            for cell, old in journal.items():
+                cell.value = old
+        self.block = outer
+        outer.items.append(Branch(condition, expressions.reads, blocks))
+        self._merge(bit, *changes)
+        return _common_jump(bit, *jumps)
+
+    def _merge(self, bit: Bit, if_true: dict[Cell, Any], if_false: dict[Cell, Any]) -> None:
+        pairs = {cell: (if_true.get(cell, cell.value), if_false.get(cell, cell.value)) for cell in if_true | if_false}
+        held = {}
+        for cell, pair in pairs.items():
+            if isinstance(cell, Slot):
+                self.block.items.append(result := Result(cell))
+                held[pair] = frozenset([result])
+                self.set(cell, held[pair])
+        for cell, pair in pairs.items():
+            if not isinstance(cell, Slot):
+                self.set(cell, held[pair] if pair in held else either(bit, *pair, cell.type))
+
+    def finish(self) -> QuantumCircuit:
+        for number, cells in self._reported_numbers.items():
+            for cell, bit in zip(cells, bits_in(number).bits):
+                cell.value = bit
+        store_final_values(self.reported, self.block, self._variables)
+        for variable in self._variables:
+            self.circuit.add_var(variable, 0)
+        return self.block.fill(self.circuit)
+
+
+def _common_jump(bit: Bit, if_true: Jump | None, if_false: Jump | None) -> Jump | None:
+    if if_true == if_false:
+        return if_true
+    if if_true and if_false and if_true.result and if_false.result:
+        of = if_true.result.type
+        return Jump("return", Cell(of, either(bit, if_true.result.value, if_false.result.value, of)))
+    keyword = next(jump.keyword for jump in (if_true, if_false) if jump)
+    what = "a loop on measured results" if keyword in ("break", "continue") else "an early exit on measured results"
+    raise MBQCError(
+        f"the '{keyword}' under this condition makes {what}, but a pattern has a fixed size. "
+        "Put the statements that it skips into an if block."
+    )

@@ -1,0 +1,121 @@
+"""Which clbit holds which measurement result.
+
+A program may copy, combine and overwrite results freely, so its variables hold functions of the results and not
+clbits. A result that is read after its clbit was overwritten is saved in a variable of the circuit. At the end, a
+store puts right each clbit that does not hold its variable's value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from qiskit.circuit import CircuitInstruction, Clbit, Measure, Qubit, Store
+from qiskit.circuit.classical import expr, types
+
+from mbqc_compile.frontend.qasm.bits import ONE, Atom, Bit, Product
+from mbqc_compile.frontend.qasm.blocks import Block, Needs
+from mbqc_compile.frontend.qasm.variables import BIT, Cell
+
+# A longer product is stored before its condition, because products that share parts would grow exponentially.
+_MOST_TERMS_OF_A_PRODUCT = 200
+# Aer runs no variable of the type Bool.
+_SAVED = types.Uint(1)
+
+
+class Slot(Cell):
+    """A clbit, whose `value` is what it holds at this point of the circuit."""
+
+    __slots__ = ("clbit",)
+
+    def __init__(self, clbit: Clbit) -> None:
+        super().__init__(BIT, False)
+        self.clbit = clbit
+
+
+class Result(Atom):
+    """What a slot holds after a measurement of `qubit` or, with no qubit, after an `if` that measured into it."""
+
+    __slots__ = ("copy", "qubit", "slot")
+
+    def __init__(self, slot: Slot, qubit: Qubit | None = None) -> None:
+        super().__init__()
+        self.slot, self.qubit = slot, qubit
+        self.copy: expr.Var | None = None
+
+    @property
+    def is_in_place(self) -> bool:
+        return self.slot.value == {self}
+
+    def instructions(self, needs: Needs) -> Iterator[CircuitInstruction]:
+        if self.qubit is not None:
+            yield CircuitInstruction(Measure(), (self.qubit,), (self.slot.clbit,))
+        if self.copy is not None:
+            needs.update({self.copy: None, self.slot.clbit: None})
+            yield CircuitInstruction(Store(self.copy, expr.cast(self.slot.clbit, _SAVED)))
+
+
+def _balanced(join: Callable[[Any, Any], Any], terms: list[Any]) -> Any:
+    while len(terms) > 1:
+        terms = [join(*terms[k : k + 2]) if k + 1 < len(terms) else terms[k] for k in range(0, len(terms), 2)]
+    return terms[0]
+
+
+class Expressions:
+    """Writes bits as Qiskit's expressions, as they can be read at the end of `block`."""
+
+    def __init__(self, block: Block, variables: list[expr.Var]) -> None:
+        self.block, self.variables = block, variables
+        self.reads: Needs = {}
+        self._written: dict[Atom, tuple[expr.Expr, int]] = {}
+
+    def condition(self, bit: frozenset[Atom]) -> Any:
+        atom, *others = bit - {ONE}
+        if not others and isinstance(atom, Result) and atom.is_in_place:
+            self.reads[atom.slot.clbit] = None
+            return atom.slot.clbit, ONE not in bit
+        return self.expression(bit)
+
+    def expression(self, bit: Bit) -> expr.Expr:
+        return expr.lift(bit) if isinstance(bit, bool) else self._parity(bit)[0]
+
+    def _variable(self) -> expr.Var:
+        self.variables.append(expr.Var.new(f"_saved_{len(self.variables)}", _SAVED))
+        return self.variables[-1]
+
+    def _parity(self, bit: frozenset[Atom]) -> tuple[expr.Expr, int]:
+        """The expression, and its number of terms."""
+        terms = [self._atom(atom) for atom in sorted(bit - {ONE}, key=lambda atom: atom.serial)]
+        parity = _balanced(expr.bit_xor, [term for term, _ in terms])
+        return expr.logic_not(parity) if ONE in bit else parity, sum(size for _, size in terms)
+
+    def _atom(self, atom: Any) -> tuple[expr.Expr, int]:
+        if atom not in self._written:
+            self._written[atom] = self._product(atom) if isinstance(atom, Product) else (self._result(atom), 1)
+        return self._written[atom]
+
+    def _result(self, result: Result) -> expr.Expr:
+        if not result.is_in_place and result.copy is None:
+            result.copy = self._variable()
+        source = result.slot.clbit if result.is_in_place else result.copy
+        self.reads[source] = None
+        return expr.lift(source) if result.is_in_place else expr.equal(source, 1)
+
+    def _product(self, product: Product) -> tuple[expr.Expr, int]:
+        factors = [self._parity(factor) for factor in product.factors]
+        value, size = _balanced(expr.logic_and, [factor for factor, _ in factors]), sum(size for _, size in factors)
+        if size <= _MOST_TERMS_OF_A_PRODUCT:
+            return value, size
+        variable = self._variable()
+        self.reads[variable] = None
+        self.block.items.append(CircuitInstruction(Store(variable, expr.cast(value, _SAVED))))
+        return expr.equal(variable, 1), 1
+
+
+def store_final_values(reported: list[Cell], block: Block, variables: list[expr.Var]) -> None:
+    """Clbits that hold no result come first, so that few results are overwritten before they are read."""
+    for cell in sorted(reported, key=lambda cell: cell.slot.value is not False):
+        if cell.value != cell.slot.value:
+            value = Expressions(block, variables).expression(cell.value)
+            block.items.append(CircuitInstruction(Store(expr.lift(cell.slot.clbit), value)))
+            cell.slot.value = None
