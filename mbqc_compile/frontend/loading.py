@@ -22,7 +22,11 @@ _QASM = re.compile(r"^[ \t]*(?:OPENQASM|include|qreg|creg|qubit|gate|//|/\*|[a-z
 # Formats that are not read: how each begins, its usual endings, and a tool that makes OpenQASM of it.
 _OTHER_FORMATS = {
     "the .qc format": (r"\.[vio][ \t]", (".qc",), "PyZX: pyzx.Circuit.load(path).to_qasm()"),
-    "Quipper's ASCII format": (r"Inputs: *(?:[0-9]+:[QC]bit|none)|QGate\[", (".quipper", ".quip"), "PyZX: pyzx.Circuit.load(path).to_qasm()"),
+    "Quipper's ASCII format": (
+        r"Inputs: *(?:[0-9]+:[QC]bit|none)|QGate\[",
+        (".quipper", ".quip"),
+        "PyZX: pyzx.Circuit.load(path).to_qasm()",
+    ),
     "RevLib's .real format": (r"\.(?:version|numvars)\s", (".real",), "the tool that wrote it"),
     "Quil": (r"DECLARE +\w+ +(?:BIT|REAL)", (".quil",), "the tool that wrote it"),
 }

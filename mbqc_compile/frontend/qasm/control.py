@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from openqasm import ast
@@ -82,11 +83,16 @@ def _switch(node: ast.Switch, context: Context) -> Step:
         if sum(map(len, cases)) > len({label for case in cases for label in case}):
             raise MBQCError("two cases of this 'switch' have the same value. Remove one.")
         matches = [bits.any_of(truth(binary("==", value, label)) for label in case) for case in cases]
-        # The cases exclude each other, so they can follow one another and need no nesting.
-        for bit, body in zip([*matches, bits.negate(bits.any_of(matches))], bodies):
-            if jump := program.branch(bit, (body, lambda: None)):
-                return jump
-        return None
+
+        def one_of(first: int, end: int) -> Jump | None:
+            """Halving keeps the nesting shallow. The default comes last, and so needs no test."""
+            if end - first == 1:
+                return bodies[first]()
+            middle = (first + end) // 2
+            halves = partial(one_of, first, middle), partial(one_of, middle, end)
+            return program.branch(bits.any_of(matches[first:middle]), halves)
+
+        return one_of(0, len(bodies))
 
     return step
 

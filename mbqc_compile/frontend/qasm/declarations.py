@@ -122,7 +122,7 @@ def _alias(node: ast.AliasDeclaration, context: Context) -> Step:
         if not isinstance(entry := value(), Qubit | tuple | Cell | list):
             raise MBQCError("'let' names qubits, bits or a part of an array. Declare a variable to hold a value.")
         program.declare(name, entry, context.is_global)
-        if context.is_global and isinstance(entry, Bits) and all(cell in program.loose_bits for cell in entry):
+        if context.is_global and isinstance(entry, Bits) and program.loose_bits.issuperset(entry):
             # This is how Qiskit writes registers that overlap.
             program.circuit.add_register(ClassicalRegister(name=name, bits=[cell.slot.clbit for cell in entry]))
 

@@ -59,7 +59,7 @@ class Program:
         self.physical: list[Qubit] = []
         # Where the value that is being computed will go: a subroutine measures straight into those clbits.
         self.destination: Any = None
-        self.reported: list[Cell] = []
+        self._reported: dict[Cell, None] = {}
         self.loose_bits: set[Cell] = set()
         self.failed_at: str | None = None
         self._reported_numbers: dict[Cell, list[Cell]] = {}
@@ -122,7 +122,7 @@ class Program:
         self.circuit.add_register(clbits if register is None else register)
         for cell, clbit in zip(cells, clbits):
             cell.slot = Slot(clbit)
-        self.reported += cells
+        self._reported |= dict.fromkeys(cells)
         self.loose_bits.update(cells if register is None else ())
         return register
 
@@ -140,12 +140,12 @@ class Program:
 
     def slots_for(self, destination: Any, count: int) -> list[Slot]:
         """Where to measure. Any clbit will do for a bit that has none, since what it held is saved if it is needed."""
-        if not self.reported:
+        if not self._reported:
             enforce("bits", self.circuit.num_clbits + count, "the circuit")
             self.circuit.add_bits(clbits := [Clbit() for _ in range(count)])
             return list(map(Slot, clbits))
         slots = [cell.slot for cell in islice(cells_of(destination), count)]
-        return [slot or self.reported[-1].slot for slot in slots + [None] * (count - len(slots))]
+        return [slot or next(reversed(self._reported)).slot for slot in slots + [None] * (count - len(slots))]
 
     def set(self, cell: Cell, value: Any) -> None:
         if cell.depth < len(self._journals):
@@ -157,6 +157,8 @@ class Program:
             if place.is_constant:
                 raise MBQCError("a constant cannot be changed.")
             self.set(place, cast(value, place.type))
+            if place in self._reported and place.value != place.slot.value:
+                self._store(place)
             return
         if not isinstance(place, list):
             raise MBQCError(f"cannot assign to {describe(place)}.")
@@ -168,6 +170,17 @@ class Program:
             raise MBQCError(f"the left side holds {len(place)} values, but the right side gives {found}.")
         for part, item in zip(place, value):
             self.assign(part, item)
+
+    def _store(self, cell: Cell) -> None:
+        """Put a bit in its clbit now, so that what it is made of need not be saved. A known one can wait."""
+        if isinstance(cell.value, bool) and not self._journals:
+            return
+        self.budget.spend(1)
+        Expressions(self.block, self._variables).store(cell.slot, cell.value)
+        if not isinstance(cell.value, bool):
+            self.block.items.append(result := Result(cell.slot))
+            self.set(cell, frozenset([result]))
+        self.set(cell.slot, cell.value)
 
     def measure(self, qubit: Qubit, slot: Slot) -> Bit:
         result = Result(slot, qubit)
@@ -217,9 +230,9 @@ class Program:
         for number, cells in self._reported_numbers.items():
             for cell, bit in zip(cells, bits_in(number).bits):
                 cell.value = bit
-        store_final_values(self.reported, self.block, self._variables)
+        store_final_values(self._reported, self.block, self._variables)
         for variable in self._variables:
-            self.circuit.add_var(variable, 0)
+            self.circuit.add_var(variable, False)
         return self.block.fill(self.circuit)
 
 

@@ -7,8 +7,8 @@ store puts right each clbit that does not hold its variable's value.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 from qiskit.circuit import CircuitInstruction, Clbit, Measure, Qubit, Store
 from qiskit.circuit.classical import expr, types
@@ -19,8 +19,6 @@ from mbqc_compile.frontend.qasm.variables import BIT, Cell
 
 # A longer product is stored before its condition, because products that share parts would grow exponentially.
 _MOST_TERMS_OF_A_PRODUCT = 200
-# Aer runs no variable of the type Bool.
-_SAVED = types.Uint(1)
 
 
 class Slot(Cell):
@@ -34,7 +32,7 @@ class Slot(Cell):
 
 
 class Result(Atom):
-    """What a slot holds after a measurement of `qubit` or, with no qubit, after an `if` that measured into it."""
+    """What a slot holds after a measurement of `qubit` or, with no qubit, after a store or an `if` that wrote to it."""
 
     __slots__ = ("copy", "qubit", "slot")
 
@@ -52,7 +50,16 @@ class Result(Atom):
             yield CircuitInstruction(Measure(), (self.qubit,), (self.slot.clbit,))
         if self.copy is not None:
             needs.update({self.copy: None, self.slot.clbit: None})
-            yield CircuitInstruction(Store(self.copy, expr.cast(self.slot.clbit, _SAVED)))
+            yield CircuitInstruction(Store(self.copy, expr.lift(self.slot.clbit)))
+
+
+class _Storing(NamedTuple):
+    store: Store
+    uses: Needs
+
+    def instructions(self, needs: Needs) -> Iterator[CircuitInstruction]:
+        needs.update(self.uses)
+        yield CircuitInstruction(self.store)
 
 
 def _balanced(join: Callable[[Any, Any], Any], terms: list[Any]) -> Any:
@@ -79,8 +86,12 @@ class Expressions:
     def expression(self, bit: Bit) -> expr.Expr:
         return expr.lift(bit) if isinstance(bit, bool) else self._parity(bit)[0]
 
+    def store(self, slot: Slot, bit: Bit) -> None:
+        value = self.expression(bit)
+        self.block.items.append(_Storing(Store(expr.lift(slot.clbit), value), {**self.reads, slot.clbit: None}))
+
     def _variable(self) -> expr.Var:
-        self.variables.append(expr.Var.new(f"_saved_{len(self.variables)}", _SAVED))
+        self.variables.append(expr.Var.new(f"_saved_{len(self.variables)}", types.Bool()))
         return self.variables[-1]
 
     def _parity(self, bit: frozenset[Atom]) -> tuple[expr.Expr, int]:
@@ -99,7 +110,7 @@ class Expressions:
             result.copy = self._variable()
         source = result.slot.clbit if result.is_in_place else result.copy
         self.reads[source] = None
-        return expr.lift(source) if result.is_in_place else expr.equal(source, 1)
+        return expr.lift(source)
 
     def _product(self, product: Product) -> tuple[expr.Expr, int]:
         factors = [self._parity(factor) for factor in product.factors]
@@ -108,14 +119,13 @@ class Expressions:
             return value, size
         variable = self._variable()
         self.reads[variable] = None
-        self.block.items.append(CircuitInstruction(Store(variable, expr.cast(value, _SAVED))))
-        return expr.equal(variable, 1), 1
+        self.block.items.append(CircuitInstruction(Store(variable, value)))
+        return variable, 1
 
 
-def store_final_values(reported: list[Cell], block: Block, variables: list[expr.Var]) -> None:
+def store_final_values(reported: Iterable[Cell], block: Block, variables: list[expr.Var]) -> None:
     """Clbits that hold no result come first, so that few results are overwritten before they are read."""
     for cell in sorted(reported, key=lambda cell: cell.slot.value is not False):
         if cell.value != cell.slot.value:
-            value = Expressions(block, variables).expression(cell.value)
-            block.items.append(CircuitInstruction(Store(expr.lift(cell.slot.clbit), value)))
+            Expressions(block, variables).store(cell.slot, cell.value)
             cell.slot.value = None

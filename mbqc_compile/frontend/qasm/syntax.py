@@ -28,12 +28,18 @@ def _as_subroutine(match: re.Match[str]) -> str:
     return f"def {match[1]}({', '.join([f'complex {a}' for a in angles] + [f'qubit {q}' for q in qubits])}) {{"
 
 
+def _as_concatenation(match: re.Match[str]) -> str:
+    """One bit of a register in braces is a register of its own."""
+    parts = match[2].replace(",", "++")
+    return match[1] + (parts if "++" in parts else re.sub(r"\[(.*)\]", r"[{\1}]", parts))
+
+
 _RESPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     # Qiskit: `initialize` as a gate with a reset in it, Python's complex numbers, empty registers, and aliases.
     (r"(?s)^gate\s+(\w+)\s*(?:\(([^()]*)\))?([\w\s,]*)\{(?=.*\breset\b)", _as_subroutine),
     (r"(?<![\w.])([0-9.]+(?:e[-+]?[0-9]+)?)j\b", r"\1im"),
     (r"^([qc]reg\s+\w+\s*\[)\s*0\s*\]", r"\g<1>0+0]"),
-    (r"^(let\s+\w+\s*=\s*)\{([^{}]*)\}", lambda match: match[1] + match[2].replace(",", "++")),
+    (r"^(let\s+\w+\s*=\s*)\{([^{}]*)\}", _as_concatenation),
     # Qiskit and CUDA-Q: a gate on no qubits.
     (r"^(gate\s+\w+\s*(?:\([^()]*\)\s*)?)\{", rf"\1 {_ESCAPE} {{"),
     # OpenQASM 2: a plus sign before a number, and an empty statement.

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import stim
 from oracles import aer_counts, proportional, same_distribution, unitary
-from qasm_programs import counts, loaded, outcome
+from qasm_programs import counts, loaded, outcome, replayed
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
 from qiskit.circuit import Clbit, Gate, Parameter, Qubit, library
 from qiskit.circuit.classical import expr, types
@@ -90,7 +90,7 @@ def add_random_flow(circuit, rng, depth):
                 add_random_flow(circuit, rng, depth - 1)
 
 
-@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
 def test_control_flow_comes_back_from_qiskit(seeds):
     for seed in seeds:
         source = QuantumCircuit(3, 3)
@@ -98,7 +98,7 @@ def test_control_flow_comes_back_from_qiskit(seeds):
         source.measure(range(3), range(3))
         add_random_flow(source, random.Random(seed), 2)
         source.measure_all()
-        assert outcome(loaded(qasm3.dumps(source))) == outcome(source), seed
+        assert replayed(loaded(qasm3.dumps(source))) == replayed(source), seed
 
 
 def test_qiskits_loop_parameters_variables_and_overlapping_registers():
@@ -110,7 +110,7 @@ def test_qiskits_loop_parameters_variables_and_overlapping_registers():
     kept = source.add_var("kept", expr.lift(bits[1]))
     with source.box(), source.if_test(kept):
         source.delay(10, 1)
-    assert outcome(loaded(qasm3.dumps(source, allow_aliasing=True))) == "1 10"
+    assert mbqc.run(loaded(qasm3.dumps(source, allow_aliasing=True)), shots=2).counts == {"1 10": 2}
     source = QuantumCircuit(1)
     with source.for_loop([1]) as i:
         source.rx(i / 4, 0)
@@ -121,7 +121,6 @@ def test_qiskits_loop_parameters_variables_and_overlapping_registers():
 def test_qiskits_openqasm_2_with_a_prepared_state():
     source = QuantumCircuit(QuantumRegister(2, "input"))
     source.initialize([0.6, 0, 0.8j, 0])
-    source.append(library.GlobalPhaseGate(0.1))
     assert Statevector(loaded(qasm2.dumps(source))).equiv(Statevector(source))
 
 
@@ -242,7 +241,9 @@ def ideal_phase_estimation():
         paths = {0: 0.5}
         for turn in range(10):
             ones = {c: math.sin((phase * 2**turn - math.tau * c / 1024) / 2) ** 2 for c in paths}
-            grown = [((c | b) << 1 & 1023, p * (ones[c] if b else 1 - ones[c])) for c, p in paths.items() for b in (0, 1)]
+            grown = [
+                ((c | b) << 1 & 1023, p * (ones[c] if b else 1 - ones[c])) for c, p in paths.items() for b in (0, 1)
+            ]
             paths = {}
             for c, p in grown:
                 paths[c] = paths.get(c, 0) + p

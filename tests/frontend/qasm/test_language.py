@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qasm_programs import HEADER, counts, loaded, outcome, program
+from qasm_programs import HEADER, counts, loaded, outcome, program, replayed
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 from scipy.linalg import block_diag, sqrtm
@@ -31,7 +31,10 @@ MEASURED = "qubit[3] q; bit[2] c; bit r; x q[1]; c = measure q[0:1];"
         ("qubit ψ; const float θ = τ / 2; rx(θ) ψ;", "1"),
         ("x $2; cx $2, $0;", "101"),
         ("def f(int n, qubit[3] a) { if (n < 0) return; x a[n]; f(n - 2, a); } qubit[3] q; f(2, q);", "101"),
-        ("def f(mutable array[int, #dim=1] a) { a[0] = sizeof(a); } array[int, 1] v; qubit[2] q; f(v); x q[v[0]];", "10"),
+        (
+            "def f(mutable array[int, #dim=1] a) { a[0] = sizeof(a); } array[int, 1] v; qubit[2] q; f(v); x q[v[0]];",
+            "10",
+        ),
         ("def f(int i) { i = 0; } int i = 1; qubit[2] q; f(i); x q[i];", "10"),
         ("qubit q; stretch s; box { delay[2 * s + 10ns] q; x q; } barrier;", "1"),
         ('qubit q; bit[3] c = "110"; c[0] = measure q;', "110"),
@@ -87,7 +90,7 @@ def test_expressions(text, value):
     ],
 )
 def test_conditions_on_results(statements, flips):
-    circuit = program(f"{MEASURED} {statements} x q[2]; x q[2]; r = measure q[2];")
+    circuit = program(f"{MEASURED} {statements} r = measure q[2];")
     measured = circuit.copy()
     measured.measure_all()
     assert outcome(measured)[0] == str(int(flips))
@@ -138,7 +141,7 @@ def test_random_classical_programs_agree_with_python(seeds):
         exec(python, state)
         expected = " ".join("".join(map(str, state[name][::-1])) for name in "qc")
         circuit = program(f"{start} x q[0:2:2]; c = measure q; {qasm} d = measure q;")
-        assert outcome(circuit) == expected, qasm
+        assert replayed(circuit) == expected, qasm
 
 
 X, H = np.array([[0, 1], [1, 0]]), np.array([[1, 1], [1, -1]]) / np.sqrt(2)
@@ -189,7 +192,9 @@ def test_inputs_become_parameters_and_arguments_keep_their_order():
 
 
 def test_an_input_under_a_condition():
-    circuit = program(f"input float a; qubit[3] q; bit[2] c; x q[1]; c = measure q[0:1]; if (c[1]) rx(a) q[2]; c[0] = measure q[2];")
+    circuit = program(
+        f"input float a; qubit[3] q; bit[2] c; x q[1]; c = measure q[0:1]; if (c[1]) rx(a) q[2]; c[0] = measure q[2];"
+    )
     assert set(counts(circuit.assign_parameters([math.pi]))) == {"11"}
 
 

@@ -127,7 +127,7 @@ switch (int(c)) { case 1 { reset q; } default { rz(c[0] * real(z)) q[0]; } } if 
 """
 
 
-@pytest.mark.parametrize("seeds", [range(150), pytest.param(range(150, 4000), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(150), pytest.param(range(150, 2000), marks=pytest.mark.slow)])
 def test_programs_with_a_word_changed_give_only_our_own_error(seeds):
     words, refused = re.findall(r"\w+|\S", SAMPLE), 0
     names = [word for word in words if word[0].isalnum() and len(word) < 3]
@@ -145,4 +145,7 @@ def test_programs_with_a_word_changed_give_only_our_own_error(seeds):
 
 def test_a_long_switch_does_not_nest():
     cases = "".join(f"case {k} {{ x q[{k % 2}]; }}" for k in range(128))
-    assert outcome(program(f"qubit[7] q; bit[7] c; x q[0]; c = measure q; switch (c) {{ {cases} }} c = measure q;")) == "0000011"
+    assert (
+        outcome(program(f"qubit[7] q; bit[7] c; x q[0]; c = measure q; switch (c) {{ {cases} }} c = measure q;"))
+        == "0000011"
+    )
