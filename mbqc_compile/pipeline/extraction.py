@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.backend.plan import plan_circuit
@@ -15,6 +15,14 @@ from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import MBQCError, check_choice
 from mbqc_compile.synthesis.clifford import SynthesisOptions, synthesise
 from mbqc_compile.synthesis.local_gates import merge_local_gates
+from mbqc_compile.synthesis.resynthesis import with_smaller_stretches
+
+if TYPE_CHECKING:
+    import cirq
+    import stim
+    from qiskit import QuantumCircuit
+
+    from mbqc_compile.pipeline.stages import Source
 
 
 def tidy_circuit(circuit: Circuit, effort: int) -> Circuit:
@@ -28,22 +36,39 @@ def tidy_circuit(circuit: Circuit, effort: int) -> Circuit:
 
 
 def reduced_circuit(scheme: Scheme, effort: int) -> Circuit:
-    circuit = as_circuit(scheme)
-    if circuit.rotations or circuit.records:
-        cause = "measurements that depend on others" if circuit.rotations else "mid-circuit measurements or resets"
-        raise MBQCError(f"extract needs a unitary Clifford pattern, and this has {cause}. Use emit, or optimize.")
-    if circuit.inputs != circuit.outputs:
+    options = SynthesisOptions(effort)
+    if scheme.records:
         raise MBQCError(
-            f"extract needs a unitary pattern, and this has {circuit.inputs} inputs and {circuit.outputs} "
-            "outputs. Use emit."
+            "extract needs a unitary pattern, and this has mid-circuit measurements or resets. Use emit, or optimize."
         )
-    return tidy_circuit(circuit, effort)
+    circuit = as_circuit(scheme)
+    return with_smaller_stretches(circuit, options) if circuit.rotations else tidy_circuit(circuit, effort)
 
 
-def extract(pattern: Any, target: str = "qiskit", *, effort: int = 0) -> Any:
-    """The reduced circuit of a unitary Clifford pattern, up to a global phase, with its final measurements.
+@overload
+def extract(pattern: Source, target: Literal["qiskit"] = "qiskit", *, effort: int = 0) -> QuantumCircuit: ...
+@overload
+def extract(pattern: Source, target: Literal["cirq"], *, effort: int = 0) -> cirq.Circuit: ...
+@overload
+def extract(pattern: Source, target: Literal["stim"], *, effort: int = 0) -> stim.Circuit: ...
+@overload
+def extract(pattern: Source, target: Literal["qasm3"], *, effort: int = 0) -> str: ...
+def extract(pattern: Source, target: str = "qiskit", *, effort: int = 0) -> Any:
+    """The circuit of a unitary pattern, up to a global phase, with its final measurements.
 
-    `effort=0` reads it off the graph; 1 and 2 search for few two-qubit gates as `optimize` does.
+    Qubit i of the circuit is output i. With fewer inputs than outputs, the first qubits take the inputs and the
+    others are ancillas that must start in |0>.
+
+    Args:
+        pattern: A `Pattern` or a `Graph`, with numeric or symbolic angles, or a circuit to compile first.
+        target: "qiskit", "cirq", "stim" (Clifford patterns only) or "qasm3".
+        effort: 0 is the quickest. 1 and 2 search for few two-qubit gates as `optimize` does.
+
+    >>> from qiskit import QuantumCircuit
+    >>> circuit = QuantumCircuit(2)
+    >>> _ = circuit.rzz(0.3, 0, 1), circuit.rzz(0.4, 0, 1)
+    >>> extract(circuit).num_nonlocal_gates()
+    2
     """
     check_choice("target", target, TARGETS)
     plan = plan_circuit(reduced_circuit(scheme_of(pattern), effort))
