@@ -17,6 +17,7 @@ from mbqc_compile.synthesis.parities import MOST_VARIABLES, Search, fewer_pariti
 
 _LARGEST_SET = 1100
 _STEP_WORK = 30_000
+_PATIENCE = 2
 # What `_classify` finds a row to be.
 _MEMBER, _CROWDED_OUT, _NEXT, _LATER, _PASSED = range(5)
 # The columns of `Rotations.labels`.
@@ -41,6 +42,12 @@ class Rotations:
 
     def __len__(self) -> int:
         return len(self.axes)
+
+    @property
+    def weight(self) -> int:
+        """The number of factors other than I in all axes."""
+        x, z = np.hsplit(self.axes, 2)
+        return int(np.bitwise_count(x | z).sum())
 
     def inverse(self) -> Rotations:
         """The inverse, if each angle that is known by its number is negated too."""
@@ -185,7 +192,7 @@ def _replace(rotations: Rotations, roles: Array, old: Array, new: Array, basis: 
     return shorter, np.repeat([_PASSED, _MEMBER, _LATER], [len(axes) for axes, _ in parts])
 
 
-def sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> Rotations:
+def _sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> Rotations:
     """The same gate, with no more rows. `settled` remembers the sets in which nothing was found."""
     roles = np.zeros(len(rotations.axes), np.int64)
     basis, pivots = np.zeros((MOST_VARIABLES + 1, rotations.axes.shape[1]), np.uint64), np.zeros(64, np.int64)
@@ -207,4 +214,13 @@ def sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> Rotation
             _pass_blockers(rotations.axes, roles, waiting[int(search.words(1)[0]) % len(waiting)])
         else:
             break
+    return rotations
+
+
+def descend(rotations: Rotations, search: Search, settled: set[bytes]) -> Rotations:
+    """Sweep there and back until that gains nothing more, or the work is spent."""
+    idle = 0
+    while idle < _PATIENCE and search.work > 0:
+        shorter = _sweep(_sweep(rotations, search, settled).inverse(), search, settled).inverse()
+        rotations, idle = shorter, 0 if len(shorter) < len(rotations) else idle + 1
     return rotations

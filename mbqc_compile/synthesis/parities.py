@@ -27,11 +27,17 @@ class Search:
 
     bits: np.random.PCG64
     work: float
-    enough: int = 1 << 30
-    shallow: bool = True
 
     def words(self, count: int) -> Array:
         return self.bits.random_raw(count)
+
+    def sparse_words(self, count: int) -> Array:
+        """A quarter of the bits are one in some positions, and a sixteenth in the others.
+
+        A move that sums few subsets keeps more of the list's structure for the next.
+        """
+        a, b, c, d = self.bits.random_raw((4, count))
+        return a & b & (c & d | np.uint64(0xFFFF))
 
 
 def odd_ones(points: Array) -> Array:
@@ -55,19 +61,19 @@ def _after_one_move(points: Array, variables: int, search: Search) -> Array | No
     m, split = len(points), variables * (variables + 1) // 128 + 1
     table, row_of = np.zeros((m + 1, split + m // 64 + 1), np.uint64), np.full(64 * split, -1)
     samples = np.zeros((2, m), np.uint64)
-    reduce_moments(points, table, split, row_of, search.words(m), samples[0])
+    reduce_moments(points, table, split, row_of, search.sparse_words(m), samples[0])
     bits = (m * m).bit_length()
     groups, earlier = np.zeros((1 << bits, 2), np.int32), np.zeros(m * m, np.int32)
     group_pairs(points, search.words(1)[0] | ONE, np.uint64(64 - bits), groups, earlier)
     search.work -= m * m * (16 + table.shape[1] // 2)
     scratch, moved = np.zeros((4, max(m, variables)), np.uint64), np.zeros(m, np.uint64)
-    for width in (0, variables) if samples.any() and search.shallow else (variables,):
+    for width in (0, variables) if samples.any() else (variables,):
         wedges = np.zeros((m, width), np.uint64)
         if width:
             hash_wedges(points, table, split, row_of, search.words(len(row_of)), wedges)
         noise = search.words(variables)
         gain, z, examined = best_move(
-            points, table, split, row_of, wedges, groups, earlier, noise, samples, scratch, moved, search.enough
+            points, table, split, row_of, wedges, groups, earlier, noise, samples, scratch, moved
         )
         search.work -= examined * (16 + width * width // 2)
         if gain:

@@ -146,7 +146,6 @@ def best_move(
     samples: Array,
     scratch: Array,
     moved: Array,
-    enough: int,
 ) -> tuple[int, np.uint64, int]:
     """The gain and z of the best move that adds z to the points marked in `moved`, and the groups examined.
 
@@ -169,7 +168,7 @@ def best_move(
             if _solve(table, split, row_of, z, scratch[2, k]):
                 for i in range(m):
                     samples[1, i] ^= noise[k] * bit(table, m, 64 * split + i)
-        subsets = int(found > 0)
+        subsets = np.int64(found > 0)
         # Moving the zero point creates a rotation, unless its partner takes its place.
         zero, pair, parted = samples[subsets, 0], last, ZERO
         for k in range(size):
@@ -185,6 +184,4 @@ def best_move(
                 best, best_z = gain, z
                 for i in range(m):
                     moved[i] = samples[subsets, i] >> np.uint64(lane) & ONE
-        if best >= enough:
-            break
     return best, best_z, examined

@@ -1,43 +1,75 @@
-"""Lower the number of rotations by odd multiples of π/4, exactly and without ancillas."""
+"""Lower the number of rotations by odd multiples of π/4, exactly and without ancillas.
+
+The circuit is merged and cut into windows. Each window becomes a list of rotations, from which several random
+descents (`commuting_sets.py`) start. A window that gets shorter is written back with a CX ladder for each rotation.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.gates import ROTATE
-from mbqc_compile.algebra.jit import Array, kernel
-from mbqc_compile.model.angles import ALWAYS, DEFAULT_TOLERANCE, Angle, Rotation
+from mbqc_compile.algebra.jit import Array
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Rotation
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.merging import merge_rotations
 from mbqc_compile.reduction.rotation_form import RotationForm, signs_of, y_counts
 from mbqc_compile.support.progress import report
 from mbqc_compile.synthesis.clifford import SynthesisOptions
-from mbqc_compile.synthesis.commuting_sets import EIGHTHS, NUMBER, PHASE, Rotations, sweep
+from mbqc_compile.synthesis.commuting_sets import EIGHTHS, NUMBER, PHASE, Rotations, descend
 from mbqc_compile.synthesis.parities import FEWEST_REDUCIBLE, Search
+from mbqc_compile.synthesis.staging import windows_of
 from mbqc_compile.synthesis.unitary import Stretch, sum_of
 
 _ROTATIONS_PER_WINDOW = 1100
+# The work for a circuit and for each of its T rotations. Of that, further descents get only as much as the last two.
+_WORK, _WORK_PER_ROTATION = 3e9, 5e4
+_RETRY_WORK, _RETRY_WORK_PER_PAIR = 1e9, 6e3
+# By effort.
+_WORK_FACTOR = (0.1, 1, 10)
+_MOST_DESCENTS = (1, 24, 240)
+_MOST_TIES = (1, 3, 8)
+
+
+class _Choice(NamedTuple):
+    """A window's gates, and the equally short lists of rotations on its `wires` that may take their place."""
+
+    gates: Array
+    wires: Array
+    shorter: Sequence[Rotations]
+
+
+def equally_few(stretch: Stretch, options: SynthesisOptions, tolerance: float = DEFAULT_TOLERANCE) -> list[Stretch]:
+    """Forms of one unitary, global phase included, that share the fewest rotations found. Merging leaves no fewer.
+
+    Those with the shortest ladders come first. Only `options.effort` and `options.seed` matter.
+    """
+    merged = stretch.merged(tolerance)
+    circuit = replace(Circuit.unitary(merged.gates, merged.wires), rotations=tuple(map(Rotation, merged.angles)))
+    found = [
+        Stretch(merged.wires, version.gates, tuple(angle for angle, _ in version.rotations), merged.phase + phase)
+        for version, phase in _shorter_versions(circuit, options, _MOST_TIES[options.effort])
+    ]
+    found = [version.merged(tolerance) for version in found] or [merged]
+    fewest = min(len(version.angles) for version in found)
+    return [version for version in found if len(version.angles) == fewest]
 
 
 def fewer_rotations(stretch: Stretch, options: SynthesisOptions, tolerance: float = DEFAULT_TOLERANCE) -> Stretch:
-    """The same unitary, global phase included, with at most as many rotations as merging leaves."""
-    merged = stretch.merged(tolerance)
-    circuit = Circuit.unitary(merged.gates, merged.wires)
-    shorter, phase = _shorten_windows(replace(circuit, rotations=tuple(map(Rotation, merged.angles))), options)
-    angles = tuple(rotation.angle for rotation in shorter.rotations)
-    if len(angles) == len(merged.angles):
-        return merged
-    return Stretch(merged.wires, shorter.gates, angles, merged.phase + phase).merged(tolerance)
+    """The first of `equally_few`."""
+    return equally_few(stretch, options, tolerance)[0]
 
 
 def with_fewer_rotations(circuit: Circuit, options: SynthesisOptions, tolerance: float = DEFAULT_TOLERANCE) -> Circuit:
     """The same circuit up to a global phase. Measurements, resets and conditions stay, in their order."""
     merged = merge_rotations(circuit, tolerance)
-    shorter, _ = _shorten_windows(merged, options)
-    return merged if shorter is merged else merge_rotations(shorter, tolerance)
+    versions = _shorter_versions(merged, options, most=1)
+    return merge_rotations(versions[0][0], tolerance) if versions else merged
 
 
 def _eighths(angle: Angle) -> int:
@@ -45,83 +77,72 @@ def _eighths(angle: Angle) -> int:
     return int(4 * angle.half_turns) % 8 if not angle.terms and 4 * angle.half_turns % 2 == 1 else 0
 
 
-@kernel
-def _assign_stages(gate_list: Array, is_classical: Array, reached: Array, stages: Array) -> None:
-    """Give each gate the earliest stage that its wires allow: odd for classical gates, which keep their order."""
-    latest = 1
-    for index in range(len(gate_list)):
-        a, b = gate_list[index, 1], gate_list[index, 2]
-        stage = max(reached[a], reached[b])
-        if is_classical[index]:
-            stage = latest = max(latest, stage | 1)
-        else:
-            stage += stage & 1
-        stages[index] = reached[a] = reached[b] = stage
-
-
-def _windows(circuit: Circuit) -> list[tuple[Array, bool]]:
-    """The gates in consecutive pieces, each with whether it is unitary."""
-    gate_list = gates.gate_array(circuit.gates)
-    is_classical, turning = gate_list[:, 0] > ROTATE, np.flatnonzero(gate_list[:, 0] == ROTATE)
-    is_classical[turning] = [circuit.rotations[w].condition != ALWAYS for w in gate_list[turning, 3].tolist()]
-    stages = np.zeros(len(gate_list), np.int64)
-    if is_classical.any():
-        _assign_stages(gate_list, is_classical, np.zeros(circuit.wires, np.int64), stages)
-    order = np.argsort(stages, kind="stable")
-    windows = []
-    for rows in np.split(order, np.flatnonzero(np.diff(stages[order])) + 1):
-        turning = np.flatnonzero(gate_list[rows, 0] == ROTATE)
-        count = -(-len(turning) // _ROTATIONS_PER_WINDOW)
-        cuts = [turning[k * len(turning) // count] for k in range(1, count)]
-        windows += [(gate_list[part], not is_classical[part[0]]) for part in np.split(rows, cuts)]
-    return windows
-
-
-def _shorten_windows(circuit: Circuit, options: SynthesisOptions) -> tuple[Circuit, Angle]:
-    """A circuit and the φ for which exp(iφ) times it is the given one, which is returned itself if nothing is found."""
+def _shorter_versions(circuit: Circuit, options: SynthesisOptions, most: int) -> list[tuple[Circuit, Angle]]:
+    """At most `most` circuits with fewer rotations, each with the φ for which exp(iφ) times it is the given one."""
     eighths = np.array([_eighths(rotation.angle) for rotation in circuit.rotations], np.int64)
     total = np.count_nonzero(eighths)
     if circuit.d != 2 or total < FEWEST_REDUCIBLE:
-        return circuit, Angle()
-    windows, bits = _windows(circuit), np.random.PCG64(options.seed)
-    rotations, parts, phases = list(circuit.rotations), [], []
-    for done, (rows, is_unitary) in enumerate(windows):
-        report(done, len(windows), "Lowering the T count")
-        numbers = rows[rows[:, 0] == ROTATE, 3]
-        if is_unitary and np.count_nonzero(eighths[numbers]) >= FEWEST_REDUCIBLE:
-            wires = np.unique(rows[:, 1:3])
-            local = gates.relabel(rows, np.searchsorted(wires, np.arange(circuit.wires)))
-            form = RotationForm.of(local, len(wires))
-            labels = np.column_stack([(y_counts(form.axes) + 2 * form.signs) % 4, eighths[numbers], numbers])
-            found = _search(Rotations(form.axes.copy(), labels), bits, options.effort)
-            if len(found) < len(form):
-                written = _write(found, circuit.rotations, local[local[:, 0] != ROTATE], len(wires))
-                rows = gates.relabel(written.gates, wires).copy()
-                rows[rows[:, 0] == ROTATE, 3] += len(rotations)
-                rotations += map(Rotation, written.angles)
-                phases.append(written.phase)
-        parts.append(rows)
-    report(len(windows), len(windows), "Lowering the T count")
-    if not phases:
-        return circuit, Angle()
-    gate_list = np.concatenate(parts)
-    turning = np.flatnonzero(gate_list[:, 0] == ROTATE)
-    used = tuple(rotations[w] for w in gate_list[turning, 3].tolist())
-    gate_list[turning, 3] = np.arange(len(turning))
-    return replace(circuit, gates=gates.gate_array(gate_list), rotations=used), sum_of(phases)
+        return []
+    windows, factor = windows_of(circuit, _ROTATIONS_PER_WINDOW), _WORK_FACTOR[options.effort]
+    search, choices = Search(np.random.PCG64(options.seed), 0.0), list[_Choice]()
+    for rows, is_unitary in windows:
+        count, wires = np.count_nonzero(eighths[rows[rows[:, 0] == ROTATE, 3]]), np.unique(rows[:, 1:3])
+        # What one window does not spend goes to the next.
+        search.work += factor * count * (_WORK / total + _WORK_PER_ROTATION)
+        shorter = []
+        if is_unitary and count >= FEWEST_REDUCIBLE:
+            retry_work = factor * count * min(_RETRY_WORK / total, _RETRY_WORK_PER_PAIR * count)
+            shorter = _shortest(_read(rows, wires, eighths), search, retry_work, _MOST_DESCENTS[options.effort])
+        choices.append(_Choice(rows, wires, shorter))
+        report(len(choices), len(windows), "Lowering the T count")
+    ties = max(len(choice.shorter) for choice in choices)
+    return [_assemble(circuit, choices, k) for k in range(min(ties, most if total <= _ROTATIONS_PER_WINDOW else 1))]
 
 
-def _search(given: Rotations, bits: np.random.PCG64, effort: int) -> Rotations:
-    search, settled = Search(bits, 2e6 * len(given) * 5 ** (effort - 1)), set[bytes]()
-    for _ in range(2 + 2 * effort):
-        given = sweep(sweep(given, search, settled).inverse(), search, settled).inverse()
-    return given
+def _shortest(given: Rotations, search: Search, retry_work: float, most_descents: int) -> list[Rotations]:
+    """The shortest of several descents' results, those with the lightest axes first; none if `given` is as short."""
+    reserve, settled = max(0.0, search.work - retry_work), set[bytes]()
+    found = [descend(given, search, settled)]
+    while search.work > reserve and len(found) < most_descents:
+        found.append(descend(given, search, settled))
+    fewest = min(len(given) - 1, *map(len, found))
+    different = {result.axes.tobytes(): result for result in found if len(result) == fewest}
+    return sorted(different.values(), key=lambda result: result.weight)
 
 
-def _write(found: Rotations, known: tuple[Rotation, ...], skeleton: Array, wires: int) -> Stretch:
+def _on_own_wires(rows: Array, wires: Array) -> Array:
+    return gates.gate_array(np.column_stack([rows[:, 0], np.searchsorted(wires, rows[:, 1:3]), rows[:, 3]]))
+
+
+def _read(rows: Array, wires: Array, eighths: Array) -> Rotations:
+    form = RotationForm.of(_on_own_wires(rows, wires), len(wires))
+    phases = (y_counts(form.axes) + 2 * form.signs) % 4
+    return Rotations(form.axes.copy(), np.column_stack([phases, eighths[form.numbers], form.numbers]))
+
+
+def _write(found: Rotations, known: Sequence[Rotation], rows: Array, wires: Array) -> Stretch:
+    """The rotations, and then the Clifford gates among `rows`."""
     axes, labels = found.in_one_table()
     angles = [
         Angle(eighths / 4).snapped(0) if eighths else known[number].angle
         for eighths, number in labels[:, [EIGHTHS, NUMBER]].tolist()
     ]
-    return Stretch.of_axes(axes, signs_of(axes, labels[:, PHASE]), angles, skeleton, wires, Angle(found.eighths / 4))
+    signs, skeleton = signs_of(axes, labels[:, PHASE]), _on_own_wires(rows[rows[:, 0] != ROTATE], wires)
+    return Stretch.of_axes(axes, signs, angles, skeleton, len(wires), Angle(found.eighths / 4))
+
+
+def _assemble(circuit: Circuit, choices: Sequence[_Choice], tie: int) -> tuple[Circuit, Angle]:
+    rotations, parts, phases = list(circuit.rotations), [], []
+    for rows, wires, shorter in choices:
+        if shorter:
+            written = _write(shorter[tie % len(shorter)], circuit.rotations, rows, wires)
+            rows = gates.relabel(written.gates, wires).copy()
+            rows[rows[:, 0] == ROTATE, 3] += len(rotations)
+            rotations += map(Rotation, written.angles)
+            phases.append(written.phase)
+        parts.append(rows)
+    gate_list = np.concatenate(parts)
+    turning = np.flatnonzero(gate_list[:, 0] == ROTATE)
+    used = tuple(rotations[w] for w in gate_list[turning, 3].tolist())
+    gate_list[turning, 3] = np.arange(len(turning))
+    return replace(circuit, gates=gates.gate_array(gate_list), rotations=used), sum_of(phases)
