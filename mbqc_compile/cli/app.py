@@ -16,7 +16,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="The file to write; its name gives the format.")]
 Format = Annotated[str | None, Option("--format", help="pattern, qasm3, qasm2, qpy, stim or cirq.")]
 Layout = Annotated[str, Option(help="The lattice: auto, direct or compact.")]
-Objective = Annotated[str, Option(help="What the pattern keeps small: vertices, edges or width.")]
+Objective = Annotated[str, Option(help="What the pattern keeps small: vertices, edges, width or non_pauli.")]
 Inputs = Annotated[str, Option(help="open, or zero to fix the inputs in |0>.")]
 Tolerance = Annotated[float, Option(help="An angle this near to a multiple of pi/4 is that multiple.")]
 DropNoise = Annotated[bool, Option("--drop-noise", help="Leave out noise channels instead of refusing them.")]
@@ -27,6 +27,9 @@ Shots = Annotated[int, Option(help="The number of shots.")]
 Seed = Annotated[int | None, Option(help="Makes a simulation repeatable.")]
 Against = Annotated[str | None, Option(help="The circuit that the file should equal.")]
 Threshold = Annotated[float, Option(help="The score that a noisy backend must exceed.")]
+Bind = Annotated[
+    list[str] | None, Option(metavar="NAME=VALUE", help="Give a parameter a value, such as theta=0.3 or phi=pi/4.")
+]
 Corrections = Annotated[str | None, Option(help="feedforward or postprocess.")]
 
 

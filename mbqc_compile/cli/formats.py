@@ -41,15 +41,9 @@ def write_circuit(path: Path, name: str, build: Callable[[str], Any]) -> None:
         qpy.dump(circuit, data := io.BytesIO())
         write_atomically(path, data.getvalue())
     elif name == "qasm2":
-        from qiskit import qasm2
+        from mbqc_compile.backend.to_qasm2 import write_qasm2
 
-        try:
-            text = qasm2.dumps(circuit)
-        except qasm2.QASM2ExportError:
-            raise MBQCError(
-                "OpenQASM 2 has no feed-forward or parameters. Use qasm3, or --corrections postprocess."
-            ) from None
-        write_atomically(path, text + "\n")
+        write_atomically(path, write_qasm2(circuit))
     elif name == "cirq":
         import cirq
 

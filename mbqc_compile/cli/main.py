@@ -8,7 +8,9 @@ import sys
 import warnings
 from typing import Any, NoReturn
 
+from mbqc_compile.cli.advice import for_command_line
 from mbqc_compile.cli.commands import app
+from mbqc_compile.cli.progress import showing_progress
 from mbqc_compile.support.errors import MBQCError
 
 
@@ -35,17 +37,18 @@ def main() -> None:
     handler = logging.StreamHandler()
     logging.getLogger("mbqc_compile").addHandler(handler)
     logging.getLogger("mbqc_compile").setLevel(logging.INFO)
-    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {for_command_line(str(message))}\n"
     try:
-        app(prog_name="mbqc-compile")
+        with showing_progress():
+            app(prog_name="mbqc-compile")
     except SystemExit as stop:
         if stop.code == 130:
             _stop_now()
         raise
     except MBQCError as error:
-        _fail(str(error))
+        _fail(for_command_line(str(error)))
     except MemoryError:
-        _fail("Out of memory. Try a smaller input, or objective width.")
+        _fail("Out of memory. Try a smaller input, or --objective width.")
     except Exception as error:
         if os.environ.get("MBQC_DEBUG"):
             raise

@@ -22,5 +22,6 @@ def watching(watcher: Watcher) -> Iterator[None]:
 
 
 def report(done: int, total: int, name: str) -> None:
+    """A total of 0 names work whose length is not known."""
     if (watcher := _watcher.get()) is not None:
         watcher(done, total, name)
