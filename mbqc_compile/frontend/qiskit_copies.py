@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Operation
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import C3XGate, get_standard_gate_name_mapping
 from qiskit.quantum_info import SparseObservable
 from qiskit.quantum_info.operators.base_operator import BaseOperator
 from qiskit.quantum_info.states.quantum_state import QuantumState
@@ -21,7 +21,8 @@ _VALUES = (np.ndarray, BaseOperator, QuantumState, SparseObservable, EvolutionSy
 
 @cache
 def _standard_gates() -> dict[str, Any]:
-    return {name: getattr(gate, "_standard_gate", None) for name, gate in get_standard_gate_name_mapping().items()}
+    gates = {**get_standard_gate_name_mapping(), "mcx": C3XGate()}
+    return {name: getattr(gate, "_standard_gate", None) for name, gate in gates.items()}
 
 
 def standard_instruction(
