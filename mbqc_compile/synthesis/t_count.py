@@ -6,7 +6,7 @@ descents (`commuting_sets.py`) start. A window that gets shorter is written back
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ from mbqc_compile.support.progress import report
 from mbqc_compile.synthesis.clifford import SynthesisOptions
 from mbqc_compile.synthesis.commuting_sets import EIGHTHS, NUMBER, PHASE, Rotations, descend
 from mbqc_compile.synthesis.parities import FEWEST_REDUCIBLE, Search
-from mbqc_compile.synthesis.staging import windows_of
+from mbqc_compile.synthesis.parts import in_parts
 from mbqc_compile.synthesis.unitary import Stretch, sum_of
 
 _ROTATIONS_PER_WINDOW = 1100
@@ -77,13 +77,22 @@ def _eighths(angle: Angle) -> int:
     return int(4 * angle.half_turns) % 8 if not angle.terms and 4 * angle.half_turns % 2 == 1 else 0
 
 
+def _windows(circuit: Circuit) -> Iterator[tuple[Array, bool]]:
+    """The circuit's parts, with a long one cut into windows of equally many rotations."""
+    for rows, is_unitary in in_parts(circuit):
+        turning = np.flatnonzero(rows[:, 0] == ROTATE)
+        count = -(-len(turning) // _ROTATIONS_PER_WINDOW)
+        for window in np.split(rows, [turning[k * len(turning) // count] for k in range(1, count)]):
+            yield window, is_unitary
+
+
 def _shorter_versions(circuit: Circuit, options: SynthesisOptions, most: int) -> list[tuple[Circuit, Angle]]:
     """At most `most` circuits with fewer rotations, each with the φ for which exp(iφ) times it is the given one."""
     eighths = np.array([_eighths(rotation.angle) for rotation in circuit.rotations], np.int64)
     total = np.count_nonzero(eighths)
     if circuit.d != 2 or total < FEWEST_REDUCIBLE:
         return []
-    windows, factor = windows_of(circuit, _ROTATIONS_PER_WINDOW), _WORK_FACTOR[options.effort]
+    windows, factor = list(_windows(circuit)), _WORK_FACTOR[options.effort]
     search, choices = Search(np.random.PCG64(options.seed), 0.0), list[_Choice]()
     for rows, is_unitary in windows:
         count, wires = np.count_nonzero(eighths[rows[rows[:, 0] == ROTATE, 3]]), np.unique(rows[:, 1:3])
