@@ -5,8 +5,9 @@ import inspect
 import os
 import platform
 import signal
+import textwrap
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -18,6 +19,7 @@ from qiskit import QuantumCircuit
 
 Rows = Iterator[dict[str, Any]]
 PEER_SECONDS = 120
+_PACKAGES = "numba qiskit cirq-core stim graphix pyzx quizx pytket phoenix-quantum tzap sdim swiflow pyqasm"
 
 
 class UnavailableError(Exception):
@@ -29,14 +31,21 @@ class Benchmark:
     title: str
     function: Callable[[], Rows]
 
-    def report(self) -> str:
+    def run(self) -> tuple[str, str]:
+        """The section with its targets, for the terminal, and without them, for the manual."""
+        opening = f"## {self.title}\n\n{inspect.getdoc(self.function)}\n\n"
         try:
             rows = list(self.function())
-            lines = [list(rows[0]), ["---"] * len(rows[0]), *(list(map(str, row.values())) for row in rows)]
-            table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
         except (ImportError, UnavailableError) as error:
-            table = f"Not run: {error}"
-        return f"## {self.title}\n\n{inspect.getdoc(self.function)}\n\n{table}\n"
+            return (f"{opening}Not run: {error}\n",) * 2
+        columns = list(dict.fromkeys(name for row in rows for name in row))
+        figures = [name for name in columns if not name.lower().startswith("target")]
+        return opening + _table(rows, columns), opening + _table(rows, figures)
+
+
+def _table(rows: list[dict[str, Any]], columns: list[str]) -> str:
+    lines = [columns, ["---"] * len(columns), *([str(row.get(name, "")) for name in columns] for row in rows)]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 BENCHMARKS: dict[str, Benchmark] = {}
@@ -78,6 +87,10 @@ def capped(call: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
 
 def seconds(value: float) -> str:
     return f"{value:.3g} s" if value >= 1 else f"{1000 * value:.3g} ms"
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    return float(np.exp(np.mean(np.log(list(values)))))
 
 
 def at_least(value: float, target: float) -> str:
@@ -126,8 +139,6 @@ def machine() -> str:
         if info.exists()
         else []
     )
-    packages = ", ".join(
-        map(installed, ("numba", "qiskit", "cirq-core", "stim", "graphix", "pyzx", "quizx", "pytket", "sdim"))
-    )
+    packages = textwrap.fill(", ".join(map(installed, _PACKAGES.split())), 120)
     processor = f"{os.cpu_count()} cores of {(models or [platform.machine()])[0]}"
     return f"Measured on {processor}, with Python {platform.python_version()},\n{packages}."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,21 @@ from mbqc_compile.synthesis.networks.strategy import shortest
 from mbqc_compile.synthesis.unitary import Reduced, Stretch, realise
 
 __all__ = ["Reduced", "Stretch", "reduce_stretch"]
+
+
+class _Searched(NamedTuple):
+    """A merged stretch, its own network, and the shortest one found with all wires coupled."""
+
+    merged: Stretch
+    given: Network
+    found: Network
+    rewriter: Rewriter
+
+    @classmethod
+    def of(cls, merged: Stretch, options: SynthesisOptions) -> _Searched:
+        given, rewriter = Network.of(merged.gates, merged.wires, options.permute), Rewriter(options)
+        given = given.with_pair_rotations() if options.pair_rotations else given
+        return cls(merged, given, shortest(given, rewriter) if given.count > 1 else given, rewriter)
 
 
 def reduce_stretch(
@@ -34,15 +50,13 @@ def reduce_stretch(
     if edges is not None and not place:
         stretch = replace(stretch, wires=max(stretch.wires, 1 + max(map(max, edges), default=0)))
     if options.cost == "t":
-        from mbqc_compile.synthesis.t_count import fewer_rotations
+        from mbqc_compile.synthesis.t_count import equally_few
 
-        merged = fewer_rotations(stretch, options, tolerance)
+        versions = equally_few(stretch, options, tolerance)
     else:
-        merged = stretch.merged(tolerance)
-    given = Network.of(merged.gates, merged.wires, options.permute)
-    given = given.with_pair_rotations() if options.pair_rotations else given
-    rewriter = Rewriter(options)
-    found = shortest(given, rewriter) if given.count > 1 else given
+        versions = [stretch.merged(tolerance)]
+    searches = (_Searched.of(version, options) for version in versions)
+    merged, given, found, rewriter = min(searches, key=lambda search: search.found.count)
     if edges is None or not given.count:
         return realise(scheduled(found)[0], merged)
 
