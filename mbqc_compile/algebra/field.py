@@ -85,13 +85,13 @@ def matmul(left: Array, right: Array, d: int) -> Array:
     if right.ndim == 1:
         return row_dots(left, mod(right, d)[None, :], d)
     if d == 2:
-        return gf2.unpack(_multiply_packed(gf2.pack(left), gf2.pack(right)), right.shape[1])
+        return gf2.unpack(multiply_packed(gf2.pack(left), gf2.pack(right)), right.shape[1])
     if left.shape[1] * (d - 1) ** 2 < 2**53:
         return (left.astype(float) @ right.astype(float)).astype(np.int64) % d
     return (left.astype(object) @ right.astype(object) % d).astype(np.int64)
 
 
-def _multiply_packed(left: Array, right: Array) -> Array:
+def multiply_packed(left: Array, right: Array) -> Array:
     if len(left) <= _ROWS_PER_CALL:
         return gf2.multiply(left, right)
     parts = np.array_split(left, 2 * -(-len(left) // (2 * _ROWS_PER_CALL)))

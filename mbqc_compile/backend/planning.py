@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from itertools import repeat
 
 import numpy as np
 
@@ -10,41 +11,45 @@ from mbqc_compile.algebra import flow, gates
 from mbqc_compile.algebra.colouring import colour_edges
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word, primitive, word_gates
 from mbqc_compile.backend.plan import FEED, BitAllocator, Decoder, Feed, Plan, Step, Terms
-from mbqc_compile.model.compensation import compensation
+from mbqc_compile.backend.undoing import (
+    LateCorrections,
+    PassedOn,
+    WholeByproducts,
+    feedforward_reason,
+    lighter_corrections,
+)
+from mbqc_compile.model.angles import Rotation
+from mbqc_compile.model.bases import as_pauli_measurements
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.model.schedule import order_by_dependency, order_for_reuse
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
-from mbqc_compile.reduction.fusion import as_pauli_measurements
 from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.limits import enforce
 
-
-def feedforward_reason(scheme: Scheme) -> str | None:
-    """Why the corrections cannot all wait until the end, if they cannot."""
-    scheme = as_pauli_measurements(scheme)
-    for k, (name, rotation) in enumerate(zip(scheme.names(scheme.rotated), scheme.rotations)):
-        if rotation.records:
-            return f"the basis at vertex {name!r} depends on a mid-circuit measurement"
-        if compensation(scheme).x[scheme.slots + k].any():
-            return f"vertex {name!r} is measured at a non-Clifford angle whose sign depends on earlier outcomes"
-    return None
+__all__ = ["feedforward_reason", "plan_pattern"]
 
 
 class _Planner:
     def __init__(self, scheme: Scheme, readout: Readout, feedforward: bool, reuse: bool) -> None:
         self.scheme, self.d, self.readout, self.reuse = scheme, scheme.d, readout, reuse
         self.order, found = order_for_reuse(scheme) if reuse else (order_by_dependency(scheme), None)
-        # Along a causal flow each outcome is corrected on the spot; otherwise each end sums its byproducts.
+        self.bits, self.bit_of = BitAllocator(readout), np.full(scheme.size, -1)
+        # Along a causal flow each outcome is corrected on the spot; otherwise a vertex sums the outcomes for it.
         self.successor = found.successor if found is not None and feedforward else None
-        self.table = compensation(scheme) if self.successor is None else None
-        self.feedforward = feedforward
+        self.sums: PassedOn | WholeByproducts | None = None
+        if feedforward and found is None:
+            local = lighter_corrections(scheme, reuse)
+            self.sums = WholeByproducts(scheme, self.bit_of) if local is None else PassedOn(local, self.bit_of)
+            if local is not None and not reuse:
+                self.order = local.order[: len(self.order)]
+        self.feedforward, self.outputs = feedforward, len(scheme.outputs)
         self.loops = scheme.effective_loops.tolist()
         self.end_of = {vertex: end for end, vertex in enumerate(scheme.ends.tolist())}
-        self.bits, self.bit_of = BitAllocator(readout), np.full(scheme.size, -1)
         self.steps: list[Step] = []
         self.qubit: dict[int, int] = {}
         self.free: list[int] = []
         self.qubits = 0
-        self.linked = np.zeros(scheme.size, bool)
+        self.linked = [not reuse] * scheme.size
 
     def plan(self) -> Plan:
         scheme, inputs = self.scheme, self.scheme.inputs.tolist()
@@ -66,19 +71,23 @@ class _Planner:
                 self._add(gates.MEASURE, outputs[slot], bit)
         if not self.feedforward and not self.reuse:
             self.steps.sort(key=lambda step: step[0] == gates.MEASURE)
-        late = [self._late_correction(bit, slot) for bit, slot in enumerate(self.readout.sources)]
-        decoder = Decoder(self.d, self.bits.count, self.readout, tuple(late))
+        decoder = Decoder(self.d, self.bits.count, self.readout, self._late_corrections())
         return Plan(self.qubits, self.steps, first, tuple(self.qubit[v] for v in outputs), decoder, scheme.symbols)
 
     def _bits_to_measure(self, slot: int) -> list[int]:
         """In post-processing a qudit is measured once, and the decoder copies its value to any other bit."""
         return self.bits.for_slot(slot)[: None if self.feedforward else 1]
 
-    def _late_correction(self, bit: int, slot: int) -> Terms:
-        if self.feedforward or slot < 0:
-            return ()
-        (measured,) = self._bits_to_measure(slot)
-        return self._undoing(gates.X, slot) + ((measured, 1),) * (measured != bit)
+    def _late_corrections(self) -> tuple[Terms, ...]:
+        corrections: list[Terms] = [()] * len(self.readout.sources)
+        if not self.feedforward:
+            late = LateCorrections(self.scheme, self.bit_of)
+            for slot, (measured, *copies) in sorted(self.bits.of_slot.items()):
+                if measured < len(corrections):
+                    corrections[measured] = late.terms(slot)
+                for bit in copies:
+                    corrections[bit] = (*corrections[measured], (measured, 1))
+        return tuple(corrections)
 
     def _add(self, op: int, v: int, payload: object) -> None:
         self.steps.append((op, self.qubit[v], self.qubit[v], payload))
@@ -88,12 +97,10 @@ class _Planner:
 
     def _entangle_all(self) -> None:
         network, size = self.scheme.network, self.scheme.size
-        self.qubit, self.qubits, self.linked[:] = {v: v for v in range(size)}, size, True
+        self.qubit, self.qubits = {v: v for v in range(size)}, size
         self.steps += [(gates.F, v, v, 1) for v in np.setdiff1d(np.arange(size), self.scheme.inputs).tolist()]
-        layered = np.column_stack([network.edges, network.weights])[
-            np.argsort(colour_edges(network.edges), kind="stable")
-        ]
-        self.steps += [(gates.CZ, u, v, w) for u, v, w in layered.tolist()]
+        layered = np.argsort(colour_edges(network.edges), kind="stable")
+        self.steps += zip(repeat(gates.CZ), *network.edges[layered].T.tolist(), network.weights[layered].tolist())
 
     def _prepare(self, v: int) -> None:
         if v in self.qubit:
@@ -115,32 +122,35 @@ class _Planner:
                     self.steps.append((gates.CZ, self.qubit[v], self.qubit[w], weight))
             self.linked[v] = True
 
-    def _undoing(self, op: int, end: int) -> Terms:
-        """The exponent of X or Z that undoes an end's byproduct."""
-        assert self.table is not None
-        row = (self.table.x if op == gates.X else self.table.z)[end]
-        used = np.flatnonzero(row)
-        return tuple(zip(self.bit_of[self.table.measured[used]].tolist(), (self.d - row[used]).tolist()))
+    def _feed(self, op: int, v: int, undone: int) -> None:
+        if self.sums is not None and (terms := self.sums.terms(undone, v)):
+            self._add(FEED, v, Feed(op, terms))
 
     def _finish_end(self, v: int, end: int) -> None:
         scheme = self.scheme
         self._apply(compose(primitive(gates.S, self.loops[v], self.d), scheme.gates[end], self.d), v)
-        if self.feedforward and self.table is not None:
-            stays_open = end < len(scheme.outputs) and end not in self.bits.of_slot
-            for op in (gates.X, gates.Z)[: 1 + stays_open]:
-                if terms := self._undoing(op, end):
-                    self._add(FEED, v, Feed(op, terms))
+        self._feed(gates.X, v, gates.X)
+        if end >= scheme.slots or (end < self.outputs and end not in self.bits.of_slot):
+            self._feed(gates.Z, v, gates.Z)
+
+    def _rotate(self, v: int, rotation: Rotation) -> None:
+        if self.feedforward or not rotation.feedback:
+            self._add(gates.ROTATE, v, self.bits.on_bits(rotation, self.outputs))
+        elif rotation.feedback[1] == 0:
+            self._add(gates.Z, v, 1)
+        self._add(gates.F, v, 1)
 
     def _measure(self, v: int) -> None:
         scheme, end = self.scheme, self.end_of.get(v)
         if end is None:
             in_z = scheme.bases[v] == Z_BASIS
             self._apply(IDENTITY if in_z else from_word([(gates.S, self.loops[v]), (gates.F, 3)], self.d), v)
+            # In the measured basis, X is what flips the outcome.
+            self._feed(gates.X, v, gates.Z)
         else:
             self._finish_end(v, end)
         if end is not None and end >= scheme.slots:
-            self._add(gates.ROTATE, v, self.bits.on_bits(scheme.rotations[end - scheme.slots], len(scheme.outputs)))
-            self._add(gates.F, v, 1)
+            self._rotate(v, scheme.rotations[end - scheme.slots])
         is_record = end is not None and end < scheme.slots
         for bit in self._bits_to_measure(self.end_of[v]) if is_record else [self.bits.new()]:
             self._add(gates.MEASURE, v, bit)
@@ -162,9 +172,11 @@ class _Planner:
 
 def plan_pattern(scheme: Scheme, feedforward: bool, reuse: bool, measure: bool) -> Plan:
     """With `measure`, a pattern whose source measures nothing has all its outputs measured."""
+    scheme = as_pauli_measurements(scheme)
+    enforce("gates", len(scheme.network.edges) + 3 * scheme.size, "The circuit of this pattern")
     if not feedforward and (reason := feedforward_reason(scheme)):
         raise MBQCError(f"This pattern needs feed-forward: {reason}. Use corrections='feedforward'.")
     readout = scheme.readout
     if measure and not readout.has_results:
         readout = readout.of_all_outputs(len(scheme.outputs))
-    return _Planner(as_pauli_measurements(scheme), readout, feedforward, reuse).plan()
+    return _Planner(scheme, readout, feedforward, reuse).plan()

@@ -5,34 +5,60 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, Generic, Literal, TypeVar, get_args
 
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Decoder, Plan
 
-TARGETS = ("qiskit", "cirq", "stim", "qasm3")
+Target = Literal["qiskit", "cirq", "stim", "qasm3"]
+TARGETS = get_args(Target)
+Written = TypeVar("Written")
 
 
 @dataclass(frozen=True)
-class Program:
-    """`circuit` takes logical qudit i on inputs[i] and leaves it on outputs[i]."""
+class Program(Generic[Written]):
+    """An emitted circuit, and the rule that turns its results into those of the source.
 
-    circuit: Any = field(repr=False)
+    Attributes:
+        circuit: The SDK's circuit, or OpenQASM text.
+        inputs: The qubit on which it takes each logical qudit.
+        outputs: The qubit on which it leaves each.
+    """
+
+    circuit: Written = field(repr=False)
     inputs: tuple[Any, ...]
     outputs: tuple[Any, ...]
     _decoder: Decoder = field(repr=False)
     _raw_bits: Callable[[Any], Array] = field(repr=False, compare=False)
 
-    def samples(self, result: Any) -> Array:
-        """The source circuit's results from the SDK's: a row for each shot, a column for each classical bit."""
+    def samples(self, result: object) -> Array:
+        """The source circuit's results from the SDK's: a row for each shot, a column for each classical bit.
+
+        Args:
+            result: A Qiskit job, result or counts, a `cirq.Result`, or Stim's unpacked samples.
+
+        >>> import stim, mbqc_compile as mbqc
+        >>> program = mbqc.emit(stim.Circuit("X 1\\nM 0 1"), "stim", "postprocess")
+        >>> program.samples(program.circuit.compile_sampler().sample(2)).tolist()
+        [[0, 1], [0, 1]]
+        """
         return self._decoder.samples(self._raw_bits(result))
 
-    def decode(self, result: Any) -> dict[Hashable, int]:
-        """The source circuit's counts from the SDK's result, with any remaining corrections applied."""
+    def decode(self, result: object) -> dict[Hashable, int]:
+        """The source circuit's counts, keyed as its SDK would, with any remaining corrections applied.
+
+        Args:
+            result: As for `samples`.
+
+        >>> import stim, mbqc_compile as mbqc
+        >>> program = mbqc.emit(stim.Circuit("X 1\\nM 0 1"), "stim", "postprocess")
+        >>> program.decode(program.circuit.compile_sampler().sample(5))
+        {'01': 5}
+        """
         return self._decoder.readout.counts(self.samples(result), self._decoder.d)
 
 
-def write_program(plan: Plan, target: str) -> Program:
+def write_program(plan: Plan, target: str) -> Program[Any]:
     decoder = plan.decoder
     if target == "cirq":
         from mbqc_compile.backend.to_cirq import line_of, raw_from_cirq, write_cirq

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from operator import add
 from typing import Any
 
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import CircuitInstruction, IfElseOp, Measure, Parameter, ParameterVector, Reset, library
-from qiskit.circuit.classical import expr
+from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, Parameter, ParameterVector, Reset, library
+from qiskit.circuit.classical import expr, types
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.backend.plan import FEED, Decoder, Feed, Plan
-from mbqc_compile.model.angles import ALWAYS, Rotation, Symbol
+from mbqc_compile.backend.plan import FEED, Decoder, Feed, Plan, Step
+from mbqc_compile.model.angles import Rotation, Symbol
 from mbqc_compile.support.errors import MBQCError
 
 GATES = {
@@ -27,6 +27,11 @@ GATES = {
     **{(gates.CZ, 1): library.CZGate(), (gates.CX, 1): library.CXGate(), (gates.SWAP, 1): library.SwapGate()},
     (gates.MUL, 1): library.IGate(),
 }
+# Instructions are made from these at less than half the cost.
+_STANDARD = {key: gate._standard_gate for key, gate in GATES.items()}
+_CZ, _RZ = _STANDARD[gates.CZ, 1], library.RZGate._standard_gate
+_MOST_OWN_BODIES = 2000
+_BIT_XOR, _BOOL = expr.Binary.Op.BIT_XOR, types.Bool()
 
 
 def instructions(gate_list: Iterable[Sequence[int]], qubits: Sequence[Any]) -> Iterable[CircuitInstruction]:
@@ -69,8 +74,23 @@ def _call(function: str, value: Any) -> Any:
 
 def _balanced(join: Callable[[Any, Any], Any], terms: list[Any]) -> Any:
     """A chain would overflow Aer's stack."""
-    half = len(terms) // 2
-    return terms[0] if not half else join(_balanced(join, terms[:half]), _balanced(join, terms[half:]))
+    while len(terms) > 1:
+        terms = [*map(join, terms[::2], terms[1::2]), *terms[len(terms) & ~1 :]]
+    return terms[0]
+
+
+def _xor(left: expr.Expr, right: expr.Expr) -> expr.Expr:
+    return expr.Binary(_BIT_XOR, left, right, _BOOL)
+
+
+def _block(instruction: CircuitInstruction, clbits: Sequence[Clbit] = ()) -> QuantumCircuit:
+    body = QuantumCircuit([*instruction.qubits, *clbits])
+    body._append(instruction)
+    return body
+
+
+def _when(condition: Any, instruction: CircuitInstruction, clbits: Sequence[Clbit] = ()) -> CircuitInstruction:
+    return CircuitInstruction(IfElseOp(condition, _block(instruction, clbits)), instruction.qubits, clbits)
 
 
 class _Writer:
@@ -81,53 +101,63 @@ class _Writer:
         self.qubits, self.clbits = list(self.circuit.qubits), list(self.circuit.clbits)
         self.variables = [expr.lift(bit) for bit in self.clbits]
         self.parameters, self.bit_conditions = _parameters(plan.symbols), bit_conditions
+        self.body = cache(lambda op, q: _block(CircuitInstruction(GATES[op, 1], (self.qubits[q],))))
+        # Qiskit binds the qubit of a block by position, and making a block costs twice as much as using one.
+        self.shares_bodies = plan.qubits > _MOST_OWN_BODIES
 
-    def when(self, condition: Any, gate: Any, q: int) -> None:
-        body = QuantumCircuit([self.qubits[q]])
-        body._append(CircuitInstruction(gate, body.qubits))
-        self.circuit._append(CircuitInstruction(IfElseOp(condition, body), body.qubits))
+    def instructions(self, steps: Iterable[Step]) -> Iterator[CircuitInstruction]:
+        qubits, standard = self.qubits, CircuitInstruction.from_standard
+        measure, reset = Measure(), Reset()
+        for op, a, b, w in steps:
+            if op == gates.CZ:
+                yield standard(_CZ, (qubits[a], qubits[b]), ())
+            elif op < gates.ROTATE:
+                yield standard(_STANDARD[op, w], (qubits[a],) if a == b else (qubits[a], qubits[b]), ())
+            elif op == gates.MEASURE:
+                yield CircuitInstruction(measure, (qubits[a],), (self.clbits[w],))
+            elif op == gates.RESET:
+                yield CircuitInstruction(reset, (qubits[a],))
+            else:
+                yield from self.feed(a, w) if op == FEED else self.rotate(a, w)
 
-    def feed(self, q: int, feed: Feed) -> None:
+    def feed(self, q: int, feed: Feed) -> Iterator[CircuitInstruction]:
+        qubits = (self.qubits[q],)
+        body = self.body(feed.op, 0 if self.shares_bodies else q)
         if self.bit_conditions or len(feed.terms) == 1:
-            for bit, _ in feed.terms:
-                self.when((self.clbits[bit], True), GATES[feed.op, 1], q)
+            conditions = [(self.clbits[bit], True) for bit, _ in feed.terms]
         else:
-            self.when(_balanced(expr.bit_xor, [self.variables[bit] for bit, _ in feed.terms]), GATES[feed.op, 1], q)
+            conditions = [_balanced(_xor, [self.variables[bit] for bit, _ in feed.terms])]
+        return (CircuitInstruction(IfElseOp(condition, body), qubits) for condition in conditions)
 
-    def rotate(self, q: int, rotation: Rotation) -> None:
-        power = rotation.angle.quarter_turns
-        gate = GATES[gates.S, power] if power else library.RZGate(rotation.angle.value(self.parameters, _call))
-        if rotation.condition == ALWAYS:
-            self.circuit._append(CircuitInstruction(gate, (self.qubits[q],)))
-            return
+    def rotate(self, q: int, rotation: Rotation) -> Iterator[CircuitInstruction]:
+        if power := rotation.angle.quarter_turns:
+            gate = CircuitInstruction(GATES[gates.S, power], (self.qubits[q],))
+        else:
+            radians = rotation.angle.value(self.parameters, _call)
+            gate = CircuitInstruction.from_standard(_RZ, (self.qubits[q],), (radians,))
         for cube in rotation.condition:
-            if self.bit_conditions or len(cube) == 1:
-                with ExitStack() as blocks:
-                    for bit, value in cube:
-                        blocks.enter_context(self.circuit.if_test((self.clbits[bit], bool(value))))
-                    self.circuit.append(gate, [q])
+            if self.bit_conditions or len(cube) < 2:
+                nested, tested = gate, []
+                for bit, value in reversed(cube):
+                    tested.append(self.clbits[bit])
+                    nested = _when((self.clbits[bit], bool(value)), nested, tested)
+                yield nested
             else:
                 literals = [self.variables[b] if value else expr.logic_not(self.variables[b]) for b, value in cube]
-                self.when(_balanced(expr.logic_and, literals), gate, q)
+                yield _when(_balanced(expr.logic_and, literals), gate)
 
 
 def write_qiskit(plan: Plan, bit_conditions: bool = False) -> QuantumCircuit:
     """With `bit_conditions` every `if` tests one bit, which is all that Qiskit's OpenQASM 3 reader takes."""
     plan.require_qubits("Qiskit")
     writer = _Writer(plan, bit_conditions)
-    append, qubits = writer.circuit._append, writer.qubits
-    for op, a, b, w in plan.steps:
-        if op < gates.ROTATE:
-            append(CircuitInstruction(GATES[op, w], (qubits[a],) if a == b else (qubits[a], qubits[b])))
-        elif op == gates.MEASURE:
-            append(CircuitInstruction(Measure(), (qubits[a],), (writer.clbits[w],)))
-        elif op == gates.RESET:
-            append(CircuitInstruction(Reset(), (qubits[a],)))
-        elif op == FEED:
-            writer.feed(a, w)
-        else:
-            writer.rotate(a, w)
-    return writer.circuit
+    circuit = writer.circuit
+    circuit._data.extend(writer.instructions(plan.steps))
+    # A parameter whose rotations cancelled stays, with no effect, so that the source's values still bind.
+    used = {parameter.name for parameter in circuit.parameters}
+    if unused := [0 * parameter for name, parameter in writer.parameters.items() if name not in used]:
+        circuit.global_phase = _balanced(add, unused)
+    return circuit
 
 
 def raw_from_keys(keys: Iterable[str], bits: int) -> Array:

@@ -9,24 +9,6 @@ from contextlib import contextmanager
 from typing import Any
 
 
-def announce_kernel_compilation() -> None:
-    """Say once, on standard error, that a pause is Numba at work."""
-    from numba.core import event
-
-    class Notice(event.Listener):
-        is_due = True
-
-        def on_start(self, _: Any) -> None:
-            if self.is_due:
-                print("Compiling kernels on first use; later runs reuse them.", file=sys.stderr, flush=True)
-            self.is_due = False
-
-        def on_end(self, _: Any) -> None:
-            """Nothing to say."""
-
-    event.register("numba:compile", Notice())
-
-
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int, str], None]]:
     from rich.console import Console

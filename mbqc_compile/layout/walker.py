@@ -1,156 +1,88 @@
 """Walk a circuit along wires of vertices, keeping single-qudit gates pending until they matter.
 
 Measuring a wire's vertex in the y-type basis of weight k applies S^-k and then F. Each wire's logical state
-is its `pending` gate applied to the physical one, so the bases are chosen only when a CZ, a rotation or a
+is its pending gate applied to the physical one, so the bases are chosen only when a CZ, a rotation or a
 measurement needs the two Z axes to agree.
 """
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import repeat
 
 import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word, primitive
+from mbqc_compile.algebra.local import IDENTITY, LocalGate, from_word, primitive
+from mbqc_compile.layout import walk_kernels as kernels
+from mbqc_compile.layout.walk_kernels import CLAIMED, COLUMN, LOGGED, QUDIT, RUNNING, SCALE, TOO_LONG
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
 
-
-@lru_cache(maxsize=1 << 16)
-def after_step(pending: LocalGate, weight: int, d: int) -> LocalGate:
-    """Each row (x, z) of the pending gate becomes (weight · x − z, x)."""
-    return compose(from_word([(gates.F, 3), (gates.S, weight)], d), pending, d)
-
-
-def weight_for(x: int, z: int, target: int, d: int) -> int:
-    """The weight that makes the x entry of a row (x, z) into `target`, or 0 if the weight has no say."""
-    return (target + z) * pow(x, -1, d) % d if x else 0
+_LOG_ROWS_PER_CALL = 1 << 16
+# A swap is three bridges, each with up to eight steps on either wire.
+_MOST_LOG_ROWS_PER_WIRE = 3 * 17
 
 
 @lru_cache(maxsize=1 << 16)
-def steps_to_z_axis(pending: LocalGate, steps: int, d: int) -> tuple[int, ...] | None:
-    """The weights of exactly `steps` measurements after which the pending gate keeps the Z axis."""
-    weights = []
-    for left in range(steps, 0, -1):
-        aligning = weight_for(pending.zx, pending.zz, 0, d)
-        weights.append(aligning if left == 1 else int(left == 2 and pending.zx != 0 and aligning == 0))
-        pending = after_step(pending, weights[-1], d)
-    return tuple(weights) if pending.keeps_z_axis else None
+def _end_gate(scale: int, shift: int, weight: int, d: int) -> LocalGate:
+    return from_word([(gates.S, -weight % field.phase_order(d)), (gates.MUL, scale), (gates.X, shift)], d)
 
 
-class Walker(ABC):
-    """The part that the lattice and the bare wires share. Subclasses say where vertices go."""
+class Walker:
+    """What the lattice and the bare wires share. Qudit q starts on wire wire_of[q].
 
-    def __init__(self, circuit: Circuit, wire_of: list[int]) -> None:
-        self.circuit, self.d, self.wire_of = circuit, circuit.d, wire_of
-        self.pending = [IDENTITY] * circuit.wires
-        # A wire that is not running holds |0>, and has no vertex until a gate needs one.
-        self.running = [False] * circuit.wires
-        # For a wire whose current vertex is a record or a rotation, that vertex's number among the ends.
-        self.claimed: dict[int, int] = {}
-        count = circuit.outputs + circuit.records + len(circuit.rotations)
-        self.ends, self.end_gates = [-1] * count, [IDENTITY] * count
-        self.bases: dict[int, int] = {}
+    With `most_columns`, only neighbouring wires can be joined, in one column, and the walk stops if it needs more.
+    """
 
-    @abstractmethod
-    def vertex(self, wire: int) -> int:
-        """The vertex that holds the wire's state now."""
+    def __init__(self, circuit: Circuit, wire_of: Array, most_columns: int = -1) -> None:
+        self.circuit, self.d, self.inputs = circuit, circuit.d, wire_of[: circuit.inputs]
+        self.wires = np.zeros((circuit.wires, QUDIT + 1), np.int64)
+        self.wires[:, :RUNNING], self.wires[:, CLAIMED] = IDENTITY, -1
+        self.wires[wire_of, QUDIT], self.wires[self.inputs, RUNNING] = np.arange(circuit.wires), 1
+        ends = np.zeros((circuit.records + len(circuit.rotations), 5), np.int64)
+        log = np.empty((_LOG_ROWS_PER_CALL + _MOST_LOG_ROWS_PER_WIRE * circuit.wires, 6), np.int32)
+        counts = np.zeros(2, np.int64)
+        self._walk = kernels.Walk(self.wires, wire_of.astype(np.int64), ends, log, counts, self.d, most_columns)
+        self._logs = [log[:0]]
+        self.follow(circuit.gates)
+        self.follow(gates.layer(kernels.START, self.outputs))
 
-    @abstractmethod
-    def move_on(self, wire: int) -> None:
-        """Go to the next vertex of the wire."""
+    @property
+    def outputs(self) -> Array:
+        return self._walk.wire_of[: self.circuit.outputs]
 
-    @abstractmethod
-    def begin(self, wire: int) -> None:
-        """Give the wire a vertex in |+> that is joined to none of its earlier ones."""
+    @property
+    def is_too_long(self) -> bool:
+        return bool(self._walk.counts[TOO_LONG])
 
-    @abstractmethod
-    def stop(self, wire: int) -> None:
-        """End the wire at its current vertex."""
+    @property
+    def log(self) -> Array:
+        return np.concatenate(self._logs)
 
-    @abstractmethod
-    def entangle(self, a: int, b: int, weight: int) -> None:
-        """Apply CZ^weight to the logical qudits a and b."""
+    def pending(self, wire: int) -> LocalGate:
+        return LocalGate(*self.wires[wire, :RUNNING].tolist())
 
-    def walk(self) -> None:
-        for op, a, b, w in self.circuit.gates.tolist():
-            if op < gates.CZ:
-                self.turn(self.wire_of[a], op, w)
-            elif op == gates.CZ:
-                self.entangle(a, b, w)
-            elif op == gates.CX:
-                self.turn(self.wire_of[b], gates.F, 1)
-                self.entangle(a, b, w)
-                self.turn(self.wire_of[b], gates.F, 3)
-            elif op == gates.SWAP:
-                self.wire_of[a], self.wire_of[b] = self.wire_of[b], self.wire_of[a]
-            else:
-                self._claim(self.wire_of[a], op, w)
+    def follow(self, gate_list: Array) -> None:
+        gate_list, walk = gate_list.copy(), self._walk
+        is_local = gate_list[:, 0] < gates.CZ
+        keys = gate_list[is_local, 3].astype(np.int64) * gates.CZ + gate_list[is_local, 0]
+        keys, gate_list[is_local, 3] = np.unique(keys, return_inverse=True)
+        table = [primitive(key % gates.CZ, key // gates.CZ, self.d) for key in keys.tolist()]
+        local_gates, index = np.array(table, np.int64).reshape(-1, 6), 0
+        while index < len(gate_list) and not self.is_too_long:
+            index = kernels.walk_gates(walk, gate_list, index, local_gates, self.circuit.records, _LOG_ROWS_PER_CALL)
+            self._logs.append(walk.log[: walk.counts[LOGGED]].copy())
+            walk.counts[LOGGED] = 0
 
-    def start(self, wire: int) -> None:
-        if not self.running[wire]:
-            self.begin(wire)
-            self.running[wire] = True
-            self.pending[wire] = compose(primitive(gates.F, 3, self.d), self.pending[wire], self.d)
-
-    def turn(self, wire: int, op: int, w: int) -> None:
-        self.pending[wire] = compose(self.pending[wire], primitive(op, w, self.d), self.d)
-
-    def absorb(self, wire: int, op: int, w: int) -> None:
-        """Put a gate before the pending one."""
-        self.pending[wire] = compose(primitive(op, w % field.phase_order(self.d), self.d), self.pending[wire], self.d)
-
-    def step(self, wire: int, weight: int) -> None:
-        if wire in self.claimed:
-            end, phase = (
-                self.claimed.pop(wire),
-                primitive(gates.S, -weight % field.phase_order(self.d), self.d),
-            )
-            self.end_gates[end] = compose(phase, self.end_gates[end], self.d)
-        elif weight:
-            self.bases[self.vertex(wire)] = weight
-        self.pending[wire] = after_step(self.pending[wire], weight, self.d)
-        self.move_on(wire)
-
-    def align(self, wire: int, least: int = 0) -> None:
-        """Take the fewest steps, but `least` or more, after which the Z axes agree."""
-        self.start(wire)
-        while (weights := steps_to_z_axis(self.pending[wire], least, self.d)) is None:
-            least += 1
-        for weight in weights:
-            self.step(wire, weight)
-
-    def physical_weight(self, first: int, second: int, weight: int) -> int:
-        """Commute CZ^weight through two aligned pending gates, each |q> -> |m·q + s>."""
-        a, b = self.pending[first], self.pending[second]
-        self.absorb(first, gates.Z, weight * a.zz * b.shift(self.d) % self.d)
-        self.absorb(second, gates.Z, weight * b.zz * a.shift(self.d) % self.d)
-        return weight * a.zz * b.zz % self.d
-
-    def _claim(self, wire: int, op: int, index: int) -> None:
-        self.align(wire, least=wire in self.claimed)
-        end = self.circuit.outputs + index + (self.circuit.records if op == gates.ROTATE else 0)
-        pending = self.pending[wire]
-        self.ends[end] = self.vertex(wire)
-        self.end_gates[end] = from_word([(gates.MUL, pending.zz), (gates.X, pending.shift(self.d))], self.d)
-        if op == gates.RESET:
-            self.stop(wire)
-            self.running[wire], self.pending[wire] = False, IDENTITY
-            return
-        self.claimed[wire] = end
-        if op == gates.MEASURE:
-            # At once, so that the record precedes every gate that it controls.
-            self.step(wire, 0)
-
-    def scheme(self, network: Network, inputs: list[int], bases: Array) -> Scheme:
-        """The result, once every output wire is at its last vertex."""
-        for q in range(self.circuit.outputs):
-            self.ends[q], self.end_gates[q] = self.vertex(self.wire_of[q]), self.pending[self.wire_of[q]]
-        bases[list(self.bases)] = list(self.bases.values())
-        plain = Scheme.plain(network, np.array(inputs, np.int64), np.array(self.ends, np.int64))
-        return replace(plain, bases=bases, gates=tuple(self.end_gates)).with_classical_part(self.circuit)
+    def scheme(self, network: Network, bases: Array, vertex: Callable[[Array, Array], Array]) -> Scheme:
+        """The result, once every output is at its last vertex. `vertex` numbers them by wire and column."""
+        later, outputs = self._walk.ends, self.outputs
+        ends = np.concatenate([vertex(outputs, self.wires[outputs, COLUMN]), vertex(*later[:, :SCALE].T)])
+        end_gates = *map(self.pending, outputs.tolist()), *map(_end_gate, *later[:, SCALE:].T.tolist(), repeat(self.d))
+        plain = Scheme.plain(network, vertex(self.inputs, np.zeros_like(self.inputs)), ends)
+        return replace(plain, bases=bases, gates=end_gates).with_classical_part(self.circuit)

@@ -12,26 +12,74 @@ from mbqc_compile.algebra.flow import STUCK
 from mbqc_compile.algebra.jit import Array, frozen
 from mbqc_compile.algebra.local import IDENTITY
 from mbqc_compile.algebra.response import respond
-from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.model.local_corrections import LocalCorrections, local_corrections
+from mbqc_compile.model.scheme import Z_BASIS, Scheme, cached_on_scheme
+from mbqc_compile.model.stabilizers import X_PART, Z_PART
 from mbqc_compile.support.errors import MBQCError, NotBasicError, listing
+from mbqc_compile.support.limits import enforce
 
 _MOST_THINNING_WORK = 10**9
+# Past either of these, the table is not solved for as a whole. Its rows are added up from local corrections.
+MOST_LATER_ENDS_FOR_TABLE = 256
+_MOST_ENTRIES_FOR_TABLE = 20_000_000
+_ENTRIES_PER_BLOCK = 1 << 25
+
+
+class _SummedRows:
+    """Rows of a table that is too large to keep, worked out a block at a time when they are asked for."""
+
+    def __init__(self, local: LocalCorrections, measured: Array, ends: Array, part: int) -> None:
+        self._local, self._measured, self._ends, self._part = local, measured, ends, part
+        self._height = 64 * min(8, _ENTRIES_PER_BLOCK // (64 * len(local.order)) + 1)
+        self._latest: tuple[int, Array] = (-1, ends)
+
+    def __len__(self) -> int:
+        return len(self._ends)
+
+    def __getitem__(self, rows: int | slice) -> Array:
+        if isinstance(rows, slice):
+            enforce("entries", len(self._ends[rows]) * len(self._measured), "The table of byproducts")
+            return self._local.effects(self._measured, self._ends[rows], self._part)
+        number, block = self._latest
+        if number != rows // self._height:
+            number = rows // self._height
+            block = np.ascontiguousarray(self[number * self._height : (number + 1) * self._height])
+            self._latest = number, block
+        return block[rows % self._height]
 
 
 @dataclass(frozen=True, eq=False)
 class Compensation:
-    """Outcomes p at `measured` leave X^(x·p) on each end and Z^(z·p) on each slot, after their gates."""
+    """Outcomes p at `measured` leave X^(x·p) on each end and Z^(z·p) on each slot, after their gates.
+
+    If there are `local` corrections, x and z come from those, and take only a row number or a slice.
+    """
 
     measured: Array
-    x: Array
-    z: Array
+    x: Array | _SummedRows
+    z: Array | _SummedRows
+    local: LocalCorrections | None = None
+
+    def has_more_terms(self, count: int) -> bool:
+        # The last ends tend to have the most.
+        for table in (self.x, self.z):
+            for stop in range(len(table), 0, -64):
+                count -= int(np.count_nonzero(table[max(0, stop - 64) : stop]))
+                if count < 0:
+                    return True
+        return False
 
 
+@cached_on_scheme
 def compensation(scheme: Scheme) -> Compensation:
-    # Kept on the scheme, as a cached property would be.
-    if "compensation" not in scheme.__dict__:
-        scheme.__dict__["compensation"] = _solve(scheme)
-    return scheme.__dict__["compensation"]
+    later = len(scheme.ends) - len(scheme.outputs)
+    is_large = later > MOST_LATER_ENDS_FOR_TABLE or scheme.size * len(scheme.ends) > _MOST_ENTRIES_FOR_TABLE
+    if scheme.d != 2 or not later or not is_large or (local := local_corrections(scheme)) is None:
+        return _solve(scheme)
+    slots = scheme.ends[: scheme.slots]
+    measured = frozen(field.others(scheme.size, slots), np.int64)
+    x, z = _SummedRows(local, measured, scheme.ends, X_PART), _SummedRows(local, measured, slots, Z_PART)
+    return Compensation(measured, x, z, local)
 
 
 def check_basic(scheme: Scheme) -> None:

@@ -13,6 +13,13 @@ from mbqc_compile.algebra.flow import Adjacency, compress
 from mbqc_compile.algebra.jit import Array, frozen, kernel
 from mbqc_compile.support.limits import enforce
 
+_BYTES_PER_EDGE = 12
+
+
+def enforce_edges(count: int) -> None:
+    remedy = "objective='width' needs only an edge or two for each gate."
+    enforce("entries", _BYTES_PER_EDGE * count, f"A graph of {count:,} edges or more", remedy)
+
 
 class ArrayValue:
     """Equality, hashing and pickling by content, for a frozen dataclass that holds arrays."""

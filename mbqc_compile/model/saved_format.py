@@ -90,7 +90,7 @@ def _read(content: Any) -> Scheme:
     rotations = [_rotation(item, size, len(records), names) for item in items(content["rotations"], "rotations")]
     ends = np.concatenate([outputs, records, np.array([vertex for vertex, _ in rotations], np.int64)])
     bases = integers(content["bases"], "bases", Z_BASIS, field.phase_order(d), size)
-    if _repeats(np.concatenate([inputs, outputs])) or _repeats(ends):
+    if _repeats(inputs) or _repeats(ends):
         raise MBQCError("a vertex has two roles among the inputs, outputs, records and rotations")
     if len(names) < len(symbols):
         fail("parameters", "a list with different names")

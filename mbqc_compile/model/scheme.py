@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from itertools import chain
+from typing import Any, TypeVar
 
 import numpy as np
 
 from mbqc_compile.algebra import field, flow
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.algebra.jit import Array, frozen
 from mbqc_compile.algebra.local import IDENTITY, LocalGate
-from mbqc_compile.model.angles import Rotation, Symbol
+from mbqc_compile.model.angles import ALWAYS, Rotation, Symbol
 from mbqc_compile.model.circuit import NO_READOUT, Circuit
 from mbqc_compile.model.network import ArrayValue, Network
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.support.errors import MBQCError, listing
 
 Z_BASIS = -1
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +123,25 @@ class Scheme(ArrayValue):
         """The self-links of Γ − Z_LΛ, on which each y-type measurement is one in X."""
         return (self.network.loops - np.maximum(self.bases, 0)) % field.phase_order(self.d)
 
+    @cached_property
+    def end_of(self) -> Array:
+        """For each vertex, its number among the ends, or −1."""
+        numbers = np.full(self.size, -1)
+        numbers[self.ends] = np.arange(len(self.ends))
+        return frozen(numbers, np.int64)
+
+    @property
+    def gate_table(self) -> Array:
+        """A row for each end, with the fields of its gate."""
+        return np.fromiter(chain.from_iterable(self.gates), np.int64, 6 * len(self.gates)).reshape(-1, 6)
+
+    @cached_property
+    def controls(self) -> Array:
+        """The vertices (rotation, record), for each record in a rotation's condition."""
+        pairs = [(k, record) for k, r in enumerate(self.rotations) if r.condition != ALWAYS for record in r.records]
+        rotations, records = np.array(pairs, np.int64).reshape(-1, 2).T
+        return frozen(np.column_stack([self.rotated[rotations], self.recorded[records]]), np.int64)
+
     def kinds(self) -> Array:
         kinds = np.where(self.bases == Z_BASIS, np.int8(flow.ABSENT), np.int8(flow.MEASURED))
         kinds[self.ends] = flow.END
@@ -163,3 +185,15 @@ class Scheme(ArrayValue):
         if any(rotation.angle.terms for rotation in self.rotations):
             names = listing(symbol.name for symbol in self.symbols)
             raise MBQCError(f"Cannot {action} with the unbound parameters {names}. Use pattern.bind first.")
+
+
+def cached_on_scheme(function: Callable[[Scheme], Value]) -> Callable[[Scheme], Value]:
+    """Keep the result on the scheme, as a cached property would be."""
+
+    @wraps(function)
+    def cached(scheme: Scheme) -> Value:
+        if function.__name__ not in scheme.__dict__:
+            scheme.__dict__[function.__name__] = function(scheme)
+        return scheme.__dict__[function.__name__]
+
+    return cached

@@ -1,40 +1,82 @@
-"""From a pattern to an SDK's circuit: the pattern itself, or the reduced circuit."""
+"""From a pattern to an SDK's circuit."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 
 from mbqc_compile.backend.planning import plan_pattern
-from mbqc_compile.backend.program import TARGETS, Program, write_program
+from mbqc_compile.backend.program import TARGETS, Program, Target, write_program
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline import stages
+from mbqc_compile.pipeline.stages import Source
 from mbqc_compile.support.errors import check_choice
+from mbqc_compile.support.garbage import collection_paused
 
-CORRECTIONS = ("feedforward", "postprocess")
+if TYPE_CHECKING:
+    import cirq
+    import stim
+    from qiskit import QuantumCircuit
+
+Corrections = Literal["feedforward", "postprocess"]
+CORRECTIONS = get_args(Corrections)
 
 
-def scheme_of(source: Any) -> Scheme:
+def scheme_of(source: Source) -> Scheme:
     """A pattern's scheme; a circuit is compiled first."""
     return (source if isinstance(source, Pattern | Graph) else stages.compile(source))._scheme
 
 
+@overload
 def emit(
-    pattern: Any,
-    target: str = "qiskit",
-    corrections: str = "feedforward",
+    pattern: Source,
+    target: Literal["qiskit"] = ...,
+    corrections: Corrections = ...,
+    reuse: bool = ...,
+    *,
+    measure: bool = ...,
+) -> Program[QuantumCircuit]: ...
+@overload
+def emit(
+    pattern: Source, target: Literal["cirq"], corrections: Corrections = ..., reuse: bool = ..., *, measure: bool = ...
+) -> Program[cirq.Circuit]: ...
+@overload
+def emit(
+    pattern: Source, target: Literal["stim"], corrections: Corrections = ..., reuse: bool = ..., *, measure: bool = ...
+) -> Program[stim.Circuit]: ...
+@overload
+def emit(
+    pattern: Source, target: Literal["qasm3"], corrections: Corrections = ..., reuse: bool = ..., *, measure: bool = ...
+) -> Program[str]: ...
+def emit(
+    pattern: Source,
+    target: Target = "qiskit",
+    corrections: Corrections = "feedforward",
     reuse: bool = False,
     *,
     measure: bool = False,
-) -> Program:
-    """The pattern as a circuit of "qiskit", "cirq" or "stim", or as "qasm3" text.
+) -> Program[Any]:
+    """The pattern as a circuit that prepares its graph, measures, and corrects.
 
-    With "feedforward" the circuit corrects the outputs itself. With "postprocess" it only measures, and
-    `decode` corrects. `reuse` resets measured qubits and uses them again. If the source measures nothing,
-    `measure` measures every output, as post-processing always does.
+    Args:
+        pattern: A `Pattern` or a `Graph`, or a circuit, which is compiled first.
+        target: "qiskit", "cirq" or "stim" for a circuit of that SDK, or "qasm3" for text.
+        corrections: With "feedforward" the circuit corrects the outputs itself. With "postprocess" it only
+            measures, and `Program.decode` corrects.
+        reuse: Reset measured qubits and use them again.
+        measure: Measure every output if the source measures nothing, as post-processing always does.
+
+    >>> import stim
+    >>> program = emit(stim.Circuit("X 0\\nCX 0 1\\nM 0 1"), "stim", "postprocess")
+    >>> program.decode(program.circuit.compile_sampler().sample(10))
+    {'11': 10}
     """
     check_choice("target", target, TARGETS)
     check_choice("corrections", corrections, CORRECTIONS)
     feedforward = corrections == "feedforward"
-    return write_program(plan_pattern(scheme_of(pattern), feedforward, bool(reuse), measure or not feedforward), target)
+    with collection_paused():
+        plan = plan_pattern(scheme_of(pattern), feedforward, bool(reuse), measure or not feedforward)
+        program = write_program(plan, target)
+        del plan  # or the collector's first run would go through all its steps
+    return program

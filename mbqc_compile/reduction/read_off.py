@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import chain
+
 import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.algebra.local import word_gates
+from mbqc_compile.algebra.local import LocalGate, word_gates
+from mbqc_compile.algebra.sparse_bits import offsets, runs
 from mbqc_compile.model.scheme import Scheme
+
+
+def gates_on_wires(local_gates: Sequence[LocalGate], wires: Array, d: int) -> tuple[Array, Array]:
+    """The gate list with local_gates[j] on wires[j], and the j of each of its rows."""
+    distinct = {gate: number for number, gate in enumerate(set(local_gates))}
+    words = [word_gates(gate, 0, d) for gate in distinct]
+    numbers, lengths = list(map(distinct.__getitem__, local_gates)), np.array(list(map(len, words)), np.int64)
+    rows = gates.gate_array(chain.from_iterable(words))[runs(offsets(lengths)[numbers], lengths[numbers])]
+    owners = np.repeat(np.arange(len(numbers)), lengths[numbers])
+    rows[:, 1:3] = wires[owners, None]
+    return rows, owners
 
 
 def end_gates(scheme: Scheme, wires: Array) -> Array:
     """The gates of the ends, with end j on wires[j]."""
-    words = (word_gates(gate, wire, scheme.d) for gate, wire in zip(scheme.gates, wires.tolist()))
-    return gates.gate_array(row for word in words for row in word)
+    return gates_on_wires(scheme.gates, wires, scheme.d)[0]
 
 
 def _shear_gates(matrix: Array, loops: Array) -> Array:

@@ -61,9 +61,27 @@ def _remove_extra_ends(scheme: Scheme, frame: Frame) -> Scheme | None:
     return replace(Scheme.plain(Network.from_matrix(result, d), swept.inputs, ends), gates=tuple(local))
 
 
+def _is_reduced(scheme: Scheme) -> bool:
+    """Whether a qubit scheme has the form that removal gives, which is unique for its map."""
+    inputs, mark = len(scheme.inputs), primitive(gates.F, 3, 2)
+    if not np.array_equal(np.concatenate([scheme.inputs, scheme.ends]), np.arange(scheme.size)):
+        return False
+    if scheme.d != 2 or scheme.bases.any() or scheme.lattice_rows or not set(scheme.gates) <= {IDENTITY, mark}:
+        return False
+    is_marked = np.pad(scheme.gate_table[:, 3] == 1, (inputs, 0))
+    return not (is_marked[scheme.network.edges[:, 0]].any() or (scheme.network.loops[is_marked] & 1).any())
+
+
 def remove_first_round(scheme: Scheme) -> Scheme:
     """The graph on the inputs and the ends alone. The same map always gives the same graph."""
-    reduced = graph_form(first_round_frame(scheme), len(scheme.inputs)).with_classical_part(scheme)
+    if len(scheme.ends) > len(scheme.outputs) and _is_reduced(scheme):
+        check_basic(scheme)
+        return scheme
+    return with_labels_of(scheme, graph_form(first_round_frame(scheme), len(scheme.inputs)).with_classical_part(scheme))
+
+
+def with_labels_of(scheme: Scheme, reduced: Scheme) -> Scheme:
+    """Name the vertices of a graph on the inputs and the ends of `scheme`."""
     if scheme.labels is None:
         return reduced
     labels = dict.fromkeys(scheme.names(scheme.inputs))

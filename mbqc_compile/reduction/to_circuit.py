@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra import field, gates
-from mbqc_compile.algebra.frame import Paulis
+from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Rotation, controlling_records
+from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Rotation, controlling_records
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.model.compensation import compensation
+from mbqc_compile.model.dependencies import naming_vertices_of
 from mbqc_compile.model.schedule import order_by_dependency
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.model.stabilizers import listed_order
 from mbqc_compile.reduction.from_circuit import canonical_gates
 from mbqc_compile.reduction.fusion import reduce_scheme
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.ladders import ladders
-from mbqc_compile.reduction.read_off import frame_of_reduced, read_off
+from mbqc_compile.reduction.read_off import read_off
 from mbqc_compile.reduction.rotation_form import RotationForm
+from mbqc_compile.reduction.signed_byproducts import signed_byproducts
 
 
 class SchemeForm(NamedTuple):
@@ -37,38 +37,29 @@ class SchemeForm(NamedTuple):
 
 def form_of(scheme: Scheme) -> SchemeForm:
     """Each rotation turns about its own byproduct, and the Clifford gate is the map with every angle at 0."""
-    scheme = reduce_scheme(scheme, DEFAULT_TOLERANCE)
+    with naming_vertices_of(scheme):
+        return _form_of_reduced(reduce_scheme(scheme, DEFAULT_TOLERANCE))
+
+
+def _form_of_reduced(scheme: Scheme) -> SchemeForm:
     outputs, slots = len(scheme.outputs), scheme.slots
-    at_zero = replace(scheme, rotations=(Rotation(Angle()),) * len(scheme.rotations))
-    clifford = frame_of_reduced(reduce_scheme(at_zero, DEFAULT_TOLERANCE))
-    axes = _axes_on_slots(scheme)
-    end_of = np.full(scheme.size, -1)
-    end_of[scheme.ends] = np.arange(len(scheme.ends))
+    order = listed_order(scheme)
+    if (found := signed_byproducts(scheme, order)) is None:
+        order = np.concatenate([order_by_dependency(scheme), scheme.outputs])
+        found = signed_byproducts(scheme, order)
+    assert found is not None
+    axes, clifford = found
     # A rotation about the identity is a global phase.
     has_row = np.append(axes.vectors.any(axis=1), False)
     has_row[:slots] = False
     kept = (scheme.rotations[k] for k in np.flatnonzero(has_row[slots:]).tolist())
     has_row[[outputs + record for record in controlling_records(kept)]] = True
-    ends = end_of[order_by_dependency(scheme)]
+    ends = scheme.end_of[order]
     ends = ends[has_row[ends]]
     turns = ends >= slots
     kinds, numbers = np.where(turns, gates.ROTATE, gates.MEASURE), np.where(turns, np.cumsum(turns) - 1, ends - outputs)
     form = RotationForm.from_paulis(clifford.pull_back(axes[ends]), kinds, numbers, clifford)
     return SchemeForm(form, tuple(scheme.rotations[k] for k in (ends[turns] - slots).tolist()), len(scheme.inputs))
-
-
-def _axes_on_slots(scheme: Scheme) -> Paulis:
-    """For each end of a reduced scheme, the signed Pauli on the slots that acts as Z on that end does."""
-    slots, count = scheme.slots, len(scheme.ends)
-    x, z = np.zeros((count, count), np.uint8), field.identity(count, 2)
-    phases = np.zeros(count, np.int64)
-    if scheme.rotations:
-        table = compensation(scheme)
-        columns = np.searchsorted(table.measured, scheme.rotated)
-        x[slots:], z[slots:, :slots] = table.x[:, columns].T, table.z[:, columns].T
-        stabilizers = Paulis.canonical(x[slots:], z[slots:], 2)
-        phases[slots:] = (stabilizers.phase + frame_of_reduced(scheme).pull_back(stabilizers).phase) % 4
-    return Paulis(2, x[:, :slots], z[:, :slots], phases)
 
 
 def gates_of(form: RotationForm, inputs: int) -> Array:

@@ -6,11 +6,14 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.field import reciprocal
-from mbqc_compile.algebra.flow import BRIDGE, STUCK
-from mbqc_compile.algebra.gates import CZ, MUL, F, S
+from mbqc_compile.algebra.flow import BRIDGE, STUCK, Flow
+from mbqc_compile.algebra.gates import CZ, MUL, RESET, ROTATE, F, S
 from mbqc_compile.algebra.jit import Array, kernel
 from mbqc_compile.algebra.sweep import put_gate
+from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.reduction.read_off import gates_on_wires
+from mbqc_compile.support.limits import enforce
 
 
 def stuck_vertices(scheme: Scheme) -> Array:
@@ -23,13 +26,57 @@ def wire_gates(scheme: Scheme) -> tuple[Array, Array]:
     The inputs start the first wires. The gates of the ends are not included.
     """
     order, successor = scheme.first_round_flow
-    wire = np.full(scheme.size, -1, np.int32)
-    wire[scheme.inputs] = np.arange(len(scheme.inputs))
-    most = len(scheme.network.edges) + 3 * len(order) + 10 * np.count_nonzero(successor == BRIDGE)
-    gate_list = np.empty((most, 4), np.int32)
-    loops = scheme.effective_loops
-    count = _walk(*scheme.network.adjacency, loops, order, successor, wire, gate_list, scheme.d)
-    return gates.gate_array(gate_list[:count]), wire[np.concatenate([scheme.ends, stuck_vertices(scheme)])]
+    # A stuck vertex is an end, so it comes after every vertex that is measured.
+    ended = successor[order] < BRIDGE
+    gate_list, wire = _along(scheme, np.concatenate([order[~ended][::-1], order[ended]]), successor, None)
+    return gate_list, wire[np.concatenate([scheme.ends, stuck_vertices(scheme)])]
+
+
+def circuit_along(scheme: Scheme, found: Flow) -> Circuit:
+    """The circuit of a qubit scheme with a causal flow. It has the same rotations and records."""
+    outputs, slots = len(scheme.outputs), scheme.slots
+    roles = np.zeros((scheme.size, 2), np.int32)
+    roles[scheme.recorded] = gates.layer(RESET, np.arange(scheme.records))[:, :2]
+    roles[scheme.rotated] = gates.layer(ROTATE, np.arange(len(scheme.rotations)))[:, :2]
+    gate_list, wire = _along(scheme, found.order[::-1], found.successor, roles)
+    wires = int(wire.max(initial=-1)) + 1
+    enforce("qubits", wires, "Reducing this pattern")
+    at = np.flatnonzero(gate_list[:, 0] >= ROTATE)
+    ends = gate_list[at, 3] + np.where(gate_list[at, 0] == RESET, outputs, slots)
+    before, owners = gates_on_wires([scheme.gates[end] for end in ends.tolist()], gate_list[at, 1], 2)
+    # The edge to the successor comes before the gate, so an X in the gate leaves Z on the successor.
+    shifted = at[(ends >= slots) & (scheme.gate_table[ends, 5] == 2)]
+    after = gates.layer(gates.Z, gate_list[shifted, 1])
+    gate_list = np.insert(gate_list, np.concatenate([shifted + 2, at[owners]]), np.vstack([after, before]), axis=0)
+    last, _ = gates_on_wires(scheme.gates[:outputs], wire[scheme.outputs], 2)
+    gate_list = gates.join([gate_list, last, _swaps_to_front(wire[scheme.outputs].tolist())])
+    classical = scheme.rotations, scheme.records, scheme.readout, scheme.symbols
+    return Circuit(2, wires, len(scheme.inputs), outputs, gate_list, *classical)
+
+
+def _swaps_to_front(places: list[int]) -> Array:
+    """Move what is on wire places[q] to wire q."""
+    holder, swaps = {wire: q for q, wire in enumerate(places)}, []
+    for q in range(len(places)):
+        if (wire := places[q]) != q:
+            swaps.append((gates.SWAP, q, wire, 1))
+            del holder[wire]
+            if q in holder:
+                holder[wire] = holder.pop(q)
+                places[holder[wire]] = wire
+    return gates.gate_array(swaps)
+
+
+def _along(scheme: Scheme, order: Array, successor: Array, roles: Array | None) -> tuple[Array, Array]:
+    """The gates, and the wire of each vertex. roles[v] is the (op, w) of one more gate at v, unless op is 0."""
+    wire, pending = np.full(scheme.size, -1, np.int32), np.zeros(scheme.size, bool)
+    wire[scheme.inputs], pending[order] = np.arange(len(scheme.inputs)), True
+    most = len(scheme.network.edges) + 3 * len(order) + 10 * np.count_nonzero(successor == BRIDGE) + len(scheme.ends)
+    gate_list, free = np.empty((most, 4), np.int32), np.empty(scheme.records, np.int32)
+    roles = np.zeros((0, 2), np.int32) if roles is None else roles
+    graph, state = (*scheme.network.adjacency, scheme.effective_loops), (wire, pending, free, gate_list)
+    count = _walk(*graph, order.copy(), successor, roles, *state, len(scheme.inputs), scheme.d)
+    return gates.gate_array(gate_list[:count]), wire
 
 
 @kernel
@@ -40,25 +87,29 @@ def _walk(
     loops: Array,
     order: Array,
     successor: Array,
+    roles: Array,
     wire: Array,
+    pending: Array,
+    free: Array,
     gate_list: Array,
+    wires: int,
     d: int,
 ) -> int:
     """Measuring u with outcome 0 applies its edges as CZ, its self-link as S, and F into its successor."""
-    pending = np.zeros(len(wire), np.bool_)
-    pending[order] = True
-    count, wires = 0, (wire >= 0).sum()
-    # A stuck vertex is an end, so it comes after every vertex that is measured.
-    ended = successor[order] < BRIDGE
-    for u in np.concatenate((order[~ended][::-1], order[ended])):
+    count, freed = 0, 0
+    for u in order:
         pending[u] = False
         following = successor[u]
         for e in range(starts[u], starts[u + 1] + (following != BRIDGE)):
             v = neighbours[e] if e < starts[u + 1] else u
             if wire[v] < 0 and v != following and (pending[v] or v == u):
-                wire[v] = wires
-                count = put_gate(gate_list, count, F, wires, wires, 1)
-                wires += 1
+                if freed:
+                    freed -= 1
+                    wire[v] = free[freed]
+                else:
+                    wire[v] = wires
+                    wires += 1
+                count = put_gate(gate_list, count, F, wire[v], wire[v], 1)
         if following == BRIDGE:
             # Rule (i): Γ_ab loses Γ_au Γ_ub / Γ_uu. An odd number is its own inverse modulo 4.
             scale, modulus = (4 - loops[u], 4) if d == 2 else (d - reciprocal(loops[u], d), d)
@@ -77,6 +128,11 @@ def _walk(
                 count = put_gate(gate_list, count, CZ, wire[u], wire[neighbours[e]], weights[e])
         if loops[u]:
             count = put_gate(gate_list, count, S, wire[u], wire[u], loops[u])
+        if len(roles) and roles[u, 0]:
+            count = put_gate(gate_list, count, roles[u, 0], wire[u], wire[u], roles[u, 1])
+            if roles[u, 0] == RESET:
+                free[freed] = wire[u]
+                freed += 1
         if following >= 0:
             if factor != 1:
                 count = put_gate(gate_list, count, MUL, wire[u], wire[u], factor)
