@@ -36,6 +36,9 @@ class Conditions:
     def result(self, record: int, flipped: bool = False) -> int:
         return self._node(record, int(flipped), int(not flipped))
 
+    def latest_record(self, function: int) -> int:
+        return self._nodes[function][0]
+
     def combine(self, operation: Callable[[int, int], int], left: int, right: int) -> int:
         if left <= TRUE and right <= TRUE:
             return int(operation(left, right))

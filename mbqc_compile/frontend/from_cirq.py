@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import reduce
-from itertools import product
-from operator import or_
 
 import cirq
 
 from mbqc_compile.algebra import field
 from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
+from mbqc_compile.frontend.cirq_conditions import CirqConditions
 from mbqc_compile.frontend.cirq_gates import CirqGates
-from mbqc_compile.frontend.conditions import FALSE, TRUE
+from mbqc_compile.frontend.conditions import TRUE
 from mbqc_compile.frontend.dense_gates import preparation
 from mbqc_compile.frontend.template import Template
 from mbqc_compile.model.angles import Symbol
@@ -21,7 +20,6 @@ from mbqc_compile.model.readout import Readout
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
-_MOST_BITS_IN_A_CONDITION = 12
 _PLAIN = (cirq.GateOperation, cirq.SingleQubitPauliStringGateOperation)
 
 
@@ -57,9 +55,7 @@ class _Reader:
         self.options, self.wire = options, {qudit: q for q, qudit in enumerate(qudits)}
         self.builder = CircuitBuilder(len(qudits), dimension_of(qudits))
         self.gates = CirqGates(self.builder.d, options.tolerance)
-        # Each measurement in turn: its key, and (number, whether it is inverted) for each of its qudits.
-        self.measured: list[tuple[cirq.MeasurementKey, list[tuple[int, bool]]]] = []
-        self._turns_of_key: dict[cirq.MeasurementKey, list[int]] = {}
+        self.keys = CirqConditions(self.builder.conditions)
         # The gates are held so that no other object takes their ids.
         self._of_gate: dict[int, Template] = {}
         self._held: list[cirq.Gate | None] = []
@@ -73,7 +69,7 @@ class _Reader:
                 continue
             operation = tagged.untagged
             if isinstance(operation, cirq.ClassicallyControlledOperation):
-                holds = reduce(builder.conditions.both, map(self._holds, operation.classical_controls), condition)
+                holds = reduce(builder.conditions.both, map(self.keys.holds, operation.classical_controls), condition)
                 self.read([operation.without_classical_controls()], holds)
             elif isinstance(operation, cirq.CircuitOperation):
                 self.expanded += _expanded_size(operation, 1, {})
@@ -106,8 +102,7 @@ class _Reader:
                 self.options.refuse_noise(f"The confusion map of {operation}")
             if self.builder.d != 2 and any(gate.invert_mask):
                 raise MBQCError(f"{operation} has an invert mask, which is for qubits. Remove it.")
-            self._turns_of_key.setdefault(gate.mkey, []).append(len(self.measured))
-            self.measured.append((gate.mkey, list(zip(map(self.builder.measure, wires), gate.full_invert_mask()))))
+            self.keys.record(gate.mkey, list(zip(map(self.builder.measure, wires), gate.full_invert_mask())))
         elif isinstance(gate, cirq.ResetChannel | cirq.StatePreparationChannel):
             for q in wires:
                 self.builder.reset(q, condition)
@@ -123,44 +118,14 @@ class _Reader:
                 "Give it one, or remove it."
             )
 
-    def _holds(self, control: cirq.Condition) -> int:
-        conditions = self.builder.conditions
-        for key in control.keys:
-            if key not in self._turns_of_key:
-                raise MBQCError(f"The control {control} uses the key '{key}' before it is measured. Measure it first.")
-        turns = [self._turns_of_key[key] for key in dict.fromkeys(control.keys)]
-        index = control.index if isinstance(control, cirq.KeyCondition | cirq.BitMaskKeyCondition) else -1
-        if not all(-len(of_key) <= index < len(of_key) for of_key in turns):
-            raise MBQCError(f"The control {control} refers to a measurement that has not happened.")
-        history = [self.measured[of_key[index]] for of_key in turns]
-        bits = [conditions.result(*bit) for _, measurement in history for bit in measurement]
-        if isinstance(control, cirq.KeyCondition):
-            return conditions.negate(conditions.equals(bits, 0))
-        if isinstance(control, cirq.BitMaskKeyCondition):
-            mask = -1 if control.bitmask is None else control.bitmask
-            masked = [bit if mask >> k & 1 else FALSE for k, bit in enumerate(reversed(bits))]
-            equal = conditions.equals(masked, control.target_value)
-            return equal if control.equal_target else conditions.negate(equal)
-        if len(bits) > _MOST_BITS_IN_A_CONDITION:
-            raise MBQCError(f"The control {control} reads {len(bits)} bits. Use cirq.BitMaskKeyCondition.")
-        holds = FALSE
-        for values in product((0, 1), repeat=len(bits)):
-            store, rest = cirq.ClassicalDataDictionaryStore(), iter(values)
-            for key, measurement in history:
-                store.record_measurement(key, [next(rest) for _ in measurement], cirq.LineQubit.range(len(measurement)))
-            if control.resolve(store):
-                spelled = sum(value << k for k, value in enumerate(values))
-                holds = conditions.combine(or_, holds, conditions.equals(bits, spelled))
-        return holds
-
 
 def read_cirq(circuit: cirq.AbstractCircuit, options: ReadOptions) -> Circuit:
     reader = _Reader(sorted(circuit.all_qubits()), options)
     reader.read(circuit.all_operations(), TRUE)
-    bits = [bit for _, measurement in reader.measured for bit in measurement]
+    bits = [bit for _, measurement in reader.keys.measured for bit in measurement]
     readout = Readout(
         "cirq",
-        tuple((str(key), len(measurement)) for key, measurement in reader.measured),
+        tuple((str(key), len(measurement)) for key, measurement in reader.keys.measured),
         tuple(number for number, _ in bits),
         tuple(int(inverted) for _, inverted in bits),
     )

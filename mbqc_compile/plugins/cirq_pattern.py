@@ -12,7 +12,7 @@ from mbqc_compile.backend.planning import plan_pattern
 from mbqc_compile.backend.to_cirq import cirq_operations
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.stages import OBJECTIVES, compile
-from mbqc_compile.support.errors import check_choice
+from mbqc_compile.support.errors import MBQCError, check_choice
 
 
 def _is_unitary(operation: cirq.Operation) -> bool:
@@ -167,5 +167,7 @@ def to_pattern(
     >>> cirq.Simulator().run(circuit, repetitions=5).histogram(key="m")
     Counter({1: 5})
     """
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise MBQCError(f"to_pattern takes a Cirq circuit, not a {type(circuit).__name__}. Use compile for others.")
     check_choice("objective", objective, OBJECTIVES)
     return _Converter(circuit, context or cirq.TransformerContext(), objective).convert(circuit)

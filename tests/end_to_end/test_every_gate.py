@@ -67,14 +67,25 @@ class Draws:
         return 1.5 * self.make_symbol(name) + 7
 
 
-def on_all(operation):
-    circuit = QuantumCircuit(max(1, operation.num_qubits))
+def on_all(operation, least=1):
+    circuit = QuantumCircuit(max(least, operation.num_qubits))
     circuit.append(operation, circuit.qubits[: operation.num_qubits][::-1])
     return circuit
 
 
 def operator_of(circuit, values):
     return unitary(copy.deepcopy(circuit).assign_parameters(values, strict=False))
+
+
+def mutable_parts(value):
+    """By their ids, the circuits, operations and arrays that can be reached from a value and changed."""
+    if isinstance(value, list | tuple):
+        return {key: part for member in value for key, part in mutable_parts(member).items()}
+    if isinstance(value, QuantumCircuit):
+        return {id(value): value} | mutable_parts([i.operation for i in value.data if not i.is_standard_gate()])
+    if isinstance(value, qiskit.circuit.Operation) and getattr(value, "mutable", True):
+        return {id(value): value} | mutable_parts(list(vars(value).values()))
+    return {id(value): value} if isinstance(value, np.ndarray) else {}
 
 
 def qiskit_forms(make, draws):
@@ -105,11 +116,9 @@ def qiskit_forms(make, draws):
 def test_qiskit_unitaries(kind):
     draws = Draws(kind, Parameter, np.pi)
     for form, operation in qiskit_forms(qiskit_catalogue.UNITARY[kind], draws):
-        source = on_all(operation)
+        source = on_all(operation, least=2)
         # Gates that cancel make the optimiser replace what it has read.
-        if source.num_qubits > 1:
-            for _ in range(4):
-                source.cx(0, 1)
+        source.cx([0] * 4, [1] * 4)
         values = {parameter.name: draws.values[parameter.name] for parameter in source.parameters}
         expected, before = operator_of(source, values), pickle.dumps(source)
         assert proportional(mbqc.compile(source).bind(values).to_matrix(), expected), form
@@ -117,6 +126,7 @@ def test_qiskit_unitaries(kind):
         assert pickle.dumps(source) == before, form
         for result in results:
             assert np.allclose(operator_of(result, values), expected, atol=1e-7), form
+            assert not mutable_parts(result).keys() & mutable_parts(source).keys(), form
 
 
 def unboxed_counts(circuit):
@@ -146,7 +156,9 @@ def test_qiskit_measurements_and_blocks(kind):
     expected = unboxed_counts(before)
     assert same_distribution(mbqc.run(mbqc.compile(source), shots=2000, seed=1).counts, expected)
     for options in OPTIONS:
-        assert same_distribution(unboxed_counts(mbqc.optimize(source, **options)), expected)
+        result = mbqc.optimize(source, **options)
+        assert same_distribution(unboxed_counts(result), expected)
+        assert not mutable_parts(result).keys() & mutable_parts(source).keys()
     assert source == before
 
 

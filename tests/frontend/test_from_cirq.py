@@ -147,3 +147,24 @@ def test_the_exponential_of_a_sum_takes_one_rotation_for_each_term():
     pattern = mbqc.compile(source).bind({"time": 0.4})
     assert pattern.stats.non_pauli == 2
     assert proportional(pattern.to_matrix(), cirq.resolve_parameters(source, {"time": 0.4}).unitary())
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda m, n, k: sympy.Xor(*(m[j] for j in range(1, 14)), k),
+        lambda m, n, k: sympy.Xor(m[-1], n),
+        lambda m, n, k: (k & (n > 1)) | ~k & sympy.Eq(n, 1),
+    ],
+    ids=["wide parity", "whole key", "comparisons"],
+)
+def test_logic_on_keys_holds_where_cirq_says(build):
+    *coins, target = cirq.LineQubit.range(18)
+    control = cirq.SympyCondition(build(sympy.IndexedBase("m"), *sympy.symbols("n k")))
+    keys = {"m": coins[:14], "n": coins[14:16], "k": coins[16:]}
+    for values in np.random.default_rng(0).integers(2, size=(8, 17)).tolist():
+        source = cirq.Circuit(cirq.X(coin) ** value for coin, value in zip(coins, values))
+        source += [cirq.measure(qubits, key=key) for key, qubits in keys.items()]
+        source += [cirq.X(target).with_classical_controls(control), cirq.measure(target, key="t")]
+        expected = cirq.Simulator().run(source).multi_measurement_histogram(keys=sorted([*keys, "t"]))
+        assert mbqc.run(mbqc.compile(source), shots=1).counts == expected

@@ -1,4 +1,5 @@
 import cirq
+import pytest
 import sympy
 
 import mbqc_compile as mbqc
@@ -41,3 +42,8 @@ def test_a_control_reads_the_measurement_before_it():
     )
     records = cirq.Simulator(seed=1).run(mbqc.to_pattern(source, objective="width"), repetitions=5).records
     assert records["m"].tolist() == [[[1, 0]]] * 5
+
+
+def test_what_is_no_circuit_is_named():
+    with pytest.raises(mbqc.MBQCError, match="list"):
+        mbqc.to_pattern([cirq.X(A)])
