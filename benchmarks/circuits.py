@@ -24,6 +24,7 @@ QUARL = {
 }  # fmt: skip
 # Qiskit's later stages round blocks that are nearly Clifford.
 _ROUNDING = 1e-3
+_CLIFFORD_GATES = {"h", "s", "sdg", "sx", "sxdg", "x", "y", "z", "cx", "cz", "swap"}
 
 level_3 = partial(transpile, optimization_level=3, seed_transpiler=0)
 reduced = partial(mbqc.optimize, rotations=True, permute=True)
@@ -259,3 +260,25 @@ def more_rotations() -> Rows:
             "Ratio": f"{many / few:.1f}",
             "Target": at_most(many / few, 15),
         }
+
+
+@benchmark("Half a million gates")
+def hwb12() -> Rows:
+    """`hwb12` on 20 qubits, from its OpenQASM text to the optimised circuit, beside tzap's default optimisation."""
+    import tzap
+
+    path = corpus() / "large/benchpress/hwb12.qasm"
+    report, theirs = timed(tzap.optimize_qasm, path.read_text(), decompose_ccx=True)
+    mbqc.optimize(next(iter(family("arithmetic").values())), rotations=True)
+    result, ours = timed(lambda: mbqc.optimize(mbqc.load(path), rotations=True))
+    counts = {}
+    for tool, circuit in (("tzap", QuantumCircuit.from_qasm_str(report.qasm)), ("**Ours**", result)):
+        rotations = sum(count for name, count in circuit.count_ops().items() if name not in _CLIFFORD_GATES)
+        counts[tool] = {"Tool": tool, "Two-qubit gates": Size.of(circuit).gates, "T gates": rotations}
+    yield counts["tzap"] | {"Time": seconds(theirs)}
+    worst = max(counts["**Ours**"][name] / counts["tzap"][name] for name in ("Two-qubit gates", "T gates"))
+    yield counts["**Ours**"] | {
+        "Time": seconds(ours),
+        "Target": at_most(ours / theirs, 10),
+        "Target, gates": at_most(worst, 1),
+    }
