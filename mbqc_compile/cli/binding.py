@@ -76,6 +76,6 @@ def opened(bind: list[str] | None, *files: str | None) -> list[Any]:
     names = [_parameter_names(source) for source in sources]
     known = set[str]().union(*names)
     if unknown := values.keys() - known:
-        there = f"The parameters are {listing(known)}" if known else "There are none, so leave --bind out"
-        raise MBQCError(f"--bind names {listing(unknown)}, which is no parameter of {files[0]}. {there}.")
+        there = f"The parameters are {listing(sorted(known))}" if known else "There are none, so leave --bind out"
+        raise MBQCError(f"--bind names {listing(sorted(unknown))}, which is no parameter of {files[0]}. {there}.")
     return [_bound(source, {name: values[name] for name in own & values.keys()}) for source, own in zip(sources, names)]

@@ -8,24 +8,13 @@ from pathlib import Path
 import pytest
 
 import mbqc_compile as mbqc
-from mbqc_compile.cli.main import main
 
 SOURCE = "qreg q[3]; creg c[3]; x q[0]; h q[1]; cx q[1],q[2]; cx q[1],q[0]; cx q[2],q[0]; measure q -> c;"
 
 
-@pytest.fixture
-def cli(monkeypatch, capsys):
+@pytest.fixture(autouse=True)
+def source_file(scratch_folder_and_loopback_only):
     Path("in.qasm").write_text(SOURCE)
-
-    def call(line, status=0):
-        monkeypatch.setattr(sys, "argv", ["mbqc-compile", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        printed = capsys.readouterr()
-        assert stop.value.code == status, printed.err
-        return printed.out or printed.err
-
-    return call
 
 
 def test_compile_prints_each_stage(cli):
