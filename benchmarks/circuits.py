@@ -39,7 +39,7 @@ class Size(NamedTuple):
         def is_pair(item: Any) -> bool:
             return len(item.qubits) == 2 and item.name != "barrier"
 
-        if any(item.name == "swap" or len(item.qubits) > 2 for item in circuit.data):
+        if any(len(item.qubits) > 1 and item.name not in ("cx", "cz", "barrier") for item in circuit.data):
             circuit = transpile(circuit, basis_gates=BASIS, optimization_level=0)
         return cls(circuit.size(is_pair), circuit.depth(is_pair))
 

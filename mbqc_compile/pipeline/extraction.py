@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Literal, overload
 
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.backend.plan import plan_circuit
@@ -53,7 +53,9 @@ def extract(pattern: Source, target: Literal["cirq"], *, effort: int = 0) -> cir
 def extract(pattern: Source, target: Literal["stim"], *, effort: int = 0) -> stim.Circuit: ...
 @overload
 def extract(pattern: Source, target: Literal["qasm3"], *, effort: int = 0) -> str: ...
-def extract(pattern: Source, target: str = "qiskit", *, effort: int = 0) -> Any:
+def extract(
+    pattern: Source, target: str = "qiskit", *, effort: int = 0
+) -> QuantumCircuit | cirq.Circuit | stim.Circuit | str:
     """The circuit of a unitary pattern, up to a global phase, with its final measurements.
 
     Qubit i of the circuit is output i. With fewer inputs than outputs, the first qubits take the inputs and the
