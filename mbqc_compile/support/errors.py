@@ -10,15 +10,42 @@ from types import ModuleType
 
 
 class MBQCError(Exception):
-    """Base of every error that the package raises."""
+    """Base of every error that the package raises. Its message names what is at fault, and the remedy.
+
+    >>> import mbqc_compile as mbqc
+    >>> try:
+    ...     mbqc.PlaneBasis("AB", 0.3)
+    ... except mbqc.MBQCError as error:
+    ...     print(error)
+    Unknown plane 'AB'. Use one of 'XY', 'XZ', 'YZ'.
+    """
 
 
 class LimitError(MBQCError):
-    """The input is past one of the limits that `mbqc_compile.limits` sets."""
+    """The input is past one of the limits that `mbqc_compile.limits` sets.
+
+    >>> import mbqc_compile as mbqc
+    >>> with mbqc.limits(sites=10):
+    ...     mbqc.measured_lattice(4, 4, {})  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    mbqc_compile.support.errors.LimitError: A lattice of 4 × 4 ...
+    """
 
 
 class NotBasicError(MBQCError):
-    """No Weyl operator compensates the outcomes. `vertices` is the support of a kernel vector."""
+    """No Weyl operator compensates the outcomes.
+
+    Attributes:
+        vertices: The measured vertices at fault: the support of a kernel vector.
+        reads_input: Whether their outcomes tell something of the input. If not, one is fixed by the others.
+
+    >>> import mbqc_compile as mbqc
+    >>> try:
+    ...     mbqc.Graph.from_edges([("in", "a"), ("in", "out")], inputs=["in"], outputs=["out"]).check_basic()
+    ... except mbqc.NotBasicError as error:
+    ...     print(error.vertices, error.reads_input)
+    ('a',) True
+    """
 
     def __init__(self, vertices: tuple[Hashable, ...], reads_input: bool) -> None:
         super().__init__(vertices, reads_input)
