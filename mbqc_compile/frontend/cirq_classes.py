@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from functools import cache
 from operator import attrgetter
 from typing import Any
 
@@ -34,7 +33,6 @@ _PARAMETERS: dict[type, Callable[[Any], Hashable]] = {
 }
 
 
-@cache
 def power_of(kind: type) -> tuple[int, str] | None:
     """The entry of `_POWERS` for a class, or for the base class whose action it inherits."""
     for base in kind.__mro__:

@@ -20,7 +20,8 @@ def controlled(template: Template, controls: int, tolerance: float) -> Template:
     if not controls:
         return result.extend(template, range(template.wires))
     # Only the rotations need the controls, if the Clifford gates are then undone and done again under control.
-    phase, cliffords = template.global_phase, []
+    phase = template.global_phase
+    cliffords: list[gates.Gate] = []
     for op, a, b, w in template.rows:
         if op == gates.ROTATE:
             _controlled_rz(result, ones, controls + a, template.angles[w])

@@ -45,7 +45,7 @@ class _Reader:
                 self.builder.add_array(step)
             elif isinstance(step, Layer):
                 first = self.builder.measurements
-                self.builder.add_array(step.rows, step.count)
+                self.builder.add_array(step.rows, step.measurements)
                 self.sources += range(first, first + len(step.flips) * step.stride, step.stride)
                 self.flips += step.flips
             elif isinstance(step, Constants):

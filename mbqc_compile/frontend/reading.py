@@ -9,6 +9,7 @@ from mbqc_compile.model.angles import DEFAULT_TOLERANCE, check_tolerance
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.merging import merge_rotations
 from mbqc_compile.support.errors import LimitError, MBQCError
+from mbqc_compile.support.garbage import collection_paused
 from mbqc_compile.support.sdks import is_instance, sdk_of
 
 
@@ -22,6 +23,7 @@ def require_sdk(source: Any) -> str:
     return sdk
 
 
+@collection_paused()
 def read_unmerged(source: Any, tolerance: float = DEFAULT_TOLERANCE, drop_noise: bool = False) -> Circuit:
     if is_instance(source, "qiskit.quantum_info", "Clifford"):
         source = source.to_circuit()

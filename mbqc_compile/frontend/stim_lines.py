@@ -23,10 +23,10 @@ _ANNOTATIONS = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
 
 
 class Layer(NamedTuple):
-    """Gates with `count` measurements and resets. Every `stride`-th of those is a result, which may be flipped."""
+    """Gates with this many `measurements`, resets included. Every `stride`-th of those is a result, which may be flipped."""
 
     rows: Array
-    count: int
+    measurements: int
     stride: int
     flips: list[int]
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import count
-from typing import Literal
 
 import cirq
 
 from mbqc_compile.backend.planning import plan_pattern
 from mbqc_compile.backend.to_cirq import cirq_operations
 from mbqc_compile.model.scheme import Scheme
-from mbqc_compile.pipeline.stages import OBJECTIVES, compile
+from mbqc_compile.pipeline.stages import OBJECTIVES, Objective, compile
 from mbqc_compile.support.errors import MBQCError, check_choice
 
 
@@ -47,7 +46,7 @@ class _Moments:
 class _Converter:
     """Hands out fresh qudits of the circuit's own type, and fresh keys."""
 
-    def __init__(self, circuit: cirq.AbstractCircuit, context: cirq.TransformerContext, objective: str) -> None:
+    def __init__(self, circuit: cirq.AbstractCircuit, context: cirq.TransformerContext, objective: Objective) -> None:
         self.context, self.objective = context, objective
         self.taken, self.keys = set(circuit.all_qubits()), circuit.all_measurement_key_names()
         self.pools: dict[int, list[cirq.Qid]] = {}
@@ -154,13 +153,18 @@ def to_pattern(
     circuit: cirq.AbstractCircuit,
     *,
     context: cirq.TransformerContext | None = None,
-    objective: Literal["vertices", "edges", "width", "non_pauli"] = "vertices",
+    objective: Objective = "vertices",
 ) -> cirq.Circuit:
     """Replace each run of unitary gates by its pattern, with feed-forward, ending on the same qudits.
 
-    Measurements, channels, waits, annotations and operations with a tag in `context.tags_to_ignore` stay as they
-    are, and in their order. `context.deep` converts inside a `CircuitOperation` too. `objective` is that of
-    `compile`. The added keys start with "mbqc".
+    Measurements, channels, waits and annotations stay as they are, and in their order. The added keys start with
+    "mbqc".
+
+    Args:
+        circuit: A circuit on qubits, or on qudits of one prime dimension. It is not changed.
+        context: Operations with a tag in its `tags_to_ignore` stay too, and `deep` converts inside a
+            `CircuitOperation`.
+        objective: That of `compile`. "width" adds a single qudit.
 
     >>> q = cirq.LineQubit(0)
     >>> circuit = to_pattern(cirq.Circuit(cirq.X(q), cirq.measure(q, key="m")))
