@@ -23,7 +23,7 @@ _ANNOTATIONS = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
 
 
 class Layer(NamedTuple):
-    """Gates with this many `measurements`, resets included. Every `stride`-th of those is a result, which may be flipped."""
+    """Gates that hold measurements and resets. Every `stride`-th of those gives a result, which may be flipped."""
 
     rows: Array
     measurements: int
