@@ -67,8 +67,13 @@ def find_flow(
     is_input[inputs] = True
     may_bridge = (kinds == MEASURED) & ~is_input & (loops % d != 0)
     pairs = np.zeros((0, 2), np.int64) if controls is None else controls[np.argsort(controls[:, 0])]
-    rotations, records = (np.ascontiguousarray(column, np.int64) for column in pairs.T)
-    return Flow(*_peel(graph.starts, graph.neighbours, kinds, is_input, may_bridge, rotations, records))
+    records, first_record = pairs[:, 1].astype(np.int64), np.zeros(len(kinds) + 1, np.int32)
+    if len(pairs):
+        first_record[1:] = np.bincount(pairs[:, 0], minlength=len(kinds)).cumsum()
+    placed, ends = kinds == ABSENT, np.flatnonzero(kinds == END)
+    flow = Flow(np.empty(len(kinds) - np.count_nonzero(placed), np.int32), np.full(len(kinds), NONE, np.int32))
+    _peel(graph.starts, graph.neighbours, kinds, is_input, may_bridge, first_record, records, ends, placed, *flow)
+    return flow
 
 
 @kernel
@@ -78,14 +83,18 @@ def _peel(
     kinds: Array,
     is_input: Array,
     may_bridge: Array,
-    rotations: Array,
+    first_record: Array,
     records: Array,
-) -> tuple[Array, Array]:
-    """A placed vertex with one unplaced neighbour is that neighbour's successor."""
+    ends: Array,
+    placed: Array,
+    order: Array,
+    successor: Array,
+) -> None:
+    """A placed vertex with one unplaced neighbour is that neighbour's successor.
+
+    Rotation v is controlled by records[first_record[v]:first_record[v + 1]].
+    """
     size = len(kinds)
-    successor = np.full(size, NONE, np.int32)
-    placed = kinds == ABSENT
-    order = np.empty(size - placed.sum(), np.int32)
     # The XOR of a vertex's unplaced neighbours names the last one without a search.
     unplaced, unplaced_xor = np.zeros(size, np.int32), np.zeros(size, np.int32)
     waiting = np.zeros(size, np.int32)
@@ -93,7 +102,6 @@ def _peel(
         waiting[record] += 1
     # A candidate is -(vertex << 32 | successor - NONE), so the heap yields the highest vertex.
     candidates = [0][:0]
-    ends = np.flatnonzero(kinds == END)
     for v in range(size):
         for e in range(starts[v], starts[v + 1]):
             if not placed[neighbours[e]]:
@@ -140,8 +148,7 @@ def _peel(
                 if kinds[last] <= ROTATION:
                     heapq.heappush(candidates, -(last << 32 | w - NONE))
         if kinds[v] == ROTATION:
-            for k in range(np.searchsorted(rotations, v), np.searchsorted(rotations, v + 1)):
+            for k in range(first_record[v], first_record[v + 1]):
                 waiting[records[k]] -= 1
                 if waiting[records[k]] == 0:
                     heapq.heappush(candidates, -(records[k] << 32))
-    return order, successor

@@ -87,7 +87,8 @@ def eliminate(rows: Array, pivots: Array, rank: int, start: int, stop: int) -> i
         if rank == first:
             continue
         for pivot in range(first, rank):
-            basis[pivots[pivot] - block] = rows[pivot]
+            for k in range(rows.shape[1]):
+                basis[pivots[pivot] - block, k] = rows[pivot, k]
         _tabulate_sums(table, basis, 0, pivots[rank - 1] - block + 1)
         for row in range(rows.shape[0]):
             subset = (rows[row, word] >> shift) & taken

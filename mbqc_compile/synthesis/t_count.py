@@ -60,11 +60,6 @@ def equally_few(stretch: Stretch, options: SynthesisOptions, tolerance: float = 
     return [version for version in found if len(version.angles) == fewest]
 
 
-def fewer_rotations(stretch: Stretch, options: SynthesisOptions, tolerance: float = DEFAULT_TOLERANCE) -> Stretch:
-    """The first of `equally_few`."""
-    return equally_few(stretch, options, tolerance)[0]
-
-
 def with_fewer_rotations(circuit: Circuit, options: SynthesisOptions, tolerance: float = DEFAULT_TOLERANCE) -> Circuit:
     """The same circuit up to a global phase. Measurements, resets and conditions stay, in their order."""
     merged = merge_rotations(circuit, tolerance)
