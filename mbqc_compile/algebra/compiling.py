@@ -61,6 +61,11 @@ def entry_point(function: Callable[..., Any]) -> Any:
         return numba.njit(pipeline_class=LeanCompiler, **_OPTIONS)(named)
 
 
+def has_cache() -> bool:
+    """Whether compiled kernels outlive this process."""
+    return entry_point(has_cache).stats.cache_path is not None
+
+
 @intrinsic
 def popcount(typing_context: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -62,7 +62,7 @@ def test_the_operator_and_its_phase_are_kept(seed):
 
 @pytest.mark.parametrize("given", range(7, 16))
 def test_more_than_half_of_the_fifteen_parities_become_the_others(given):
-    source = on_parities(range(1, given + 1))
+    source = on_parities(range(16 - given, 16))
     found = fewest(source)
     assert Operator(found) == Operator(source)
     assert rotations(found) == min(given, 15 - given)
