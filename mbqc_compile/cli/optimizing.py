@@ -9,7 +9,8 @@ from typer import Option
 
 import mbqc_compile as mbqc
 from mbqc_compile.cli import reporting
-from mbqc_compile.cli.app import File, Format, Json, Output, Tolerance, app, keep_input
+from mbqc_compile.cli.app import Bind, File, Format, Json, Output, Tolerance, app, keep_input
+from mbqc_compile.cli.binding import opened
 from mbqc_compile.cli.formats import format_of, write_circuit
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.support.errors import MBQCError
@@ -74,10 +75,11 @@ def optimize_file(
     file_format: Format = None,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
+    bind: Bind = None,
 ) -> None:
     """Make a circuit smaller, print its counts and depth before and after, and write it with -o."""
     keep_input(file, output)
-    source = mbqc.load(file)
+    (source,) = opened(bind, file)
     if (sdk := sdk_of(source)) is None:
         source, sdk = mbqc.extract(source, "qiskit", effort=0), "qiskit"
     name = None if output is None else _output_format(output, file_format, sdk)

@@ -131,7 +131,7 @@ class CirqRewriter:
         is_carried = self._hides_phase and _carry(phase, [step for step in steps if isinstance(step, list)])
         for (is_new, time), group in groupby(zip(steps, rewritten.times), lambda s: (isinstance(s[0], list), s[1])):
             if is_new:
-                schedule.add((operation for step, _ in group for operation in step), time)
+                schedule.add((operation for step, _ in group for operation in step))
             else:
                 self._keep(schedule, [step for step, _ in group], time, qubits, edges)
         schedule.add_anywhere([cirq.IdentityGate(1, (q.dimension,))(q) for q in needed if not schedule.is_used(q)])
@@ -150,9 +150,9 @@ class CirqRewriter:
         steps = [step for step in steps if not isinstance(step[0].operation, cirq.Moment)]
         operations = [self._moved(item, wires, qubits, edges) for item, wires in steps]
         if time is not None:
-            return schedule.keep(operations, time, tags)
+            return schedule.keep(operations, tags)
         for operation, (item, wires) in zip(operations, steps):
-            schedule.add([operation], None, item.is_classical or not wires)
+            schedule.add([operation], item.is_classical or not wires)
 
     def _moved(
         self, item: Item, wires: list[int], qubits: Sequence[cirq.Qid], edges: list[Pair] | None

@@ -24,7 +24,7 @@ from mbqc_compile.synthesis.named_gates import Named
 from mbqc_compile.synthesis.regions import RegionRewriter, Rewritten, edges_among, new_gates
 
 _NEVER_CLIFFORD = frozenset(("t", "tdg", "ccx", "ccz", "cswap", "ch", "cs", "csdg", "csx"))
-_SIMPLE = frozenset(("measure", "reset", "barrier", "delay"))
+_SIMPLE = frozenset(("measure", "reset", "barrier", "delay", "store"))
 _INVERSE_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
 
@@ -34,7 +34,7 @@ class QiskitRewriter:
     def __init__(self, rewriter: RegionRewriter, on_device: bool = False, kept: Collection[str] = ()) -> None:
         self.rewriter, self.on_device, self.kept = rewriter, on_device, kept
         self.gates, self.copier = QiskitGates(rewriter.replacer.tolerance, dense=on_device), Copier()
-        self.changed = self._size_is_checked = False
+        self.changed = False
         # Routing needs the gates inside every operation, not only inside Clifford ones.
         self._expands_all = rewriter.rotations or on_device
 
@@ -50,8 +50,7 @@ class QiskitRewriter:
     def items(self, circuit: QuantumCircuit) -> list[Item]:
         index = {qubit: q for q, qubit in enumerate(circuit.qubits)}
         distinct, order = distinct_instructions(circuit)
-        if not self._size_is_checked and not all(i.is_standard_gate() or i.name in _SIMPLE for i in distinct):
-            self._size_is_checked = True
+        if not all(each.is_standard_gate() or each.is_control_flow() or each.name in _SIMPLE for each in distinct):
             self.gates.check_size(circuit)
         built = [self._item(each, tuple([index[qubit] for qubit in each.qubits])) for each in distinct]
         if not self.on_device:
@@ -107,7 +106,8 @@ class QiskitRewriter:
             return is_local or n > 2 or recognise(np.asarray(operation), n, 2, self.gates.tolerance) is not None
         if not self._expands_all:
             return isinstance(operation, Gate | Clifford)
-        return not operation.num_clbits and not getattr(operation, "_directive", False) and not _is_flow(operation)
+        is_marker = getattr(operation, "_directive", False) or operation.name == "quantum_channel"
+        return not (operation.num_clbits or is_marker or _is_flow(operation))
 
     def _opened(self, item: Item) -> list[Item]:
         """The parts of a boundary that is too wide for a coupler, such as `initialize`. Any other item stays."""

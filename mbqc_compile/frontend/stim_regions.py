@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import stim
@@ -47,7 +47,8 @@ def _links(instruction: Any) -> Iterator[tuple[int, ...]]:
         yield from (pair for pair in pairs if None not in pair)
 
 
-def _items(instruction: Any, wires: int, on_device: bool) -> Iterator[Item]:
+def _items(instruction: Any, wires: int, on_device: bool, known: dict[Hashable, Item]) -> Iterator[Item]:
+    """Equal gates get one item, which `known` holds."""
     if isinstance(instruction, stim.CircuitRepeatBlock) or instruction.name == "TICK":
         # No gate leaves its layer, and a block may hold layers.
         links = list(_links(instruction)) if on_device else []
@@ -57,8 +58,11 @@ def _items(instruction: Any, wires: int, on_device: bool) -> Iterator[Item]:
     is_plain = data.is_unitary and not instruction.tag and not data.takes_pauli_targets
     if is_plain and all(target.is_qubit_target for target in targets):
         rows, written = expansion(name), 1 if data.is_two_qubit_gate else None
-        for group in instruction.target_groups():
-            yield Item(name, tuple(target.value for target in group), rows, written=written)
+        values = [target.value for target in targets]
+        for qubits in zip(values[::2], values[1::2]) if data.is_two_qubit_gate else zip(values):
+            if (item := known.get((name, qubits))) is None:
+                item = known[name, qubits] = Item(name, qubits, rows, written=written)
+            yield item
     elif on_device and any(_links(instruction)):
         for group in instruction.target_groups():
             pair = stim.CircuitInstruction(name, group, instruction.gate_args_copy(), tag=instruction.tag)
@@ -93,10 +97,12 @@ def _moved(instruction: Any, wire: dict[int, int]) -> Any:
 def _rewrite(
     circuit: stim.Circuit, rewriter: RegionRewriter, wires: int, edges: list[Pair] | None
 ) -> tuple[stim.Circuit, list[int]]:
-    items, times = [], []
+    items: list[Item] = []
+    times: list[int] = []
+    known: dict[Hashable, Item] = {}
     for instruction in circuit:
         if not (rewriter.options.permute and _is_report(instruction)):
-            for item in _items(instruction, wires, edges is not None):
+            for item in _items(instruction, wires, edges is not None, known):
                 # Nothing may come between the cases of one correlated error, so they share a time.
                 is_case = instruction.name == "ELSE_CORRELATED_ERROR" and items and items[-1].rows is None
                 times.append(times[-1] if is_case else len(items))

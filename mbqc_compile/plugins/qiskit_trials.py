@@ -18,6 +18,8 @@ from mbqc_compile.plugins.qiskit_entry_points import default_init
 
 _LIKE_CX = frozenset(("cx", "cz", "ecr"))
 _PAIR_ROTATIONS = frozenset(("rzz", "rxx", "ryy", "rzx"))
+# With no basis, Qiskit leaves these gates as they are.
+_CX_GATES = {"swap": 3, "ccx": 6, "ccz": 6, "cswap": 8}
 
 Price = tuple[int, ...]
 
@@ -79,7 +81,7 @@ class Trials:
 
     def _price_as_written(self, dag: DAGCircuit) -> Price:
         counts = _entangling_gates(dag)
-        price = [counts.total() + 2 * counts["swap"] * ("swap" not in self.basis)]
+        price = [sum(n * (1 if name in self.basis else _CX_GATES.get(name, 1)) for name, n in counts.items())]
         if self.by_depth:
             price.insert(0, dag_to_circuit(dag, copy_operations=False).depth(lambda item: len(item.qubits) > 1))
         if self.is_clifford_t:

@@ -123,7 +123,7 @@ class _Router:
 
     def _put(self, found: Replacement | None, members: list[Item], qubits: list[int]) -> None:
         if found is not None:
-            return self.result.put(found, members, qubits, None)
+            return self.result.put(found, members, qubits)
         for item in members:
             self.result.keep(item, None)
 
@@ -231,7 +231,7 @@ class _Router:
 
     def _swap(self, swaps: list[Pair]) -> None:
         for pair in swaps:
-            self.result.put(Replacement([("swap", 0, 1, ())], Angle(), [0, 1], [1, 0]), [], self._qubits_on(pair), None)
+            self.result.put(Replacement([("swap", 0, 1, ())], Angle(), [0, 1], [1, 0]), [], self._qubits_on(pair))
 
 
 def _by_qubit(items: Iterable[Item]) -> dict[int, list[Item]]:

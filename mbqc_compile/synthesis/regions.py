@@ -53,7 +53,7 @@ def _entangles(step: Step) -> bool:
 class Rewritten:
     """The source is exp(i·phase) times the steps, which take qubit q from wire start[q] to wire permutation[q].
 
-    A step's time is that of its item, or of the first gate that it replaces, or None if it is free to move.
+    A step's time is that of its item, or None if it is free to move.
     """
 
     start: list[int]
@@ -84,7 +84,7 @@ class Rewritten:
         self.steps.append((item, [self.permutation[q] for q in item.qubits]))
         self.times.append(time)
 
-    def put(self, new: Replacement, items: Sequence[Item], qubits: Sequence[int], time: int | None) -> None:
+    def put(self, new: Replacement, items: Sequence[Item], qubits: Sequence[int]) -> None:
         """Add the gates that replace `items`, and that act on the present wires of `qubits`."""
         wires = [self.permutation[q] for q in qubits]
         if isinstance(new.gates, np.ndarray):
@@ -93,7 +93,7 @@ class Rewritten:
             self.steps.append(new.gates)
         else:
             self.steps.append([(name, wires[a], wires[b], angles) for name, a, b, angles in new.gates])
-        self.times.append(time)
+        self.times.append(None)
         self.changed = True
         self._radians += [math.pi * new.phase.half_turns, *(item.phase for item in items)]
         self._terms += [new.phase.terms, *(item.symbolic_phase for item in items if item.symbolic_phase)]
@@ -179,7 +179,7 @@ class RegionRewriter:
         result = Rewritten.starting_on(range(wires))
         for part in parts:
             if isinstance(part, Region):
-                result.put(*found[part], times[part.members[0]])
+                result.put(*found[part])
             else:
                 result.keep(items[part], times[part])
         return result

@@ -37,11 +37,12 @@ class Size(NamedTuple):
 
 
 class Style(NamedTuple):
-    """Whether new gates may be rzz, whether they may be u, and whether every other two-qubit gate is cz."""
+    """How new gates are written."""
 
-    pairs: bool
-    general: bool
-    only_cz: bool
+    pairs: bool  # they may be rzz
+    seeks_pairs: bool  # the search counts an rzz as one gate, not two
+    general: bool  # they may be u
+    only_cz: bool  # none is cx
 
 
 class Replacement(NamedTuple):
@@ -111,9 +112,12 @@ class Replacer:
     def _style(self, items: Sequence[Item], options: SynthesisOptions) -> Style:
         """A region is written in the kinds of gate that it holds."""
         kinds = distinct(items)
-        has_pairs = any(item.written == 1 and item.angles and item.expanded == 2 for item in kinds)
+        pairs = {id(item) for item in kinds if item.written == 1 and item.angles and item.expanded == 2}
+        has_pairs = bool(pairs) and not (self.is_translated or self.only_cz)
+        is_mostly_pairs = has_pairs and 2 * sum(id(item) in pairs for item in items) >= written_count(items)
         return Style(
-            pairs=options.pair_rotations or (has_pairs and not self.is_translated),
+            pairs=options.pair_rotations or has_pairs,
+            seeks_pairs=options.pair_rotations or is_mostly_pairs,
             general=any(len(item.qubits) == 1 and len(item.angles) > 1 for item in kinds),
             only_cz=self.only_cz or not any(row[0] == gates.CX for item in kinds for row in item.rows or ()),
         )
@@ -131,8 +135,8 @@ class Replacer:
             written = pair_count(stretch) if style.pairs else gates.two_qudit_count(stretch.gates)
         old = self._size(stretch, written, options)
         found, new = self._reduced(stretch, options, style, edges, False)
-        if new.expanded > old.expanded and style.pairs:
-            found, new = self._reduced(stretch, options, style, edges, False, seek_pairs=False)
+        if style.pairs and (new.expanded > old.expanded or new.written > old.written) and not self.is_translated:
+            found, new = self._reduced(stretch, options, style._replace(seeks_pairs=not style.seeks_pairs), edges, False)
         if options.cost == "t" and new.rotations < old.rotations:
             return found, False
         if any(after > before for after, before in zip(new, old)):
@@ -151,9 +155,8 @@ class Replacer:
         style: Style,
         edges: list[Pair] | None,
         place: bool,
-        seek_pairs: bool = True,
     ) -> tuple[Replacement, Size]:
-        options = replace(options, pair_rotations=style.pairs and seek_pairs)
+        options = replace(options, pair_rotations=style.seeks_pairs)
         reduced = reduce_stretch(stretch, options, edges, place, self.tolerance)
         written, phase = named_gates(reduced.stretch, style.pairs, style.only_cz)
         count = sum([3 if gate[0] == "swap" else gate[1] != gate[2] for gate in written])

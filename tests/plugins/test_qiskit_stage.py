@@ -24,7 +24,6 @@ TARGETS = {
     "device": {"backend": GenericBackendV2(6, BASIS, coupling_map=TREE, seed=1, control_flow=True)},
     "placed": {"basis_gates": BASIS, "coupling_map": TREE, "initial_layout": [3, 0, 1, 4]},
     "apart": {"basis_gates": BASIS, "coupling_map": TREE, "initial_layout": [5, 0, 2, 3]},
-    "couplers": {"coupling_map": TREE},
 }
 
 
@@ -49,13 +48,13 @@ def chemistry():
 def test_exact_and_never_worse_than_qiskit_alone(target, seed):
     source = mixed_qiskit(4, 30 - 2 * seed, seed, symbols=seed % 3, barriers=0.1 * (seed % 2))
     plain, ours = both(source, optimization_level=3 - seed % 4 // 3, seed_transpiler=seed, **TARGETS[target])
-    assert equals(ours, source) and (target == "couplers" or count(ours) <= count(plain))
+    assert equals(ours, source) and count(ours) <= count(plain)
     assert target in ("basis", "fractional") or is_on(ours, TREE)
 
 
-@pytest.mark.parametrize("target", ["basis", "device", "placed"])
+@pytest.mark.parametrize("target", ["basis", "device", "placed", "couplers"])
 def test_far_fewer_gates_on_chemistry(target):
-    plain, ours = both(chemistry(), **TARGETS[target])
+    plain, ours = both(chemistry(), **TARGETS.get(target, {"coupling_map": TREE}))
     assert equals(ours, chemistry()) and count(ours) < 0.75 * count(plain)
 
 
