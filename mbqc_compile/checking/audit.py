@@ -86,5 +86,5 @@ def _samples_differ(source: Source | None) -> bool:
         return False
     reference = sample_reference(reading, source, reading.inputs, reading.readout, _PROBES, _SHOTS, 0)
     simulator = resolve("cirq" if reading.d != 2 else "stim" if reference.is_affine else "aer")
-    samples = [jobs.sample(simulator, plan, None, _SHOTS, k) for k, plan in enumerate(reference.plans(reading))]
+    samples = [jobs.sample(simulator, plan, _SHOTS, k) for k, plan in enumerate(reference.plans(reading))]
     return not agreement(reference.samples, samples, reading.d, reference.is_affine).consistent

@@ -90,9 +90,7 @@ class Judge:
         """Raises if the form cannot be sent to this backend."""
         subject = with_readout_of(subject, self.circuit)
         form = subject if isinstance(subject, Circuit) else choose_form(subject, backend, rewrite=False)
-        sites, ran_as = (
-            (None, "circuit") if isinstance(form, Circuit) else (form.sites, getattr(form, "name", "pattern"))
-        )
+        ran_as = "circuit" if isinstance(form, Circuit) else form.name
         plain = self.reference(0, self.circuit.readout, 1)
         (plan,) = plain.plans(form)
         if isinstance(form, Circuit):
@@ -103,8 +101,8 @@ class Judge:
         inputs = check_shapes(subject, self.circuit)
         expected, plans = self._random_settings(subject, form, inputs)
         each = max(fewest_shots(backend), shots // (2 * len(plans)))
-        circuits = jobs.prepare_all(backend, [plan], sites, shots, self.seed)
-        further = jobs.prepare_all(backend, plans, sites, each, self.seed)
+        circuits = jobs.prepare_all(backend, [plan], shots, self.seed)
+        further = jobs.prepare_all(backend, plans, each, self.seed)
         row = Row(name, backend.name, plan.qubits, *_two_qubit_size(circuits[0].circuit), shots, ran_as=ran_as)
         start = time.perf_counter()
         try:

@@ -113,6 +113,6 @@ def sample_reference(
     simulator.require(plain)
 
     def by_reading(probe: Probe, size: int, own_seed: int) -> Array:
-        return jobs.sample(simulator, probed_plan(circuit, probe, plain.decoder.readout), None, size, own_seed)
+        return jobs.sample(simulator, probed_plan(circuit, probe, plain.decoder.readout), size, own_seed)
 
     return drawn(turned, by_reading, wanted, None)

@@ -107,7 +107,7 @@ def verify(
     form = _form(subjects, device, corrections, reuse)
     method, expected, plans = _settings(subjects, form, most, shots, seed, drop_noise)
     each, qudits = shots // len(plans), subjects.inputs + subjects.reference.outputs
-    circuits = jobs.prepare_all(device, plans, form.sites, each, seed)
+    circuits = jobs.prepare_all(device, plans, each, seed)
     count, name = len(jobs.job_sizes(device, circuits, each)), getattr(form, "name", "pattern")
     if dry_run:
         result = Verification(False, 0.0, None, "dry run", reason="this was a dry run, and nothing was sent")

@@ -9,7 +9,7 @@ from itertools import combinations
 from math import inf
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from mbqc_compile.model.chip import Chip, Operation, Pair, Qubit
+from mbqc_compile.model.chip import DEAD, Chip, Operation, Pair, Qubit
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import is_instance
 
@@ -25,6 +25,17 @@ _USAGE = (
     "Give a device's name, such as 'ibm:fake_torino', a Qiskit BackendV2, Target or CouplingMap, a cirq.Device or a "
     "networkx graph."
 )
+
+
+def is_description(device: object) -> bool:
+    """Whether it describes a device and cannot run a circuit."""
+    kinds = (
+        ("qiskit.transpiler", "Target"),
+        ("qiskit.transpiler", "CouplingMap"),
+        ("cirq", "Device"),
+        ("networkx", "Graph"),
+    )
+    return isinstance(device, Chip) or any(is_instance(device, *kind) for kind in kinds)
 
 
 def read_device(device: DeviceLike | Chip) -> Chip:
@@ -130,7 +141,7 @@ def _from_target(target: Any, name: str) -> Chip:
         Qubit(
             on_qubit(q, ("sx", "rx", "r", "u2", "u", "u3", "x", "h"), 3 / 2),
             on_qubit(q, ("measure",)),
-            on_qubit(q, ("measure_2", "measure")),
+            quick if (quick := on_qubit(q, ("measure_2", "measure"))).error < DEAD else on_qubit(q, ("measure",)),
             on_qubit(q, ("reset",)),
             *(getattr(lifetimes[q], key, None) or inf for key in ("t1", "t2")),
         )

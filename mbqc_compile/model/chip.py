@@ -80,7 +80,7 @@ class Chip:
     @cached_property
     def is_calibrated(self) -> bool:
         return any(gate.error for gate in self.all_couplers.values()) or any(
-            qubit.gate.error or qubit.measure.error for qubit in self.qubits
+            qubit.gate.error or qubit.measure.error or min(qubit.t1, qubit.t2) < inf for qubit in self.qubits
         )
 
     @property
@@ -88,5 +88,21 @@ class Chip:
         """Whether any two qubits are coupled, so that there is nothing to route."""
         return 2 * len(self.couplers) == self.size * (self.size - 1)
 
+    @property
+    def is_uniform(self) -> bool:
+        """Whether any qubit is as good and as near as any other, so that there is nothing to place."""
+        return self.is_complete and not self.is_calibrated
+
     def coupler(self, a: int, b: int) -> Operation:
         return self.all_couplers[(a, b) if a < b else (b, a)]
+
+
+@dataclass(frozen=True)
+class ChipMap:
+    """What a picture of a chip shows, as plain data. The couplers are pairs of places in `labels`."""
+
+    name: str = ""
+    labels: tuple[Hashable, ...] = ()
+    couplers: tuple[Pair, ...] = ()
+    dead_couplers: tuple[Pair, ...] = ()
+    positions: tuple[tuple[float, float], ...] | None = None

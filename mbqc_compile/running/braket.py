@@ -8,7 +8,7 @@ from typing import Any
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import Decoder, Plan
 from mbqc_compile.model.readout import UNWRITTEN
-from mbqc_compile.running.device import Prepared, Sites
+from mbqc_compile.running.device import Prepared
 from mbqc_compile.running.qiskit_devices import QiskitDevice
 from mbqc_compile.running.replies import Reply
 from mbqc_compile.running.vendor import JobFailedError, causes
@@ -64,10 +64,9 @@ class BraketDevice(QiskitDevice):
         found = provider.BraketLocalBackend() if device == "local" else provider.BraketProvider().get_backend(device)
         return cls(found, f"braket:{device}")
 
-    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
+    def prepare(self, plan: Plan, seed: int | None) -> Prepared:
         plan, read_into = _measured_once(plan)
-        like = like and replace(like, qubits=tuple(map(self._labels.index, like.qubits)))
-        prepared = super().prepare(plan, sites, seed, like)
+        prepared = super().prepare(plan, seed)
         circuit = prepared.circuit
         circuit.global_phase = 0
         label = {

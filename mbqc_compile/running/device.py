@@ -13,8 +13,8 @@ from mbqc_compile.frontend.from_device import read_device
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.errors import MBQCError
 
-# The lattice site (row, column) of each qubit of a plan.
-Sites = list[tuple[int, int]] | None
+# As wide as a dense simulator runs quickly when it must simulate each shot.
+FEW_DENSE_QUBITS = 14
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,12 @@ class Backend(ABC):
     @cached_property
     def chip(self) -> Chip | None:
         """The qubits, couplers and calibration; None where any qubit is as good and as near as any other."""
-        return None if self.device is None else replace(read_device(self.device), name=self.name)
+        if self.device is None:
+            return None
+        return replace(self.read_chip(), name=self.name, feedforward=self.feedforward, reset=self.reset)
+
+    def read_chip(self) -> Chip:
+        return read_device(self.device)
 
     @abstractmethod
     def capacity(self, d: int, is_clifford: bool) -> int:
@@ -66,8 +71,8 @@ class Backend(ABC):
         return float("inf")
 
     @abstractmethod
-    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
-        """Convert to the backend's gates and qubits; with `like`, onto the same qubits as that circuit."""
+    def prepare(self, plan: Plan, seed: int | None) -> Prepared:
+        """Convert to the backend's gates and qubits. A plan that is not yet placed on the chip is routed."""
 
     def check_limits(self, circuits: list[Prepared], shots: int) -> None:  # noqa: B027
         """Raise if the vendor's documented limits rule the job out."""

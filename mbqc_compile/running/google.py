@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
-import math
 import os
 from typing import Any
 
 import cirq
-from qiskit import transpile
-from qiskit.transpiler import CouplingMap
 
-from mbqc_compile.backend.plan import Plan
-from mbqc_compile.backend.to_qiskit import write_qiskit
-from mbqc_compile.running.device import Prepared, Sites
+from mbqc_compile.algebra import gates
+from mbqc_compile.backend.plan import Plan, Step
+from mbqc_compile.backend.to_cirq import gate_on
+from mbqc_compile.frontend.from_device import read_cirq_device
+from mbqc_compile.model.chip import Chip
+from mbqc_compile.running.device import Prepared
 from mbqc_compile.running.google_jobs import GoogleJobs
-from mbqc_compile.running.placement import place_lattice
+from mbqc_compile.running.placing.by_qiskit import place
+from mbqc_compile.running.placing.placed_plan import split_final_measurements, without_swaps
 from mbqc_compile.running.simulators import dense_capacity
 from mbqc_compile.support.errors import MBQCError, import_extra, listing
 
-_GATES = {"cz": cirq.CZ, "sx": cirq.X**0.5, "x": cirq.X, "reset": cirq.ResetChannel()}
+
+def _operations(step: Step, qubits: list[Any]) -> list[cirq.Operation]:
+    op, a, b, w = step
+    if op == gates.CX:
+        return [cirq.H(qubits[b]), cirq.CZ(qubits[a], qubits[b]), cirq.H(qubits[b])]
+    if op == gates.ROTATE:
+        return [cirq.Z(qubits[a]) ** w.angle.half_turns]
+    if op == gates.MEASURE:
+        return [cirq.measure(qubits[a], key=f"m{w}")]
+    return [cirq.reset(qubits[a]) if op == gates.RESET else gate_on(op, a, b, w, qubits)]
 
 
 class GoogleProcessor(GoogleJobs):
@@ -45,66 +55,28 @@ class GoogleProcessor(GoogleJobs):
         return cls(engine.get_processor(name), calibration=factory.load_median_device_calibration(name))
 
     def capacity(self, d: int, is_clifford: bool) -> int:
-        return len(self.qubits) if self.is_remote else min(len(self.qubits), dense_capacity(2))
+        has_room = self.is_remote or (is_clifford and self.is_ideal)
+        return len(self.qubits) if has_room else min(len(self.qubits), dense_capacity(2))
 
-    def _errors(self) -> tuple[dict[int, float], dict[frozenset[int], float]]:
-        index = {qubit: q for q, qubit in enumerate(self.qubits)}
-        errors = dict.fromkeys(index.values(), 0.0)
-        couplers = {frozenset(index[qubit] for qubit in pair): 0.0 for pair in self.device.metadata.qubit_pairs}
-        calibration = self.calibration or self.processor.get_current_calibration() or {}
-        for metric in (name for name in calibration if "error" in name):
-            for targets, values in calibration[metric].items():
-                key = frozenset(index.get(qubit, -1) for qubit in targets)
-                if key in couplers:
-                    couplers[key] += values[0]
-                elif len(key) == 1 and min(key) in errors:
-                    errors[min(key)] += values[0]
-        return errors, couplers
+    def read_chip(self) -> Chip:
+        return read_cirq_device(self.device, self.calibration or self.processor.get_current_calibration())
 
-    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
-        errors, couplers = self._errors()
-        grid = {(qubit.row, qubit.col): q for q, qubit in enumerate(self.qubits)}
-        layout = (
-            [self.qubits.index(q) for q in like.qubits] if like else place_lattice(plan, sites, grid, errors, couplers)
+    def prepare(self, plan: Plan, seed: int | None) -> Prepared:
+        assert self.chip is not None
+        placed = place(plan, self.chip, seed)
+        qubits = [self.chip.labels[site] for site in placed.sites]
+        body, final = (
+            cirq.Circuit(_operations(step, qubits) for step in without_swaps(steps))
+            for steps in split_final_measurements(placed.steps)
         )
-        coupling = CouplingMap([sorted(pair) for pair in couplers])
-        coupling.make_symmetric()
-        # Qiskit's router keeps measurements and resets in their places, which Cirq's does not promise.
-        routed = transpile(
-            write_qiskit(plan),
-            coupling_map=coupling,
-            basis_gates=[*_GATES, "rz", "measure"],
-            initial_layout=layout,
-            optimization_level=1,
-            seed_transpiler=seed or 0,
-        )
-        circuit, keys = self._native(routed)
+        if cirq.CZ in self.device.metadata.gateset:
+            body = cirq.merge_single_qubit_gates_to_phxz(body)
+        else:
+            body = cirq.optimize_for_target_gateset(body, gateset=cirq.SqrtIswapTargetGateset(use_sqrt_iswap_inv=True))
+        circuit = cirq.drop_empty_moments(body) + final
         try:
             self.device.validate_circuit(circuit)
         except ValueError as error:
             raise MBQCError(f"{self.name} does not accept the circuit: {error}") from None
-        placed = tuple(self.qubits[q] for q in routed.layout.initial_index_layout(filter_ancillas=True))
-        return Prepared(circuit, placed, plan.decoder.bits, keys)
-
-    def _native(self, routed: Any) -> tuple[cirq.Circuit, list[Any]]:
-        operations: list[cirq.Operation] = []
-        final: list[cirq.Operation] = []
-        keys, busy = [], set()
-        for item in reversed(routed.data):
-            qubits = [self.qubits[routed.find_bit(qubit).index] for qubit in item.qubits]
-            if item.name == "measure":
-                bit = routed.find_bit(item.clbits[0]).index
-                keys.append((f"m{bit}", [bit], [0]))
-                (operations if qubits[0] in busy else final).append(cirq.measure(*qubits, key=f"m{bit}"))
-            elif item.name != "barrier":
-                operations.append(_GATES.get(item.name, cirq.Z ** (float(sum(item.params)) / math.pi)).on(*qubits))
-                busy.update(qubits)
-        has_cz = cirq.CZ in self.device.metadata.gateset
-        gateset = cirq.CZTargetGateset() if has_cz else cirq.SqrtIswapTargetGateset(use_sqrt_iswap_inv=True)
-        body = cirq.Circuit(reversed(operations))
-        body = (
-            cirq.merge_single_qubit_gates_to_phxz(body)
-            if has_cz
-            else cirq.optimize_for_target_gateset(body, gateset=gateset)
-        )
-        return cirq.drop_empty_moments(body) + cirq.Circuit(final), keys
+        keys = [(f"m{bit}", [bit], [0]) for op, _, _, bit in placed.steps if op == gates.MEASURE]
+        return Prepared(circuit, tuple(qubits), plan.decoder.bits, keys)

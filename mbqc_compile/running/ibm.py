@@ -14,7 +14,7 @@ from qiskit.circuit.classical import expr
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Decoder, Plan
 from mbqc_compile.backend.to_qiskit import register_layout
-from mbqc_compile.running.device import Prepared, Sites
+from mbqc_compile.running.device import Prepared
 from mbqc_compile.running.qiskit_devices import QiskitDevice
 from mbqc_compile.running.replies import Reply
 from mbqc_compile.running.simulators import seeds
@@ -93,8 +93,8 @@ class IBMDevice(QiskitDevice):
             raise MBQCError(f"IBM has no offline backend '{device}'. Try {listing(['fake_nighthawk', 'fake_torino'])}.")
         return cls(getattr(fakes, classes[device.replace("_", "")])(), f"ibm:{device}")
 
-    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
-        prepared = super().prepare(_with_safe_names(plan), sites, seed, like)
+    def prepare(self, plan: Plan, seed: int | None) -> Prepared:
+        prepared = super().prepare(_with_safe_names(plan), seed)
         return replace(prepared, layout=[(register.name, register.size) for register in prepared.circuit.cregs])
 
     def layout_of_version_1(self, decoder: Decoder) -> Any:
@@ -119,7 +119,7 @@ class IBMDevice(QiskitDevice):
         sampler = import_extra("qiskit_ibm_runtime", "ibm").Sampler(mode=self.device)
         if seed is not None and not self.is_remote:
             sampler.options.simulator.seed_simulator = seeds(seed, 1)[0]
-        return sampler.run([prepared.circuit for prepared in circuits], shots=shots)
+        return sampler.run([prepared.circuit for prepared in self.as_sent(circuits)], shots=shots)
 
     def is_refusal(self, error: BaseException) -> bool:
         return is_instance(error, "qiskit_ibm_runtime.exceptions", "IBMInputValueError") or super().is_refusal(error)

@@ -12,7 +12,7 @@ import cirq
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.to_cirq import gate_on
-from mbqc_compile.running.device import Prepared, RejectedError, Sites
+from mbqc_compile.running.device import Prepared, RejectedError
 from mbqc_compile.running.replies import Reply
 from mbqc_compile.running.simulators import seeds
 from mbqc_compile.running.vendor import JobFailedError, Vendor
@@ -52,7 +52,7 @@ class IonQTarget(Vendor):
     def capacity(self, d: int, is_clifford: bool) -> int:
         return next((count for name, count in _QUBITS.items() if self.target.startswith(name)), _MOST_QUBITS)
 
-    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
+    def prepare(self, plan: Plan, seed: int | None) -> Prepared:
         qubits, operations, reads = cirq.LineQubit.range(plan.qubits), [], []
         for op, a, b, w in plan.steps:
             if op == gates.CZ:

@@ -13,8 +13,9 @@ import numpy as np
 
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
-from mbqc_compile.running.device import Backend, Prepared, RejectedError, Sites
+from mbqc_compile.running.device import Backend, Prepared, RejectedError
 from mbqc_compile.running.job_file import SavedJob
+from mbqc_compile.running.noisy_simulators import stand_in
 from mbqc_compile.running.redaction import cause_of, redacted, vendor_errors
 from mbqc_compile.running.replies import decode_reply
 from mbqc_compile.running.simulators import seeds
@@ -43,13 +44,11 @@ def job_sizes(backend: Backend, circuits: list[Prepared], shots: int) -> list[in
     return sizes
 
 
-def prepare_all(backend: Backend, plans: list[Plan], sites: Sites, shots: int, seed: int | None) -> list[Prepared]:
-    """The circuits as they would be sent, all on the same qubits and within the vendor's limits."""
+def prepare_all(backend: Backend, plans: list[Plan], shots: int, seed: int | None) -> list[Prepared]:
+    """The circuits as they would be sent, within the vendor's limits."""
     enforce("entries", shots * sum(plan.decoder.bits for plan in plans), "The result", "Use fewer shots.")
-    circuits: list[Prepared] = []
     with vendor_errors(backend, "converting the circuit"):
-        for plan in plans:
-            circuits.append(backend.prepare(plan, sites, seed, circuits[0] if circuits else None))
+        circuits = [backend.prepare(plan, seed) for plan in plans]
         for circuit in circuits:
             backend.check_limits([circuit], shots)
     return circuits
@@ -67,6 +66,8 @@ def execute(
     """The source's results for each plan, a row for each shot. `check` gives what to save for a later verdict."""
     if not plans[0].decoder.readout.measures:
         return [np.tile(np.array(plan.decoder.readout.flips, np.uint8), (shots, 1)) for plan in plans]
+    if (other := stand_in(backend, plans)) is not None:
+        backend, circuits = other, prepare_all(other, plans, shots, seed)
     sizes, name = job_sizes(backend, circuits, shots), backend.address if isinstance(backend, Vendor) else backend.name
     decoders, layouts = [plan.decoder for plan in plans], [circuit.layout for circuit in circuits]
     saved = SavedJob(name, shots, decoders, layouts, sizes, [], [None] * len(sizes), [None] * len(plans))
@@ -94,8 +95,8 @@ def execute(
     return [plan.decoder.samples(rows) for plan, rows in zip(plans, raw)]
 
 
-def sample(backend: Backend, plan: Plan, sites: Sites, shots: int, seed: int | None) -> Array:
-    return execute(backend, [plan], prepare_all(backend, [plan], sites, shots, seed), shots, seed)[0]
+def sample(backend: Backend, plan: Plan, shots: int, seed: int | None) -> Array:
+    return execute(backend, [plan], prepare_all(backend, [plan], shots, seed), shots, seed)[0]
 
 
 def _submit(backend: Backend, circuits: list[Prepared], saved: SavedJob, seed: int | None, path: PathLike) -> object:

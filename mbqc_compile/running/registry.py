@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from mbqc_compile.frontend.from_device import is_description, read_device
 from mbqc_compile.running import providers
 from mbqc_compile.running.device import Backend
+from mbqc_compile.running.noisy_simulators import NOISY_SIMULATORS, NoisyStim
 from mbqc_compile.running.redaction import vendor_errors
 from mbqc_compile.running.simulators import AerRunner, CirqRunner, StimSimulator
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import is_instance
+
+if TYPE_CHECKING:
+    import cirq
+
+    from mbqc_compile.frontend.from_device import DeviceLike
+
+BackendLike: TypeAlias = "DeviceLike | cirq.Sampler"
 
 SIMULATORS = {"aer": AerRunner, "cirq": CirqRunner, "stim": StimSimulator}
 _USAGE = (
@@ -48,7 +57,13 @@ def _from_qiskit(device: Any) -> Backend:
     return BraketDevice(device) if "qiskit_braket_provider" in packages else QiskitDevice(device)
 
 
-def resolve(backend: Any) -> Backend:
+def resolve(backend: BackendLike | Backend, noise: DeviceLike | None = None) -> Backend:
+    if noise is not None:
+        if not isinstance(backend, str) or backend not in NOISY_SIMULATORS:
+            raise MBQCError(
+                "Only the backends 'stim' and 'aer' take on a device's noise. Name one, or leave noise out."
+            )
+        return NOISY_SIMULATORS[backend](read_device(noise))
     if isinstance(backend, Backend):
         return backend
     if isinstance(backend, str):
@@ -84,4 +99,6 @@ def _from_object(backend: Any) -> Backend:
         return GoogleProcessor(backend.processor, backend)
     if is_instance(backend, "cirq", "Sampler"):
         return CirqRunner(backend)
+    if is_description(backend):
+        return NoisyStim(read_device(backend))
     raise MBQCError(f"A {type(backend).__name__} is no backend. {_USAGE}")

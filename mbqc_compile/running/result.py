@@ -13,10 +13,21 @@ from mbqc_compile.model.readout import parities
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`counts` has the keys that the source's SDK would give; `samples` has a row of its bits for each shot.
+    """What `run` and `fetch` give. A dry run has no counts and no rows.
 
-    `detectors` and `observables` hold the plain parities that a Stim source defines. `circuit` is what was sent, on
-    the physical `qubits`. A dry run has no counts and no rows.
+    Attributes:
+        counts: The shots of each result, under the keys that the source's SDK would give.
+        backend: The name of the simulator or the device.
+        shots: The shots that were asked for.
+        samples: A row of the source's bits for each shot.
+        detectors: For a Stim source, a row of its detectors' plain parities for each shot.
+        observables: The same for its observables.
+        circuit: What was sent, in the backend's SDK.
+        qubits: The physical qubits that it uses.
+        corrections: "feedforward" or "postprocess".
+        reuse: Whether measured qubits may have been reset and used again.
+        form: On a device "space", "wires" or "routed"; on a backend with no couplers, "pattern".
+        predicted_error: The chance of at least one error in a shot, if the device has a calibration.
     """
 
     counts: dict[Hashable, int]
@@ -29,6 +40,8 @@ class Result:
     qubits: tuple[Any, ...] = ()
     corrections: str | None = None
     reuse: bool | None = None
+    form: str | None = None
+    predicted_error: float | None = None
 
 
 def result_of(decoder: Decoder, samples: Array, backend: str, shots: int, **details: Any) -> Result:

@@ -10,7 +10,7 @@ import numpy as np
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Plan
-from mbqc_compile.running.device import Backend, Prepared, Sites
+from mbqc_compile.running.device import Backend, Prepared
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import limit
 
@@ -39,7 +39,7 @@ class StimSimulator(Backend):
     def static_capacity(self, d: int, is_clifford: bool) -> int:
         return 2000
 
-    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
+    def prepare(self, plan: Plan, seed: int | None) -> Prepared:
         from mbqc_compile.backend.to_stim import write_stim
 
         circuit, recorded = write_stim(plan)
@@ -82,7 +82,7 @@ class AerRunner(Backend):
             )
         return math.inf if plan.is_static else 1e10 / (_operations(plan) * (2 ** min(plan.qubits, 18) + 3000))
 
-    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
+    def prepare(self, plan: Plan, seed: int | None) -> Prepared:
         from qiskit import transpile
 
         from mbqc_compile.backend.to_qiskit import write_qiskit
@@ -180,7 +180,7 @@ class CirqRunner(Backend):
             return 5e4 / _operations(plan) / (1 + plan.d**plan.qubits / 2e4)
         return 5e4 / (_operations(plan) + plan.qubits * plan.decoder.bits / 4)
 
-    def prepare(self, plan: Plan, sites: Sites, seed: int | None, like: Prepared | None = None) -> Prepared:
+    def prepare(self, plan: Plan, seed: int | None) -> Prepared:
         from mbqc_compile.backend.to_cirq import line_of, write_cirq
 
         qudits = line_of(plan.qubits, plan.d)

@@ -33,8 +33,8 @@ class NoisyStim(StimSimulator):
 
     is_ideal = False
 
-    def prepare(self, plan, sites, seed, like=None):
-        prepared = super().prepare(plan, sites, seed)
+    def prepare(self, plan, seed):
+        prepared = super().prepare(plan, seed)
         lines = str(prepared.circuit).split("\n")
         first = next(k for k, line in enumerate(lines) if line.startswith("CZ"))
         lines.insert(first, f"PAULI_CHANNEL_1(0.02, 0, 0.18) {plan.inputs[0]}")

@@ -1,0 +1,1 @@
+"""Put a pattern on a device: in space, along wires, or routed."""

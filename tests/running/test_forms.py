@@ -1,0 +1,153 @@
+from dataclasses import replace
+
+import networkx as nx
+import pytest
+import stim
+from devices import depth_of, fan_out, ghz, grid, named, pairs_of, random_device
+from oracles import (
+    acts_as,
+    aer_acts_as,
+    aer_counts,
+    random_qiskit,
+    random_stim,
+    same_distribution,
+    stim_counts,
+    unitary,
+)
+from qiskit import QuantumCircuit
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.transpiler import CouplingMap
+
+import mbqc_compile as mbqc
+from mbqc_compile.backend.program import write_program
+from mbqc_compile.frontend.from_device import read_device
+from mbqc_compile.running.forms import runnable
+from mbqc_compile.running.placing.choice import Wishes, best_form
+
+
+def open_program(source, device, target, **wishes):
+    """The form with feed-forward and open outputs, once it is seen to lie on working couplers."""
+    chip = read_device(device)
+    plan = best_form(runnable(source), chip, Wishes("feedforward", measure=False, **wishes)).plan(measure=False)
+    assert all(plan.sites[b] in chip.neighbours[plan.sites[a]] for _, a, b, _ in plan.steps if a != b)
+    return write_program(plan, target)
+
+
+def check_clifford_form(seed, reuse):
+    source = random_stim(3 + seed % 4, 40, seed)
+    assert acts_as(open_program(source, random_device(seed), "stim", reuse=reuse), source.to_tableau())
+
+
+@pytest.mark.parametrize(("seed", "reuse"), [(1, True), (2, True), (3, False)])
+def test_each_form_keeps_a_cliffords_map(seed, reuse):
+    check_clifford_form(seed, reuse)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4, 28))
+def test_each_form_on_many_random_devices(seed):
+    check_clifford_form(seed, [True, False, None][seed % 3])
+
+
+@pytest.mark.parametrize("device", [nx.path_graph(4), nx.star_graph(3), grid(2, 3)], ids=["line", "star", "grid"])
+def test_rotations_go_along_wires_with_one_spare_qubit(device):
+    source = random_qiskit(3, 24, len(device.edges), ("t", "rx"))
+    program = open_program(source, device, "qiskit")
+    assert aer_acts_as(program.circuit, program.inputs, program.outputs, unitary(source))
+
+
+@pytest.mark.parametrize("corrections", ["feedforward", "postprocess"])
+@pytest.mark.parametrize("reuse", [True, False])
+def test_measurements_and_feedback_give_the_sources_counts(corrections, reuse):
+    feedback = "CX rec[-1] 2\n" * (corrections == "feedforward")
+    source = random_stim(4, 15, 1) + stim.Circuit(f"MR 0\nMX 1\n{feedback}") + random_stim(4, 15, 2)
+    source += stim.Circuit("M 0 !1 2 2")
+    result = mbqc.run(source, grid(4, 4), 1000, 1, corrections=corrections, reuse=reuse)
+    assert (result.corrections, result.reuse) == (corrections, reuse)
+    assert same_distribution(result.counts, stim_counts(source))
+
+
+def test_a_conditioned_rotation_gives_the_sources_counts():
+    source = QuantumCircuit(2, 3)
+    source.ry(1.0, 0)
+    source.cx(0, 1)
+    source.rx(0.7, 0)
+    source.measure(0, 0)
+    with source.if_test((0, 1)):
+        source.ry(2.0, 1)
+    source.measure([0, 1], [1, 2])
+    result = mbqc.run(source, "aer", 1000, 1, reuse=True, noise=nx.path_graph(4))
+    assert same_distribution(result.counts, aer_counts(source))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["ibm:fake_pittsburgh", "ibm:fake_nighthawk", "google:virtual_willow_pink"])
+@pytest.mark.parametrize("source", [ghz(20), fan_out(12)], ids=["ghz", "fan-out"])
+def test_chains_and_fan_outs_run_at_constant_depth(name, source):
+    result, n = mbqc.run(source, named(name), 400, 1), source.num_qubits
+    pairs = pairs_of(result.circuit)
+    assert result.form == "space" and depth_of(pairs) <= 4 and len(pairs) <= 2 * n
+    assert min(result.counts["0" * n], result.counts["1" * n]) > 150 * (1 - result.predicted_error)
+
+
+def test_space_comes_first_then_wires_and_routing_last():
+    line = read_device(nx.path_graph(12))
+    assert mbqc.run(ghz(6), line, dry_run=True).form == "space"
+    long = mbqc.Pattern(mbqc.Graph.from_networkx(nx.path_graph(31), inputs=[0], outputs=[30]))
+    assert best_form(long._scheme, line, Wishes(), rewrite=False).name == "wires"
+    star = mbqc.Pattern(mbqc.Graph.from_networkx(nx.star_graph(3), inputs=[], outputs=[0, 1, 2, 3]))
+    assert best_form(star._scheme, replace(line, reset=False), Wishes(), rewrite=False).name == "routed"
+
+
+def test_the_calibration_decides_between_space_and_wires():
+    """Only the first three qubits of a line may be good."""
+    source = QuantumCircuit(1)
+    for _ in range(4):
+        source.rx(0.3, 0)
+        source.rz(0.4, 0)
+    forms = []
+    for error in (0.01, 0.2):
+        device = nx.path_graph(12)
+        nx.set_node_attributes(device, {q: 0.01 if q < 3 else error for q in device}, "error")
+        forms.append(mbqc.run(source, "aer", noise=device, dry_run=True).form)
+    assert forms == ["space", "wires"]
+
+
+def test_idle_time_counts_in_the_choice_of_form():
+    chip, source = read_device(nx.path_graph(8)), runnable(ghz(4))
+
+    def predicted(t2):
+        slow = chip.qubits[0]._replace(t1=t2, t2=t2)
+        slow = slow._replace(mid_measure=chip.qubits[0].measure._replace(seconds=1e-6))
+        return best_form(
+            source, replace(chip, qubits=(slow,) * 8), Wishes("feedforward", zero_inputs=True)
+        ).predicted_error
+
+    assert predicted(1e-4) == pytest.approx(10 * predicted(1e-3), rel=0.05) and predicted(1e-3) > 0
+
+
+def test_a_pattern_that_fits_is_sent_edge_for_edge():
+    graph = nx.grid_2d_graph(3, 3)
+    state = mbqc.Pattern(mbqc.Graph.from_networkx(graph, inputs=[], outputs=list(graph)))
+    device = GenericBackendV2(16, ["cz", "rz", "sx", "x"], coupling_map=CouplingMap.from_grid(4, 4), seed=1)
+    pairs = pairs_of(mbqc.run(state, device, dry_run=True).circuit)
+    assert nx.is_isomorphic(nx.MultiGraph(pairs), nx.MultiGraph(graph)) and depth_of(pairs) == 4
+
+
+@pytest.mark.slow
+def test_the_quick_measurement_is_used_before_the_end():
+    source = QuantumCircuit(1, 1)
+    source.x(0)
+    source.measure(0, 0)
+    source.h(0)
+    source.t(0)
+    source.rx(0.2, 0)
+    source.measure_all()
+    result = mbqc.run(source, named("ibm:fake_pittsburgh"), 8, 1, corrections="feedforward", reuse=True)
+    names = [item.name for item in result.circuit.data]
+    assert "measure_2" in names and names[-1] == "measure" and sum(result.counts.values()) == 8
+
+
+def test_a_pattern_that_is_too_wide_for_the_device_is_refused():
+    with pytest.raises(mbqc.MBQCError, match="holds"):
+        mbqc.run(ghz(5), nx.path_graph(4))
