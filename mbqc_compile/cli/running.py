@@ -1,5 +1,6 @@
 """The commands that run a pattern and fetch a result."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,8 +8,10 @@ from typer import Argument, Option
 
 import mbqc_compile as mbqc
 from mbqc_compile.cli import reporting
-from mbqc_compile.cli.app import Backend, Corrections, DropNoise, File, Json, Seed, Shots, Tolerance, app
+from mbqc_compile.cli.app import Backend, Bind, Corrections, DropNoise, File, Json, Seed, Shots, Tolerance, app
+from mbqc_compile.cli.binding import opened
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
+from mbqc_compile.support.sdks import sdk_of
 
 
 @app.command()
@@ -24,21 +27,40 @@ def run(
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     drop_noise: DropNoise = False,
     as_json: Json = False,
+    noise: Annotated[str | None, Option(help="A device whose graph and noise stim or aer takes on.")] = None,
+    bind: Bind = None,
 ) -> None:
     """Run the file as a pattern, and print the source circuit's counts."""
-    options: dict[str, Any] = {
-        "corrections": corrections,
-        "reuse": reuse,
-        "tolerance": tolerance,
-        "drop_noise": drop_noise,
-    }
-    result = mbqc.run(mbqc.load(file), backend, shots, seed, dry_run=dry_run, job_file=job_file, **options)
+    (source,) = opened(bind, file)
+    options: dict[str, Any] = {"corrections": corrections, "reuse": reuse, "noise": noise, "job_file": job_file}
+    result = mbqc.run(
+        source, backend, shots, seed, dry_run=dry_run, tolerance=tolerance, drop_noise=drop_noise, **options
+    )
+    form = {"form": result.form, "predicted_error": result.predicted_error}
     if dry_run:
-        reporting.print_dry_run(result, as_json)
+        _print_dry_run(result, form, as_json)
     elif as_json:
-        reporting.print_json(reporting.result_fields(result))
+        reporting.print_json({**reporting.result_fields(result), **form})
     else:
         reporting.print_result(result)
+        if result.form != "pattern":
+            error = "" if result.predicted_error is None else f", predicted error {result.predicted_error:.3g}"
+            print(f"form: {result.form}, on {len(result.qubits)} qubits{error}", file=sys.stderr)
+
+
+def _print_dry_run(result: Any, form: dict[str, Any], as_json: bool) -> None:
+    if sdk_of(result.circuit) == "qiskit":
+        from qiskit import qasm3
+
+        # A device's own instructions have no definitions.
+        text = qasm3.dumps(result.circuit, basis_gates=["U", "measure_2"])
+    else:
+        text = str(result.circuit)
+    fields = {name: getattr(result, name) for name in ("backend", "shots", "corrections", "reuse", "qubits")} | form
+    if as_json:
+        reporting.print_json({**fields, "circuit": text})
+    else:
+        print(text, *(f"{name}: {value}" for name, value in fields.items()), "Nothing was sent.", sep="\n")
 
 
 @app.command()
