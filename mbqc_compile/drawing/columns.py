@@ -84,7 +84,7 @@ def _columns(scheme: Scheme, vertices: Array, depths: Array, by_depth: bool) -> 
 def _rows(scheme: Scheme, columns: list[Array], first_guess: Array) -> Array:
     """Each vertex on its wire if there are wires, and else as near as it can be to the mean of its neighbours."""
     rows = np.zeros(scheme.size)
-    if scheme.d == 2 and (flow := find_flow(pattern_of(scheme), kind="causal")):
+    if scheme.d == 2 and len(columns) > 2 and (flow := find_flow(pattern_of(scheme), kind="causal")):
         wires = _wire_rows(scheme, flow)
         for column in columns:
             rows[column] = _spread(wires[column])

@@ -144,7 +144,7 @@ def _figure_for(widths: Array, heights: Array) -> Figure:
     ratios = list(widths) if rows == 1 else [widths.max()] * columns
     width, height = INCHES_PER_UNIT * sum(ratios) + 0.2 * columns, rows * (INCHES_PER_UNIT * heights.max() + 0.65) + 0.4
     layout = ConstrainedLayoutEngine(h_pad=0.08, rect=(0, 0, 1, 1 - 0.1 / height))
-    figure = NotebookFigure(figsize=(max(4.5, width), height), layout=layout)
+    figure = NotebookFigure(figsize=(max(5.5, width), height), layout=layout)
     grid = figure.add_gridspec(rows, columns, width_ratios=ratios)
     for cell in range(count):
         figure.add_subplot(grid[cell])

@@ -27,7 +27,7 @@ COLOURS = {
     "Z": "#e0e0e0",
     "angle": "#e3a9c9",
     "record": "#f5ee80",
-    "output": "#66c5ab",
+    "output, with its gates": "#66c5ab",
 }
 IN_Z, AT_ANGLE, RECORD, OUTPUT = 2, 3, 4, 5
 
