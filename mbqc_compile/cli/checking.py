@@ -1,17 +1,16 @@
-"""The commands that verify and compare."""
+"""The commands that verify, compare, and fetch a saved job."""
 
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 import mbqc_compile as mbqc
 from mbqc_compile.cli import reporting
 from mbqc_compile.cli.app import (
     Against,
-    Backend,
     DropNoise,
     File,
     Json,
@@ -21,36 +20,68 @@ from mbqc_compile.cli.app import (
     app,
     keep_input,
 )
+from mbqc_compile.support.errors import MBQCError
+
+Noise = Annotated[str | None, Option(help="A device whose noise Stim takes on, such as ibm:fake_pittsburgh.")]
+Plot = Annotated[Path | None, Option("--plot", "-o", help="Write a chart, as PNG, SVG or PDF.")]
 
 
 @app.command()
 def verify(
-    file: File,
+    file: Annotated[
+        str | None, Argument(help="A circuit or a saved pattern. With --cluster it may be left out.")
+    ] = None,
     against: Against = None,
-    backend: Backend = "aer",
+    backend: Annotated[
+        str | None, Option("--backend", "-b", help="As in run. Default: aer, or stim with --noise.")
+    ] = None,
     shots: Shots = 1024,
     seed: Seed = None,
-    exact: Annotated[bool, Option("--exact", help="Check a Clifford pattern exactly, with no shots.")] = False,
-    cluster: Annotated[bool, Option("--cluster", help="Test the cluster state, qubit by qubit.")] = False,
+    exact: Annotated[bool, Option("--exact", help="Prove or refute that the maps are equal, with no shots.")] = False,
+    cluster: Annotated[
+        bool, Option("--cluster", help="Test the cluster state qubit by qubit; with no file, the whole device's.")
+    ] = False,
     threshold: Threshold = 0.5,
     drop_noise: DropNoise = False,
     as_json: Json = False,
+    noise: Noise = None,
+    settings: Annotated[int, Option(help="The most circuits to send.")] = 32,
+    tolerance: Annotated[float, Option(help="The distance between the maps that still counts as equal.")] = 1e-8,
+    inputs: Annotated[str, Option(help="open, or zero to compare on the input |0> alone.")] = "open",
+    dry_run: Annotated[bool, Option("--dry-run", help="Count the jobs and shots; send nothing.")] = False,
+    job_file: Annotated[Path | None, Option(help="Where to save the jobs, for the result command.")] = None,
+    plot: Plot = None,
 ) -> None:
-    """Check a pattern against a circuit. The exit status is 1 if it fails."""
-    source = mbqc.load(file)
+    """Check a pattern against a circuit, or a device's cluster state. The exit status is 1 unless it passes."""
+    backend = backend or ("aer" if noise is None else "stim")
+    options: dict[str, Any] = {"seed": seed, "noise": noise, "job_file": job_file}
     if cluster:
-        pattern = source if isinstance(source, mbqc.Pattern) else mbqc.compile(source, drop_noise=drop_noise)
-        report: Any = mbqc.check_cluster(pattern, backend, shots, seed=seed)
+        if exact or dry_run or against:
+            raise MBQCError("--cluster measures one cluster state. It takes no --exact, --dry-run or --against.")
+        report: Any = mbqc.check_cluster(_pattern_in(file, plot, drop_noise), backend, shots, **options)
         passed = min(row.stabilizer for row in report.qubits) > threshold
+    elif file is None or plot is not None:
+        raise MBQCError("Give the file to check. Only --cluster needs none, and only --cluster has a --plot.")
     else:
-        options: dict[str, Any] = {"seed": seed, "threshold": threshold, "drop_noise": drop_noise}
-        report = mbqc.verify(source, None if exact else backend, shots, against and mbqc.load(against), **options)
-        passed = report.passed
+        options |= {"threshold": threshold, "drop_noise": drop_noise, "settings": settings, "tolerance": tolerance}
+        options |= {"inputs": inputs, "dry_run": dry_run, "against": against and mbqc.load(against)}
+        report = mbqc.verify(mbqc.load(file), None if exact else backend, shots, **options)
+        passed = report.passed or report.method == "dry run"
     if as_json:
         reporting.print_json(asdict(report))
     else:
         print(report)
+    if plot is not None:
+        report.plot(plot)
     raise typer.Exit(not passed)
+
+
+def _pattern_in(file: str | None, plot: Path | None, drop_noise: bool) -> Any:
+    if file is None:
+        return None
+    keep_input(file, plot)
+    source = mbqc.load(file)
+    return source if isinstance(source, mbqc.Pattern) else mbqc.compile(source, drop_noise=drop_noise)
 
 
 @app.command()
@@ -62,19 +93,45 @@ def compare(
     shots: Shots = 256,
     seed: Seed = None,
     against: Against = None,
-    plot: Annotated[Path | None, Option("--plot", "-o", help="Write a chart, as PNG, SVG or PDF.")] = None,
+    plot: Plot = None,
     threshold: Threshold = 0.5,
     drop_noise: DropNoise = False,
     as_json: Json = False,
+    noise: Noise = None,
 ) -> None:
-    """Run every form of the file on every backend. The exit status is 1 on disagreement."""
+    """Run every form of the file on every backend. The exit status is 1 if one disagrees or a job fails."""
     keep_input(file, plot)
     source, reference = mbqc.load(file), against and mbqc.load(against)
     names = [name for listed in backend for name in listed.split(",")] if backend else None
     with reporting.progress_bar() as progress:
         options: dict[str, Any] = {"threshold": threshold, "drop_noise": drop_noise, "progress": progress}
-        comparison = mbqc.compare(source, names, shots, seed, against=reference, **options)
+        comparison = mbqc.compare(source, names, shots, seed, against=reference, noise=noise, **options)
     print(comparison.to_json() if as_json else comparison)
     if plot is not None:
         comparison.plot(plot)
     raise typer.Exit(not comparison.passed)
+
+
+@app.command()
+def result(
+    file: Annotated[str, Argument(help="A job file that run, verify or compare saved.")],
+    as_json: Json = False,
+    backend: Annotated[
+        str | None, Option("--backend", "-b", help="Replaces the file's; for any provider, qiskit:MODULE.CLASS:NAME.")
+    ] = None,
+) -> None:
+    """Fetch and decode a saved job. For one of verify, give the verdict; the exit status is 1 unless it passes."""
+    results = mbqc.fetch(file, backend)
+    fields = [reporting.result_fields(one) for one in results]
+    if (verification := results.verification) is not None:
+        if as_json:
+            reporting.print_json({**asdict(verification), "results": fields})
+        else:
+            print(verification)
+        raise typer.Exit(not verification.passed)
+    if as_json:
+        reporting.print_json(fields[0] if len(fields) == 1 else fields)
+        return
+    for number, one in enumerate(results):
+        print(f"circuit {number}\n" * (len(results) > 1), end="")
+        reporting.print_result(one)
