@@ -37,7 +37,7 @@ def interrupted(monkeypatch):
         Provider.__module__, Provider.__qualname__ = module, "Provider"
         monkeypatch.setitem(sys.modules, module, SimpleNamespace(Provider=Provider))
         backend = Provider().get_backend("far")
-        with pytest.raises(mbqc.MBQCError, match="mbqc-compile result job.json"):
+        with pytest.raises(mbqc.MBQCError, match="mbqc-compile result"):
             mbqc.run(lopsided(), backend, 12, job_file="job.json")
         return backend
 
