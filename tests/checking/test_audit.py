@@ -14,10 +14,10 @@ from mbqc_compile.model.circuit import Circuit
 
 def plant(monkeypatch, fault):
     """Every reader's result passes through `fault`."""
-    from mbqc_compile.frontend.builder import Builder
+    from mbqc_compile.frontend.builder import CircuitBuilder
 
-    build = Builder.build
-    monkeypatch.setattr(Builder, "build", lambda *arguments, **options: fault(build(*arguments, **options)))
+    finish = CircuitBuilder.finish
+    monkeypatch.setattr(CircuitBuilder, "finish", lambda *arguments, **options: fault(finish(*arguments, **options)))
 
 
 def inverts_rotations(circuit: Circuit):
