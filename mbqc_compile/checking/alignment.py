@@ -65,8 +65,9 @@ def reported_placement(source: Any) -> Placement | None:
     if (layout := getattr(source, "layout", None)) is not None:
         start, end = layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout()
         return None if start == end == list(range(source.num_qubits)) else (start, end)
-    end = output_permutation(source)
-    return None if end == list(range(len(end))) else (list(range(len(end))), end)
+    start, end = output_permutation(source, start=True), output_permutation(source)
+    width = len(source.all_qubits()) if sdk_of(source) == "cirq" else source.num_qubits
+    return None if start == end == list(range(width)) else (start, end)
 
 
 def _swaps(ends: Sequence[int]) -> list[gates.Gate]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mbqc_compile.checking.cubic import cancel_commuting_sets
 from mbqc_compile.checking.leftover import ROUNDING, Leftover, inverse, joined, ones
 from mbqc_compile.checking.local_blocks import cancel_by_blocks
 from mbqc_compile.model.angles import Angle
@@ -18,7 +17,7 @@ _LAST_DIGITS = 1e-14
 def leftovers(subject: Circuit, reference: Circuit, inputs: int) -> Iterator[Leftover]:
     """The subject and then the reference's inverse, as each method leaves it. Only the first `inputs` wires are open.
 
-    Each is that same map, or its inverse, on the open inputs, to within its `error`. A method succeeds if it leaves no rotation.
+    Each is that same map, or its inverse, on the open inputs, to within its `error`.
     """
     mine, theirs = merge_rotations(subject, _LAST_DIGITS), merge_rotations(inverse(reference), _LAST_DIGITS)
     merged = Leftover(merge_rotations(joined(mine, theirs), _LAST_DIGITS))
@@ -27,8 +26,6 @@ def leftovers(subject: Circuit, reference: Circuit, inputs: int) -> Iterator[Lef
     yield merged
     if any(rotation.angle.terms for rotation in mine.rotations + theirs.rotations):
         return
-    if (by_sets := cancel_commuting_sets(mine, theirs)) is not None:
-        yield by_sets
     # A transpiler merges some rotations and not others, and it may be the reference that it has worked on.
     for peeled, other in ((subject, theirs), (subject, inverse(reference)), (reference, inverse(mine))):
         if (by_blocks := cancel_by_blocks(peeled, other)) is not None:

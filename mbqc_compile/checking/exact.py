@@ -11,6 +11,7 @@ from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame, Paulis
 from mbqc_compile.checking.alignment import Pair, pair_of
 from mbqc_compile.checking.cancelling import leftovers
+from mbqc_compile.checking.path_sum import distance_from_identity
 from mbqc_compile.checking.verdict import Verification, proved, refuted, undecided
 from mbqc_compile.checking.witnesses import by_random_inputs, fits_densely, pauli_witness
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
@@ -28,6 +29,7 @@ from mbqc_compile.support.errors import LimitError, MBQCError
 DEFAULT_DISTANCE = 1e-8
 _MOST_QUBITS_BY_MATRIX = 7
 _BINDINGS = 3
+_MOST_PATH_SUMS = 2
 
 
 def reduced(source: Scheme | Circuit) -> Scheme:
@@ -149,6 +151,9 @@ def _by_cancelling(pair: Pair, tolerance: float) -> Verification:
             if (distance := min(distance, leftover.error)) <= tolerance:
                 return proved(distance)
     tried.sort(key=lambda leftover: (leftover.alive.bit_count(), leftover.error))
+    for leftover in tried[:_MOST_PATH_SUMS]:
+        if (distance := min(distance, distance_from_identity(leftover, pair.inputs))) <= tolerance:
+            return proved(distance)
     for leftover in tried * can_refute:
         if (found := pauli_witness(leftover, pair.inputs, tolerance)) is not None:
             break
