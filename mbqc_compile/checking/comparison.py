@@ -22,6 +22,7 @@ from mbqc_compile.running import jobs
 from mbqc_compile.running.registry import SIMULATORS, resolve
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.files import PathLike
+from mbqc_compile.support.progress import report
 from mbqc_compile.synthesis.resynthesis import smaller_circuit
 
 if TYPE_CHECKING:
@@ -171,8 +172,7 @@ def compare(
     rows: list[Row] = []
     for name, build in forms.items():
         for device in devices:
-            if progress is not None:
-                progress(len(rows), len(forms) * len(devices), f"{name} on {device.name}")
+            (progress or report)(len(rows), len(forms) * len(devices), f"{name} on {device.name}")
             try:
                 rows.append(judge.row(name, build(), device))
             except MBQCError as error:

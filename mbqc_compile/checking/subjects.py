@@ -14,6 +14,7 @@ from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import MBQCError, listing
+from mbqc_compile.support.sdks import sdk_of
 
 if TYPE_CHECKING:
     import cirq
@@ -22,6 +23,11 @@ if TYPE_CHECKING:
     from qiskit.quantum_info import Clifford
 
     Checkable = Pattern | Graph | QuantumCircuit | Clifford | cirq.AbstractCircuit | stim.Circuit
+
+# Each block that Qiskit's levels 2 and 3 round moves the map by up to about 3e-5.
+TRANSPILED_DISTANCE = 1e-3
+_NATIVE_GATES = {"cx", "cz", "ecr", "id", "r", "rx", "ry", "rz", "rzz", "sx", "u", "u1", "u2", "u3", "x"}
+_NO_GATES = {"barrier", "delay", "measure", "reset"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,13 @@ class Subjects:
     def require_bound(self) -> None:
         if names := sorted({symbol.name for symbol in self.subject.symbols + self.reference.symbols}):
             raise MBQCError(f"Cannot run with the unbound parameters {listing(names)}. Bind them, or use no backend.")
+
+
+def is_transpiled(circuit: Any) -> bool:
+    """Whether it is a Qiskit circuit that has a layout, or only the gates that devices offer."""
+    if sdk_of(circuit) != "qiskit":
+        return False
+    return circuit.layout is not None or circuit.count_ops().keys() <= _NATIVE_GATES | _NO_GATES
 
 
 def source_circuit(source: Any, drop_noise: bool) -> Circuit:

@@ -18,6 +18,13 @@ class Verification:
     differ, and `reason` says how. `distance` bounds the operator norm of their difference, up to a global phase.
 
     On a backend, the pattern ran in the `form` named, as `circuits` circuits in `jobs` jobs with `shots` in all.
+
+    >>> import stim
+    >>> import mbqc_compile as mbqc
+    >>> print(mbqc.verify(stim.Circuit("S 0"), None, against=stim.Circuit("Z 0")))
+    FAILED: the circuit takes +X to -X, and the pattern to +Y
+    fidelity 0.5000, method: exact
+    witness: +X
     """
 
     passed: bool
@@ -37,7 +44,9 @@ class Verification:
         return self.passed
 
     def __str__(self) -> str:
-        if self.verdict == "undecided":
+        if self.method == "dry run":
+            lines = ["Dry run: nothing was sent."]
+        elif self.verdict == "undecided":
             lines = [f"UNDECIDED: {self.reason}"]
         else:
             lines = [f"passed: {self.verdict}" if self.passed else f"FAILED: {self.reason}"]
@@ -52,6 +61,8 @@ class Verification:
         if self.interval is None:
             return f"score {self.fidelity:.4f}"
         low, high = self.interval
+        if self.verdict == "proved" and self.distance:
+            return f"fidelity {self.fidelity:.4f}, distance at most {self.distance:.2g}"
         if self.method == "stabilizers":
             return f"fidelity {self.fidelity:.4f} (interval {low:.4f} to {high:.4f})"
         return f"fidelity {'at most ' * (not self.passed and low < high)}{self.fidelity:.4f}"

@@ -11,7 +11,7 @@ from mbqc_compile.backend.plan import Plan
 from mbqc_compile.checking.audit import misreading
 from mbqc_compile.checking.exact import DEFAULT_DISTANCE, clifford_frame, exact_check, reduced
 from mbqc_compile.checking.reference import sample_reference, sampling_source
-from mbqc_compile.checking.subjects import Subjects, on_zero_inputs, read_subjects
+from mbqc_compile.checking.subjects import TRANSPILED_DISTANCE, Subjects, is_transpiled, on_zero_inputs, read_subjects
 from mbqc_compile.checking.trial import Trial, method_of, probe_count, stabilizer_plans
 from mbqc_compile.checking.verdict import Verification
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
@@ -44,7 +44,7 @@ def verify(
     corrections: Literal["feedforward", "postprocess"] | None = None,
     reuse: bool | None = None,
     drop_noise: bool = False,
-    tolerance: float = DEFAULT_DISTANCE,
+    tolerance: float | None = None,
     inputs: Literal["open", "zero"] = "open",
     noise: DeviceLike | None = None,
     dry_run: bool = False,
@@ -64,7 +64,8 @@ def verify(
         corrections: As in `run`.
         reuse: As in `run`.
         drop_noise: Leave out noise channels instead of refusing them.
-        tolerance: The distance between the two maps, in operator norm, that still counts as equal.
+        tolerance: The distance between the two maps, in operator norm, that still counts as equal. The default is
+            1e-8, or 1e-3 for a transpiled Qiskit circuit, since Qiskit rounds small rotations away.
         inputs: "zero" compares only what the two make of the input |0>.
         noise: A device whose noise the simulator takes on, as in `run`.
         dry_run: Count the jobs and shots, and send nothing.
@@ -80,6 +81,8 @@ def verify(
     '+XII'
     """
     check_choice("inputs", inputs, ("open", "zero"))
+    if tolerance is None:
+        tolerance = TRANSPILED_DISTANCE if against is not None and is_transpiled(pattern) else DEFAULT_DISTANCE
     if not isinstance(tolerance, numbers.Real) or not 0 < tolerance < math.inf:
         raise MBQCError(f"The tolerance must be a distance above 0, not {tolerance!r}.")
     is_exact = backend is None or shots == 0

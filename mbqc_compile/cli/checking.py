@@ -11,6 +11,7 @@ import mbqc_compile as mbqc
 from mbqc_compile.cli import reporting
 from mbqc_compile.cli.app import (
     Against,
+    Bind,
     DropNoise,
     File,
     Json,
@@ -20,6 +21,7 @@ from mbqc_compile.cli.app import (
     app,
     keep_input,
 )
+from mbqc_compile.cli.binding import opened
 from mbqc_compile.support.errors import MBQCError
 
 Noise = Annotated[str | None, Option(help="A device whose noise Stim takes on, such as ibm:fake_pittsburgh.")]
@@ -46,26 +48,34 @@ def verify(
     as_json: Json = False,
     noise: Noise = None,
     settings: Annotated[int, Option(help="The most circuits to send.")] = 32,
-    tolerance: Annotated[float, Option(help="The distance between the maps that still counts as equal.")] = 1e-8,
+    tolerance: Annotated[
+        float | None, Option(help="The distance that counts as equal. Default: 1e-8, or 1e-3 if transpiled.")
+    ] = None,
     inputs: Annotated[str, Option(help="open, or zero to compare on the input |0> alone.")] = "open",
     dry_run: Annotated[bool, Option("--dry-run", help="Count the jobs and shots; send nothing.")] = False,
     job_file: Annotated[Path | None, Option(help="Where to save the jobs, for the result command.")] = None,
     plot: Plot = None,
+    bind: Bind = None,
 ) -> None:
     """Check a pattern against a circuit, or a device's cluster state. The exit status is 1 unless it passes."""
-    backend = backend or ("aer" if noise is None else "stim")
-    options: dict[str, Any] = {"seed": seed, "noise": noise, "job_file": job_file}
-    if cluster:
-        if exact or dry_run or against:
-            raise MBQCError("--cluster measures one cluster state. It takes no --exact, --dry-run or --against.")
-        report: Any = mbqc.check_cluster(_pattern_in(file, plot, drop_noise), backend, shots, **options)
-        passed = min(row.stabilizer for row in report.qubits) > threshold
-    elif file is None or plot is not None:
+    if cluster and (exact or dry_run or against or job_file):
+        raise MBQCError("--cluster takes no --exact, --dry-run, --against or --job-file.")
+    if not cluster and (file is None or plot is not None):
         raise MBQCError("Give the file to check. Only --cluster needs none, and only --cluster has a --plot.")
+    if file is not None:
+        keep_input(file, plot)
+    source, reference = opened(bind, file, against)
+    backend = backend or ("aer" if noise is None else "stim")
+    if cluster:
+        if source is not None and not isinstance(source, mbqc.Pattern):
+            source = mbqc.compile(source, drop_noise=drop_noise)
+        report: Any = mbqc.check_cluster(source, backend, shots, seed=seed, noise=noise)
+        passed = min(row.stabilizer for row in report.qubits) > threshold
     else:
-        options |= {"threshold": threshold, "drop_noise": drop_noise, "settings": settings, "tolerance": tolerance}
-        options |= {"inputs": inputs, "dry_run": dry_run, "against": against and mbqc.load(against)}
-        report = mbqc.verify(mbqc.load(file), None if exact else backend, shots, **options)
+        options: dict[str, Any] = {"seed": seed, "noise": noise, "threshold": threshold, "drop_noise": drop_noise}
+        options |= {"settings": settings, "tolerance": tolerance, "inputs": inputs}
+        options |= {"dry_run": dry_run, "job_file": job_file}
+        report = mbqc.verify(source, None if exact else backend, shots, reference, **options)
         passed = report.passed or report.method == "dry run"
     if as_json:
         reporting.print_json(asdict(report))
@@ -74,14 +84,6 @@ def verify(
     if plot is not None:
         report.plot(plot)
     raise typer.Exit(not passed)
-
-
-def _pattern_in(file: str | None, plot: Path | None, drop_noise: bool) -> Any:
-    if file is None:
-        return None
-    keep_input(file, plot)
-    source = mbqc.load(file)
-    return source if isinstance(source, mbqc.Pattern) else mbqc.compile(source, drop_noise=drop_noise)
 
 
 @app.command()
@@ -98,14 +100,14 @@ def compare(
     drop_noise: DropNoise = False,
     as_json: Json = False,
     noise: Noise = None,
+    bind: Bind = None,
 ) -> None:
     """Run every form of the file on every backend. The exit status is 1 if one disagrees or a job fails."""
     keep_input(file, plot)
-    source, reference = mbqc.load(file), against and mbqc.load(against)
+    source, reference = opened(bind, file, against)
     names = [name for listed in backend for name in listed.split(",")] if backend else None
-    with reporting.progress_bar() as progress:
-        options: dict[str, Any] = {"threshold": threshold, "drop_noise": drop_noise, "progress": progress}
-        comparison = mbqc.compare(source, names, shots, seed, against=reference, noise=noise, **options)
+    options: dict[str, Any] = {"threshold": threshold, "drop_noise": drop_noise, "noise": noise}
+    comparison = mbqc.compare(source, names, shots, seed, against=reference, **options)
     print(comparison.to_json() if as_json else comparison)
     if plot is not None:
         comparison.plot(plot)

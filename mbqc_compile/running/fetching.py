@@ -6,7 +6,7 @@ from typing import Any
 
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.running import jobs
-from mbqc_compile.running.job_file import SavedJob, load_job
+from mbqc_compile.running.job_file import SavedJob
 from mbqc_compile.running.providers import resolve_saved
 from mbqc_compile.running.redaction import vendor_errors
 from mbqc_compile.running.result import Result, result_of
@@ -43,7 +43,3 @@ def fetch_results(saved: SavedJob, path: PathLike, backend: Any) -> list[Result]
         jobs.log.warning("Only %d of the %d circuits were run.", len(raw), len(saved.decoders))
     pairs = zip(saved.decoders, raw)
     return [result_of(decoder, decoder.samples(rows), saved.backend, saved.shots) for decoder, rows in pairs]
-
-
-def fetch(job_file: PathLike, backend: Any = None) -> list[Result]:
-    return fetch_results(load_job(job_file), job_file, backend)
