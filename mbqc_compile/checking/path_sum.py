@@ -144,7 +144,7 @@ class _PathSum:
 
 
 def distance_from_identity(leftover: Leftover, inputs: int) -> float:
-    """A bound in operator norm, up to a phase and with only the first `inputs` wires open. Infinite if none is found."""
+    """A bound in operator norm, up to a phase, with the first `inputs` wires open. Infinite if none is found."""
     rows = list(ones(leftover.alive))
     angles = [leftover.angles[row] for row in rows]
     has_t = any(abs(math.remainder(4 * angle.half_turns - 1, 2)) <= ROUNDING for angle in angles)

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import cirq
+import networkx as nx
 import numpy as np
 import pytest
 from oracles import random_qiskit
@@ -54,16 +55,13 @@ def assert_witnessed(result, one, other):
     assert abs(state.evolve(one).inner(state.evolve(other))) < 1 - 1e-9
 
 
-@pytest.mark.parametrize("backend", [None, "aer"])
-@pytest.mark.parametrize("qubits", [8, 70])
+@pytest.mark.parametrize(("qubits", "backend"), [(8, "aer"), (8, None), (70, None)])
 def test_t_is_not_its_inverse_at_any_size(qubits, backend):
     one, other = QuantumCircuit(qubits), QuantumCircuit(qubits)
     one.t(0)
     other.tdg(0)
-    if backend is None or qubits == 8:
-        assert mbqc.verify(mbqc.compile(one), backend, 160, other, seed=1).witness == "+X" + "I" * (qubits - 1)
-    else:
-        assert check(mbqc.compile(one), one).verdict == "proved"
+    result = mbqc.verify(mbqc.compile(one), backend, 160, other, seed=1)
+    assert not result.passed and result.witness == "+X" + "I" * (qubits - 1)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -102,9 +100,9 @@ def with_dense_blocks(qubits, seed):
 def test_a_layout_with_ancillas_and_resynthesised_blocks_are_undone(seed):
     source, line = with_dense_blocks(26, seed), CouplingMap.from_grid(6, 6)
     result = transpile(source, basis_gates=BASIS, coupling_map=line, optimization_level=3, seed_transpiler=seed)
-    assert check(result, source, tolerance=1e-4).verdict == "proved"
+    assert check(result, source).verdict == "proved"
     turning = [place for place, item in enumerate(result.data) if item.name == "sx"]
-    assert not check(nudged(result, turning[len(turning) // 2]), source, tolerance=1e-4).passed
+    assert not check(nudged(result, turning[len(turning) // 2]), source).passed
 
 
 @pytest.mark.parametrize("options", [{"permute": True}, {"cost": "t"}, {"device": CouplingMap.from_line(6)}])
@@ -113,6 +111,33 @@ def test_results_of_optimize_are_proved(options):
     result = mbqc.optimize(source, rotations=True, **options)
     assert check(result, source).verdict == "proved"
     assert check(without(result, len(result) // 2), source).verdict == "refuted"
+
+
+def test_a_cirq_circuit_that_was_placed_on_a_device():
+    line = cirq.LineQubit.range(4)
+    source = cirq.Circuit(cirq.CCX(*line[:3]), cirq.CX(line[0], line[3]) ** 0.3, cirq.CCZ(*line[1:]))
+    device = nx.relabel_nodes(nx.grid_2d_graph(3, 3), lambda site: cirq.GridQubit(*site))
+    result = mbqc.optimize(source, rotations=True, device=device)
+    assert check(result, source).verdict == "proved"
+    assert check(result, source + cirq.T(line[2])).verdict == "refuted"
+
+
+def test_qiskits_rounding_is_allowed_for_only_in_a_transpiled_circuit():
+    source = random_qiskit(3, 30, 0, ("t", "rx"))
+    source.rx(1e-6, 0)
+    rounded = check(transpile(without(source, -1), basis_gates=BASIS, optimization_level=0), source)
+    assert rounded.verdict == "proved" and rounded.distance == pytest.approx(5e-7, rel=0.01)
+    assert check(without(source, -1), source).verdict == "refuted"
+
+
+@pytest.mark.parametrize("device", [None, CouplingMap.from_grid(5, 6)], ids=["all pairs", "grid"])
+def test_the_stage_at_level_3_with_symbols_among_resynthesised_blocks(device):
+    source = with_dense_blocks(26, 5)
+    for q in range(0, 26, 4):
+        source.rzz(Parameter(f"a{q}"), q, 25 - q)
+    source.compose(random_qiskit(26, 60, 6, ("t",)), inplace=True)
+    options = {"basis_gates": BASIS, "coupling_map": device, "optimization_level": 3, "seed_transpiler": 0}
+    assert check(transpile(source, init_method="mbqc", **options), source).verdict == "proved"
 
 
 def test_a_permutation_that_is_reported_wrongly_is_refuted():
