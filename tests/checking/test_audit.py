@@ -78,5 +78,5 @@ def test_a_fault_in_a_reader_is_refuted(monkeypatch, source, fault):
 def test_it_fails_on_a_backend_and_in_compare_too(monkeypatch):
     plant(monkeypatch, inverts_rotations)
     monkeypatch.setattr("mbqc_compile.checking.verification.misreading", lambda *_: None)
-    assert mbqc.verify(in_qiskit(2), "aer", 2000, seed=1).verdict == "inconsistent"
+    assert mbqc.verify(in_qiskit(2), "aer", 4096, seed=1).verdict == "inconsistent"
     assert not mbqc.compare(in_qiskit(2), "aer", 16, seed=1).passed

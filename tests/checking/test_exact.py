@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from oracles import random_qiskit
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter
+from qiskit.circuit import CircuitInstruction, Parameter
 from qiskit.circuit.library import PhaseGate
 from qiskit.quantum_info import Operator, Pauli, Statevector, random_unitary
 from qiskit.transpiler import CouplingMap
@@ -33,7 +33,7 @@ def without(circuit, place):
 def nudged(circuit, place, radians=0.01):
     """The circuit with a small rotation after a gate, which moves the gate's angle if it is a T."""
     result = circuit.copy()
-    result.data.insert(place + 1, (PhaseGate(radians), circuit.data[place].qubits[:1], ()))
+    result.data.insert(place + 1, CircuitInstruction(PhaseGate(radians), circuit.data[place].qubits[:1]))
     return result
 
 

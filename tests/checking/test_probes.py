@@ -29,15 +29,15 @@ def conditional(gate):
     return circuit
 
 
-def in_cirq(exponent):
+def in_cirq(gate):
     a, b = cirq.LineQubit.range(2)
-    return cirq.Circuit(cirq.CX(a, b), cirq.measure(b, key="m"), cirq.Z(a) ** exponent, cirq.H(b))
+    return cirq.Circuit(cirq.CX(a, b), cirq.measure(b, key="m"), gate(a), cirq.H(b))
 
 
 CASES = {
     "unitary": (unitary("t"), unitary("tdg"), "aer"),
     "conditional": (conditional("s"), conditional("sdg"), "aer"),
-    "cirq": (in_cirq(0.3), in_cirq(-0.3), "aer"),
+    "cirq": (in_cirq(cirq.S), in_cirq(cirq.S**-1), "stim"),
     "stim": (stim.Circuit("MR 0\nCX 1 0\nS 1"), stim.Circuit("MR 0\nCX 1 0\nS_DAG 1"), "stim"),
 }
 
