@@ -108,7 +108,7 @@ def sample_reference(
         try:
             return drawn(*source.sampler(read), int(min(wanted, affordable)), source.sdk)
         except Exception as error:
-            log.debug("%s cannot simulate the source: %s", source.sdk, error)
+            log.info("%s cannot simulate the source (%s), so the reference is its reading.", source.sdk, error)
     simulator = resolve("cirq" if circuit.d != 2 else "stim" if plain.is_clifford else "aer")
     simulator.require(plain)
 

@@ -19,7 +19,7 @@ from mbqc_compile.checking.sdks import source
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.running.simulators import AerRunner
 
-_BASIS = ["u", "rz", "h", "s", "sdg", "sx", "sxdg", "x", "y", "z", "cx", "cz", "swap", "unitary", "measure", "reset"]
+_BASIS = ["u", "rz", "h", "s", "sdg", "sx", "sxdg", "x", "y", "z", "cx", "cz", "swap", "measure", "reset"]
 _CONTROL_FLOW = ["if_else", "for_loop", "switch_case"]
 _MOST_DENSE_QUBITS = 24
 
