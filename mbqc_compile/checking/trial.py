@@ -60,6 +60,9 @@ class Trial:
             return replace(
                 result, passed=False, verdict="refuted", witness=self.exact.witness, reason=self.exact.reason
             )
+        if not passed and not self.is_ideal and score > self.threshold:
+            reason = f"the fidelity is {score:.2f}, but its interval reaches the threshold. Use more shots or settings"
+            return replace(result, verdict="undecided", reason=reason)
         reason = f"the results on {self.backend} are too far off"
         return result if passed else replace(result, verdict="inconsistent", reason=reason)
 
@@ -87,7 +90,7 @@ def method_of(reference: Reference) -> str:
     return "parities" if reference.is_affine else "distribution"
 
 
-def probe_count(shots: int, most: int) -> int:
-    """A distribution takes more shots to judge than one stabilizer does, so they are shared among fewer circuits."""
-    wanted = max(_PROBES_FOR_ALL_PAIRS, shots // _AMPLE_SHOTS_OF_A_PROBE)
+def probe_count(shots: int, most: int, is_clifford: bool) -> int:
+    """A distribution takes more shots to judge than parities do, so they are shared among fewer circuits."""
+    wanted = most if is_clifford else max(_PROBES_FOR_ALL_PAIRS, shots // _AMPLE_SHOTS_OF_A_PROBE)
     return min(most, wanted, max(2, shots // _FEWEST_SHOTS_OF_A_PROBE))

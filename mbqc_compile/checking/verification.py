@@ -7,7 +7,7 @@ import numbers
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
-from mbqc_compile.backend.plan import Plan
+from mbqc_compile.backend.plan import Plan, plan_circuit
 from mbqc_compile.checking.audit import misreading
 from mbqc_compile.checking.exact import DEFAULT_DISTANCE, clifford_frame, exact_check, reduced
 from mbqc_compile.checking.reference import sample_reference, sampling_source
@@ -147,7 +147,7 @@ def _settings(
     ideal = clifford_frame(reference) if reference.d == 2 else None
     if ideal is not None and clifford_frame(subjects.subject) is not None:
         return "stabilizers", *stabilizer_plans(form, ideal, inputs, most, seed)
-    count = probe_count(shots, most)
+    count = probe_count(shots, most, plan_circuit(reference).is_clifford)
     source = sampling_source(subjects.source, subjects.readings[0][1], drop_noise) if subjects.readings else None
     sampled = sample_reference(reference, source, inputs, subjects.subject.readout, count, shots // count, seed)
     return method_of(sampled), sampled.samples, sampled.plans(form)

@@ -19,7 +19,7 @@ def test_a_file_of_version_1_opens_and_is_left_as_it_is():
 
 def test_a_file_of_version_2_gives_its_verdict_with_no_account():
     fetched = mbqc.fetch(FIXTURES / "job-v2.json")
-    assert [sum(result.counts.values()) for result in fetched] == [16, 16]
+    assert [sum(result.counts.values()) for result in fetched] == [16] * 4
     assert (fetched.verification.verdict, fetched.verification.fidelity) == ("consistent", 1)
 
 

@@ -101,10 +101,9 @@ def test_the_clients_batch_mode_is_neither_used_nor_changed(server):
 
 def test_verify_counts_first_sends_one_batch_and_can_be_resumed(server, monkeypatch, caplog):
     source = QuantumCircuit(2)
-    source.h(0)
-    source.t(0)
     source.cx(0, 1)
-    dry = mbqc.verify(source, "ionq:qpu.forte-1", 640, dry_run=True)
+    source.measure_all()
+    dry = mbqc.verify(source, "ionq:qpu.forte-1", 640, settings=10, dry_run=True)
     assert (dry.jobs, dry.circuits, dry.shots, dry.passed, server.jobs) == (1, 10, 640, False, [])
 
     def interrupt(*_):
@@ -113,11 +112,16 @@ def test_verify_counts_first_sends_one_batch_and_can_be_resumed(server, monkeypa
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr("cirq_ionq.ionq_client._IonQClient.get_job", interrupt)
-        mbqc.verify(source, "ionq:qpu.forte-1", 640, seed=1, job_file="job.json")
+        mbqc.verify(source, "ionq:qpu.forte-1", 640, settings=10, seed=1, job_file="job.json")
     shown = CliRunner().invoke(app, ["result", "job.json", "--json"])
     assert shown.exit_code == 0 and json.loads(shown.stdout)["verdict"] == "consistent" and len(server.jobs) == 1
     server.jobs.clear()
     assert asdict(mbqc.fetch("job.json").verification).items() >= {"passed": True, "shots": 640}.items()
+
+
+def test_too_few_settings_on_a_device_decide_nothing(server):
+    result = mbqc.verify(lopsided(), "ionq:qpu.forte-1", 32, settings=2, seed=1)
+    assert (result.verdict, result.passed, result.fidelity) == ("undecided", False, 1)
 
 
 def test_verify_pays_nothing_for_a_pattern_that_is_refuted_already(server):

@@ -12,6 +12,8 @@ from vendor_cases import as_version_1, lopsided
 import mbqc_compile as mbqc
 from mbqc_compile.cli.commands import app
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*has no QubitProperties")
+
 
 @pytest.fixture
 def interrupted(monkeypatch):
