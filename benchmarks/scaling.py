@@ -1,8 +1,6 @@
 """Large inputs: time against a bare tableau, growth, and memory."""
 
 import math
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -20,19 +18,13 @@ from benchmarks.harness import (
     seconds,
     timed,
 )
-
-_PEAK = """
-import re, sys, stim, mbqc_compile as mbqc
-circuit = stim.Circuit.from_file(sys.argv[1])
-{}
-print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
-"""
+from benchmarks.memory import peak_gigabytes
 
 
 def _peak_gigabytes(statement: str, circuit: stim.Circuit) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        circuit.to_file(str(path := Path(folder, "input.stim")))
-        return int(subprocess.check_output([sys.executable, "-c", _PEAK.format(statement), path])) * 1024 / 1e9
+        circuit.to_file(path := str(Path(folder, "input.stim")))
+        return peak_gigabytes(f"circuit = stim.Circuit.from_file({path!r}); {statement}")
 
 
 @benchmark("Against a bare tableau")

@@ -42,7 +42,7 @@ class _Planner:
             self.sums = WholeByproducts(scheme, self.bit_of) if local is None else PassedOn(local, self.bit_of)
             if local is not None and not reuse:
                 self.order = local.order[: len(self.order)]
-        self.feedforward, self.outputs = feedforward, len(scheme.outputs)
+        self.feedforward, self.outputs, self.slots = feedforward, len(scheme.outputs), scheme.slots
         self.loops = scheme.effective_loops.tolist()
         self.end_of = {vertex: end for end, vertex in enumerate(scheme.ends.tolist())}
         self.steps: list[Step] = []
@@ -128,9 +128,12 @@ class _Planner:
 
     def _finish_end(self, v: int, end: int) -> None:
         scheme = self.scheme
-        self._apply(compose(primitive(gates.S, self.loops[v], self.d), scheme.gates[end], self.d), v)
+        gate = compose(primitive(gates.S, self.loops[v], self.d), scheme.gates[end], self.d)
+        if self.outputs <= end < self.slots and gate.keeps_z_axis:
+            gate = gate._replace(xz=0, xp=0)  # no phase shows in a record
+        self._apply(gate, v)
         self._feed(gates.X, v, gates.X)
-        if end >= scheme.slots or (end < self.outputs and end not in self.bits.of_slot):
+        if end >= self.slots or (end < self.outputs and end not in self.bits.of_slot):
             self._feed(gates.Z, v, gates.Z)
 
     def _rotate(self, v: int, rotation: Rotation) -> None:
@@ -149,9 +152,9 @@ class _Planner:
             self._feed(gates.X, v, gates.Z)
         else:
             self._finish_end(v, end)
-        if end is not None and end >= scheme.slots:
-            self._rotate(v, scheme.rotations[end - scheme.slots])
-        is_record = end is not None and end < scheme.slots
+        if end is not None and end >= self.slots:
+            self._rotate(v, scheme.rotations[end - self.slots])
+        is_record = end is not None and end < self.slots
         for bit in self._bits_to_measure(self.end_of[v]) if is_record else [self.bits.new()]:
             self._add(gates.MEASURE, v, bit)
             self.bit_of[v] = bit

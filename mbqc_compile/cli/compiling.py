@@ -8,6 +8,7 @@ from typer import Option
 import mbqc_compile as mbqc
 from mbqc_compile.cli import reporting
 from mbqc_compile.cli.app import (
+    Bind,
     Corrections,
     DropNoise,
     File,
@@ -21,14 +22,15 @@ from mbqc_compile.cli.app import (
     app,
     keep_input,
 )
+from mbqc_compile.cli.binding import opened
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.support.errors import check_choice
 
 
-def _stages(file: str, layout: str, objective: str, effort: int = 1, **options: Any) -> Any:
+def _stages(file: str, bind: list[str] | None, layout: str, objective: str, effort: int = 1, **options: Any) -> Any:
     from mbqc_compile.cli.stages import Stages
 
-    return Stages(mbqc.load(file), layout, objective, options, effort)
+    return Stages(opened(bind, file)[0], layout, objective, options, effort)
 
 
 @app.command("compile")
@@ -46,11 +48,12 @@ def compile_file(
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     drop_noise: DropNoise = False,
     as_json: Json = False,
+    bind: Bind = None,
 ) -> None:
     """Print the size of each stage, and write one with -o."""
     keep_input(file, output)
     check_choice("stage", stage, ("lattice", "pattern", "circuit"))
-    stages = _stages(file, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise)
+    stages = _stages(file, bind, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise)
     sizes = stages.sizes()
     if output is not None:
         stages.write(stage, output, file_format, corrections, reuse)
@@ -69,11 +72,12 @@ def draw(
     objective: Objective = "vertices",
     inputs: Inputs = "open",
     drop_noise: DropNoise = False,
+    bind: Bind = None,
 ) -> None:
     """Draw the lattice, the reduced graph, or the steps from one to the other."""
     keep_input(file, output)
     check_choice("stage", stage or "both", ("lattice", "pattern", "both", "steps"))
-    stages = _stages(file, layout, objective, inputs=inputs, tolerance=DEFAULT_TOLERANCE, drop_noise=drop_noise)
+    stages = _stages(file, bind, layout, objective, inputs=inputs, tolerance=DEFAULT_TOLERANCE, drop_noise=drop_noise)
     if stage == "steps":
         subject: Any = mbqc.reduction_steps(stages.source if stages.is_pattern else stages.lattice)
     elif stage is None and stages.is_pattern:

@@ -11,11 +11,18 @@ import mbqc_compile as mbqc
 from mbqc_compile.algebra import gates
 from mbqc_compile.cli.formats import format_of, write_circuit
 from mbqc_compile.frontend.reading import read_unmerged
+from mbqc_compile.layout.direct import DirectLayout
 from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.model.pattern import Pattern
+from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.extraction import reduced_circuit
+from mbqc_compile.pipeline.stages import Layout, Objective, lattice_of, lay_out
 from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
+from mbqc_compile.support.progress import report
 
 STAGES = ("lattice", "pattern", "circuit")
+# Above this the reduced circuit takes long to find, so it is built only to be written.
+_MOST_ROTATIONS_TO_SIZE = 500
 
 
 def _circuit_sizes(circuit: Circuit) -> dict[str, int]:
@@ -29,8 +36,8 @@ def _circuit_sizes(circuit: Circuit) -> dict[str, int]:
 @dataclass
 class Stages:
     source: Any
-    layout: str
-    objective: str
+    layout: Layout
+    objective: Objective
     options: dict[str, Any]
     effort: int = 1
 
@@ -39,13 +46,19 @@ class Stages:
         return isinstance(self.source, mbqc.Pattern)
 
     @cached_property
-    def lattice(self) -> Any:
+    def _layout(self) -> DirectLayout | Scheme:
         if self.is_pattern and self.source.shape and self.layout == "auto" and self.options["inputs"] == "open":
-            return self.source
-        return mbqc.to_lattice(self.source, self.layout, **self.options)
+            return self.source._scheme
+        report(0, 0, "Laying out")
+        return lay_out(self.source, self.layout, **self.options)
 
     @cached_property
-    def pattern(self) -> Any:
+    def lattice(self) -> Pattern:
+        return lattice_of(self._layout)
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        report(0, 0, "Compiling")
         return mbqc.compile(self.source, self.objective, **self.options)
 
     def sizes(self) -> dict[str, dict[str, Any]]:
@@ -58,12 +71,15 @@ class Stages:
                 )
             }
         try:
-            rows, columns = self.lattice.shape or (0, 0)
+            layout = self._layout
+            rows, columns = layout.shape if isinstance(layout, DirectLayout) else self.lattice.shape or (0, 0)
             sizes["lattice"] = {"rows": rows, "columns": columns, "sites": rows * columns}
         except LimitError as error:
             sizes["lattice"] = {"not_built": str(error)}
         sizes["pattern"], scheme = asdict(self.pattern.stats), self.pattern._scheme
-        if scheme.is_clifford_unitary:
+        is_unitary = not scheme.records and len(scheme.inputs) == len(scheme.outputs)
+        if is_unitary and len(scheme.rotations) <= _MOST_ROTATIONS_TO_SIZE:
+            report(0, 0, "Reducing the circuit")
             sizes["circuit"] = _circuit_sizes(reduced_circuit(scheme, self.effort))
         return sizes
 

@@ -69,6 +69,10 @@ class DirectLayout:
     rows: int
     columns: int
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
     def scheme(self) -> Scheme:
         walker, rows = self.walker, self.rows
         network = Network.lattice(rows, self.columns, walker.d)

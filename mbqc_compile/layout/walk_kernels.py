@@ -17,10 +17,10 @@ Gate = tuple[int, int, int, int, int, int]
 
 # The columns of `wires`, after the six of the pending gate. A wire that is not RUNNING holds |0>, and has no vertex
 # until a gate needs one. CLAIMED is the end that its current vertex is, or −1. QUDIT is the one that it carries.
-_ZX, _ZZ, _ZP = 3, 4, 5
+_XZ, _XP, _ZX, _ZZ, _ZP = range(1, 6)
 RUNNING, CLAIMED, COLUMN, NEXT_BRIDGE, QUDIT = range(6, 11)
-# The columns of `ends`. An end's gate is S^−WEIGHT and then |q> -> |SCALE·q + SHIFT>.
-END_WIRE, END_COLUMN, SCALE, SHIFT, WEIGHT = range(5)
+# The columns of `ends`, after the six of a gate. An end gets S^−WEIGHT and then that gate.
+WEIGHT, END_WIRE, END_COLUMN = range(6, 9)
 # A row of the log is (kind, wire, column, weight, other wire, its column). The kinds are a measured vertex that
 # its wire goes on from, the last vertex of a wire, and an edge or a bridge between two wires.
 STEPPED, STOPPED, LINKED = range(3)
@@ -246,14 +246,16 @@ def _claim(walk: Walk, wire: int, op: int, end: int) -> None:
     wires, ends = walk.wires, walk.ends
     _align(walk, wire, 1 if wires[wire, CLAIMED] >= 0 else 0)
     ends[end, END_WIRE], ends[end, END_COLUMN] = wire, wires[wire, COLUMN]
-    ends[end, SCALE], ends[end, SHIFT] = wires[wire, _ZZ], _shift(walk, wire)
+    for k in range(RUNNING):
+        ends[end, k] = wires[wire, k]
     if op == RESET:
         _note(walk, STOPPED, wire, 0, wire)
         _set_pending(walk, wire, (1, 0, 0, 0, 1, 0), (1, 0, 0, 0, 1, 0))
         wires[wire, RUNNING] = 0
         wires[wire, COLUMN] += 2
         return
-    wires[wire, CLAIMED] = end
+    # The phases of the pending gate stay on the wire.
+    ends[end, _XZ], ends[end, _XP], wires[wire, CLAIMED] = 0, 0, end
     if op == MEASURE:
         # At once, so that the record precedes every gate that it controls.
         _step(walk, wire, 0, 0)

@@ -16,9 +16,19 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.algebra.local import IDENTITY, LocalGate, from_word, primitive
+from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, primitive
 from mbqc_compile.layout import walk_kernels as kernels
-from mbqc_compile.layout.walk_kernels import CLAIMED, COLUMN, LOGGED, QUDIT, RUNNING, SCALE, TOO_LONG
+from mbqc_compile.layout.walk_kernels import (
+    CLAIMED,
+    COLUMN,
+    END_COLUMN,
+    END_WIRE,
+    LOGGED,
+    QUDIT,
+    RUNNING,
+    TOO_LONG,
+    WEIGHT,
+)
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
@@ -29,8 +39,8 @@ _MOST_LOG_ROWS_PER_WIRE = 3 * 17
 
 
 @lru_cache(maxsize=1 << 16)
-def _end_gate(scale: int, shift: int, weight: int, d: int) -> LocalGate:
-    return from_word([(gates.S, -weight % field.phase_order(d)), (gates.MUL, scale), (gates.X, shift)], d)
+def _end_gate(d: int, *fields: int) -> LocalGate:
+    return compose(primitive(gates.S, -fields[WEIGHT] % field.phase_order(d), d), LocalGate(*fields[:WEIGHT]), d)
 
 
 class Walker:
@@ -44,7 +54,7 @@ class Walker:
         self.wires = np.zeros((circuit.wires, QUDIT + 1), np.int64)
         self.wires[:, :RUNNING], self.wires[:, CLAIMED] = IDENTITY, -1
         self.wires[wire_of, QUDIT], self.wires[self.inputs, RUNNING] = np.arange(circuit.wires), 1
-        ends = np.zeros((circuit.records + len(circuit.rotations), 5), np.int64)
+        ends = np.zeros((circuit.records + len(circuit.rotations), END_COLUMN + 1), np.int64)
         log = np.empty((_LOG_ROWS_PER_CALL + _MOST_LOG_ROWS_PER_WIRE * circuit.wires, 6), np.int32)
         counts = np.zeros(2, np.int64)
         self._walk = kernels.Walk(self.wires, wire_of.astype(np.int64), ends, log, counts, self.d, most_columns)
@@ -82,7 +92,8 @@ class Walker:
     def scheme(self, network: Network, bases: Array, vertex: Callable[[Array, Array], Array]) -> Scheme:
         """The result, once every output is at its last vertex. `vertex` numbers them by wire and column."""
         later, outputs = self._walk.ends, self.outputs
-        ends = np.concatenate([vertex(outputs, self.wires[outputs, COLUMN]), vertex(*later[:, :SCALE].T)])
-        end_gates = *map(self.pending, outputs.tolist()), *map(_end_gate, *later[:, SCALE:].T.tolist(), repeat(self.d))
+        ends = np.concatenate([vertex(outputs, self.wires[outputs, COLUMN]), vertex(*later[:, END_WIRE:].T)])
+        later_gates = map(_end_gate, repeat(self.d), *later[:, :END_WIRE].T.tolist())
+        end_gates = *map(self.pending, outputs.tolist()), *later_gates
         plain = Scheme.plain(network, vertex(self.inputs, np.zeros_like(self.inputs)), ends)
         return replace(plain, bases=bases, gates=end_gates).with_classical_part(self.circuit)

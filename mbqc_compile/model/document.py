@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict
+from dataclasses import fields
+from itertools import chain
 from typing import Any, NoReturn
 
 import numpy as np
@@ -22,6 +23,8 @@ def members(value: Any, where: str, names: tuple[str, ...]) -> list[Any]:
     """The values of an object that has exactly these keys."""
     if not isinstance(value, dict):
         fail(where, "an object")
+    if tuple(value) == names:
+        return list(value.values())
     if missing := [name for name in names if name not in value]:
         raise MBQCError(f"'{where}' lacks the fields {listing(missing)}")
     if unknown := [name for name in value if name not in names]:
@@ -54,7 +57,17 @@ def real(value: Any, where: str) -> float:
 
 
 def integers(value: Any, where: str, low: int, stop: int, length: int | None = None) -> Array:
-    return np.array([integer(item, where, low, stop) for item in items(value, where, length)], np.int64)
+    values = items(value, where, length)
+    if values and (set(map(type, values)) != {int} or min(values) < low or max(values) >= stop):
+        for item in values:
+            integer(item, where, low, stop)
+    return np.array(values, np.int64)
+
+
+def within(values: Array, where: str, low: int, stop: int) -> Array:
+    for extreme in (values.min(), values.max()) if len(values) else ():
+        integer(int(extreme), where, low, stop)
+    return values
 
 
 def check_header(document: Any, kind: str, newest: int) -> None:
@@ -68,7 +81,7 @@ def check_header(document: Any, kind: str, newest: int) -> None:
 
 
 def write_readout(readout: Readout) -> dict[str, Any]:
-    return asdict(readout)
+    return {field.name: getattr(readout, field.name) for field in fields(readout)}
 
 
 def read_readout(value: Any, slots: int, d: int) -> Readout:
@@ -84,7 +97,9 @@ def read_readout(value: Any, slots: int, d: int) -> Readout:
         fail("registers", f"of sizes that add up to {bits}")
 
     def groups(lists: Any, where: str) -> tuple[tuple[int, ...], ...]:
-        return tuple(tuple(integers(group, where, 0, bits).tolist()) for group in items(lists, where))
+        found = tuple(tuple(items(group, where)) for group in items(lists, where))
+        integers(list(chain.from_iterable(found)), where, 0, bits)
+        return found
 
     return Readout(
         style,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Hashable
-from itertools import combinations
-from typing import Any
+from collections.abc import Callable, Hashable
+from itertools import chain, combinations
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,25 +14,31 @@ from mbqc_compile.algebra import field
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model import document
 from mbqc_compile.model.angles import UNARY, Angle, Condition, Expression, Rotation, Symbol
-from mbqc_compile.model.document import fail, integer, integers, items, members, real, text
+from mbqc_compile.model.document import fail, integer, integers, items, members, real, text, within
+from mbqc_compile.model.edge_text import write_edges
 from mbqc_compile.model.gate_names import named_word, parse_word
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
 from mbqc_compile.support.errors import LimitError, MBQCError
+from mbqc_compile.support.garbage import collection_paused
 from mbqc_compile.support.limits import enforce
 
 FORMAT = "mbqc-compile/pattern"
 VERSION = 1
 MOST_CUBES = 1024
 
+Item = TypeVar("Item")
+
 _FIELDS = (
     *("format", "version", "d", "vertices", "labels", "lattice_rows", "inputs", "outputs", "records"),
     *("edges", "self_links", "bases", "rotations", "gates", "parameters", "readout"),
 )
+_ROTATION_FIELDS = ("vertex", "half_turns", "terms", "condition")
 
 
+@collection_paused()
 def dumps(scheme: Scheme) -> str:
-    network = scheme.network
+    network, words = scheme.network, {gate: named_word(gate, scheme.d) for gate in set(scheme.gates)}
     rotations = [
         {"vertex": vertex, "half_turns": angle.half_turns, "terms": angle.terms, "condition": condition}
         for vertex, (angle, condition) in zip(scheme.rotated.tolist(), scheme.rotations)
@@ -47,16 +53,17 @@ def dumps(scheme: Scheme) -> str:
         "inputs": scheme.inputs.tolist(),
         "outputs": scheme.outputs.tolist(),
         "records": scheme.recorded.tolist(),
-        "edges": np.column_stack([network.edges, network.weights]).tolist(),
         "self_links": network.loops.tolist(),
         "bases": scheme.bases.tolist(),
         "rotations": rotations,
-        "gates": [named_word(gate, scheme.d) for gate in scheme.gates],
+        "gates": list(map(words.__getitem__, scheme.gates)),
         "parameters": [symbol._asdict() for symbol in scheme.symbols],
         "readout": document.write_readout(scheme.readout),
     }
-    lines = (f'"{name}": {json.dumps(content[name], separators=(",", ":"))}' for name in _FIELDS)
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    texts = {name: json.dumps(value, separators=(",", ":")) for name, value in content.items()}
+    texts["edges"] = write_edges(network.edges, network.weights)
+    pieces = [piece for name in _FIELDS for piece in (f'\n"{name}": ', texts[name], ",")]
+    return "".join(["{", *pieces[:-1], "\n}\n"])
 
 
 def _plain_label(label: Any) -> Any:
@@ -68,11 +75,14 @@ def _plain_label(label: Any) -> Any:
     return value
 
 
+@collection_paused()
 def from_document(content: Any, name: str) -> Scheme:
     try:
         return _read(content)
     except LimitError:
         raise
+    except RecursionError:
+        raise LimitError(f"{name} is nested too deeply for Python. Flatten its labels and angles.") from None
     except MBQCError as error:
         raise MBQCError(f"{name} is not a valid saved pattern: {str(error).rstrip('.')}.") from None
 
@@ -87,8 +97,9 @@ def _read(content: Any) -> Scheme:
     symbols = tuple(_symbol(item) for item in items(content["parameters"], "parameters"))
     names = {symbol.name for symbol in symbols}
     inputs, outputs, records = (integers(content[key], key, 0, size) for key in ("inputs", "outputs", "records"))
-    rotations = [_rotation(item, size, len(records), names) for item in items(content["rotations"], "rotations")]
-    ends = np.concatenate([outputs, records, np.array([vertex for vertex, _ in rotations], np.int64)])
+    listed = [members(item, "rotations", _ROTATION_FIELDS) for item in items(content["rotations"], "rotations")]
+    rotations = _each_once([item[1:] for item in listed], lambda item: _rotation(item, len(records), names))
+    ends = np.concatenate([outputs, records, integers([item[0] for item in listed], "vertex", 0, size)])
     bases = integers(content["bases"], "bases", Z_BASIS, field.phase_order(d), size)
     if _repeats(inputs) or _repeats(ends):
         raise MBQCError("a vertex has two roles among the inputs, outputs, records and rotations")
@@ -106,14 +117,21 @@ def _read(content: Any) -> Scheme:
         inputs,
         ends,
         bases,
-        tuple(parse_word(items(word, "gates"), d) for word in items(content["gates"], "gates", len(ends))),
+        _each_once(items(content["gates"], "gates", len(ends)), lambda word: parse_word(items(word, "gates"), d)),
         len(records),
-        tuple(rotation for _, rotation in rotations),
+        rotations,
         document.read_readout(content["readout"], len(outputs) + len(records), d),
         symbols,
         _labels(content["labels"], size),
         rows,
     )
+
+
+def _each_once(values: list[Any], read: Callable[[Any], Item]) -> tuple[Item, ...]:
+    """Read each of the values, of which few tend to differ."""
+    keys = list(map(repr, values))
+    found = {key: read(value) for key, value in dict(zip(keys, values)).items()}
+    return tuple(map(found.__getitem__, keys))
 
 
 def _repeats(values: Array) -> bool:
@@ -122,13 +140,17 @@ def _repeats(values: Array) -> bool:
 
 def _network(content: dict[str, Any], size: int, d: int) -> Network:
     loops = integers(content["self_links"], "self_links", 0, field.phase_order(d), size)
-    triples = [items(edge, "edges", 3) for edge in items(content["edges"], "edges")]
-    u, v = (integers([edge[side] for edge in triples], "edges", 0, size) for side in (0, 1))
-    weights = integers([edge[2] for edge in triples], "edges", 1, d)
-    if (u >= v).any() or _repeats(u * size + v):
+    triples = content["edges"]
+    if not isinstance(triples, np.ndarray):
+        numbers = chain.from_iterable(items(edge, "edges", 3) for edge in items(triples, "edges"))
+        triples = integers(list(numbers), "edges", 0, max(size, d)).reshape(-1, 3)
+    u, v, weights = within(triples[:, 0], "edges", 0, size), within(triples[:, 1], "edges", 0, size), triples[:, 2]
+    within(weights, "edges", 1, d)
+    keys = u * size + v
+    order: Array | slice = slice(None) if (keys[1:] > keys[:-1]).all() else np.argsort(keys)
+    if (u >= v).any() or not np.diff(keys[order]).all():
         fail("edges", "a list of different [u, v, weight] with u < v")
-    bare = Network.from_edges(size, u, v, weights, d)
-    return Network(d, bare.edges, bare.weights, loops)
+    return Network(d, triples[order, :2], weights[order], loops)
 
 
 def _labels(value: Any, size: int) -> tuple[Hashable, ...] | None:
@@ -158,11 +180,11 @@ def _symbol(value: Any) -> Symbol:
     return Symbol(text(name, "name"), uuid, length)
 
 
-def _rotation(value: Any, size: int, records: int, names: set[str]) -> tuple[int, Rotation]:
-    vertex, turns, terms, condition = members(value, "rotations", ("vertex", "half_turns", "terms", "condition"))
+def _rotation(fields: list[Any], records: int, names: set[str]) -> Rotation:
+    turns, terms, condition = fields
     pairs = [items(term, "terms", 2) for term in items(terms, "terms")]
     angle = Angle(real(turns, "half_turns"), tuple((_expression(e, names, 1), real(c, "terms")) for e, c in pairs))
-    return integer(vertex, "vertex", 0, size), Rotation(angle, _condition(condition, records))
+    return Rotation(angle, _condition(condition, records))
 
 
 def _expression(value: Any, names: set[str], depth: int) -> Expression:

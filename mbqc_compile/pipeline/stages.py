@@ -150,10 +150,13 @@ def to_lattice(
 
     >>> import stim
     >>> to_lattice(stim.Circuit("CZ 0 1"), "direct").shape
-    (3, 4)
+    (3, 3)
     """
-    lattice = lay_out(circuit, layout, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise)
-    return pattern_of(lattice.scheme() if isinstance(lattice, DirectLayout) else lattice)
+    return lattice_of(lay_out(circuit, layout, inputs, tolerance, drop_noise))
+
+
+def lattice_of(layout: DirectLayout | Scheme) -> Pattern:
+    return pattern_of(layout.scheme() if isinstance(layout, DirectLayout) else layout)
 
 
 def lay_out(

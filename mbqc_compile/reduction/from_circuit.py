@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
-from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.gates import CX, CZ, MEASURE, RESET, ROTATE, Z
 from mbqc_compile.algebra.jit import Array, kernel
-from mbqc_compile.model.angles import Rotation
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.reduction.cascade import fused_graph
 from mbqc_compile.reduction.graph_form import graph_form
-from mbqc_compile.reduction.read_off import read_off
-from mbqc_compile.reduction.sparse_graph import sparse_graph
-from mbqc_compile.reduction.twins import fused_rotations
+from mbqc_compile.reduction.read_off import canonical_gates
 from mbqc_compile.support.limits import enforce
+
+__all__ = ["canonical_gates", "deferred_frame", "reduced_scheme"]
 
 
 def deferred_frame(circuit: Circuit) -> tuple[Frame, Circuit]:
@@ -75,28 +73,4 @@ def reduced_scheme(circuit: Circuit, tolerance: float) -> Scheme:
     if circuit.d != 2 or circuit.is_clifford_unitary:
         frame, roles = deferred_frame(circuit)
         return graph_form(frame, circuit.inputs).with_classical_part(roles)
-    while True:
-        scheme = sparse_graph(circuit)
-        fused = fused_rotations(scheme, tolerance)
-        if all(rotation.clifford_power is None for rotation in fused):
-            return scheme
-        circuit = _with_rotations(circuit, fused)
-
-
-def _with_rotations(circuit: Circuit, rotations: tuple[Rotation, ...]) -> Circuit:
-    """Give these to the rotations that are no feedback, and make each Clifford one a phase gate."""
-    new = iter(rotations)
-    every = [old if old.feedback else next(new) for old in circuit.rotations]
-    powers = np.array([-1 if (power := r.clifford_power) is None else power for r in every])
-    table = circuit.gates.copy()
-    at = np.flatnonzero(table[:, 0] == ROTATE)
-    numbers = table[at, 3]
-    table[at, 0] = np.where(powers < 0, ROTATE, gates.S)[numbers]
-    table[at, 3] = np.where(powers < 0, np.cumsum(powers < 0) - 1, powers)[numbers]
-    return replace(circuit, gates=gates.gate_array(table), rotations=tuple(compress(every, powers < 0)))
-
-
-def canonical_gates(gate_list: Array, wires: int, d: int) -> Array:
-    """The same Clifford unitary in about wires² gates, however long the list."""
-    from_graph = graph_form(Frame.of(gates.gate_array(gate_list), wires, d), wires)
-    return read_off(from_graph)
+    return fused_graph(circuit, tolerance)[1]

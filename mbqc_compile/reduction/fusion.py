@@ -15,8 +15,6 @@ from mbqc_compile.reduction.sparse_graph import sparse_graph
 from mbqc_compile.reduction.twins import fused_rotations
 from mbqc_compile.reduction.wires import circuit_along
 
-__all__ = ["as_pauli_measurements", "reduce_scheme"]
-
 
 def reduce_scheme(scheme: Scheme, tolerance: float) -> Scheme:
     with naming_vertices_of(scheme):

@@ -61,7 +61,7 @@ def path_sum(axes: Array, roles: Array, wires: int, inputs: int, columns: int) -
         row = _sweep(axes[: row + stride], roles, row, *arguments)
         # A bit is joined to each of those in its u, unless later terms cancel that.
         enforce_edges(int(counts[_TERMS]))
-        report(row, count, "building the graph")
+        report(row, count, "Building the graph")
     parities = SparseBits(starts, places[: starts[-1]], words[: starts[-1]], columns)
     return PathSum(parities, results[:, 0].copy(), results[:, 1] == 1)
 

@@ -13,6 +13,7 @@ from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import LocalGate, word_gates
 from mbqc_compile.algebra.sparse_bits import offsets, runs
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.reduction.graph_form import graph_form
 
 
 def gates_on_wires(local_gates: Sequence[LocalGate], wires: Array, d: int) -> tuple[Array, Array]:
@@ -79,3 +80,8 @@ def read_off(scheme: Scheme) -> Array:
 
 def frame_of_reduced(scheme: Scheme) -> Frame:
     return Frame.of(read_off(scheme), len(scheme.ends), scheme.d)
+
+
+def canonical_gates(gate_list: Array, wires: int, d: int) -> Array:
+    """The same Clifford unitary in about wires² gates, however long the list."""
+    return read_off(graph_form(Frame.of(gates.gate_array(gate_list), wires, d), wires))

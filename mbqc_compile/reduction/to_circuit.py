@@ -14,11 +14,10 @@ from mbqc_compile.model.dependencies import naming_vertices_of
 from mbqc_compile.model.schedule import order_by_dependency
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.model.stabilizers import listed_order
-from mbqc_compile.reduction.from_circuit import canonical_gates
 from mbqc_compile.reduction.fusion import reduce_scheme
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.ladders import ladders
-from mbqc_compile.reduction.read_off import read_off
+from mbqc_compile.reduction.read_off import canonical_gates, read_off
 from mbqc_compile.reduction.rotation_form import RotationForm
 from mbqc_compile.reduction.signed_byproducts import signed_byproducts
 

@@ -25,7 +25,17 @@ _overrides: ContextVar[dict[str, int] | None] = ContextVar("limits", default=Non
 
 @contextmanager
 def limits(**values: int) -> Iterator[None]:
-    """Override limits inside a `with` block: qubits, bits, gates, nesting, sites, amplitudes, entries."""
+    """Override limits inside a `with` block.
+
+    Args:
+        values: New values for any of qubits, bits, gates, nesting, sites, amplitudes and entries.
+
+    >>> import stim, mbqc_compile as mbqc
+    >>> with limits(qubits=2):
+    ...     mbqc.compile(stim.Circuit("H 0 1 2"))  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    mbqc_compile.support.errors.LimitError: The circuit needs 3 qubits, past the limit of 2. ...
+    """
     for name, value in values.items():
         check_choice("limit", name, DEFAULTS)
         check_integer(f"The limit {name}", value, 1)

@@ -1,0 +1,92 @@
+"""Circuits with many rotations or many mid-circuit measurements."""
+
+import tempfile
+from pathlib import Path
+
+import stim
+
+import mbqc_compile as mbqc
+from benchmarks.harness import Rows, at_most, benchmark, best_time, corpus, seconds, timed
+from benchmarks.memory import peak_gigabytes
+
+_MEMORY = "stim.Circuit.generated('surface_code:rotated_memory_z', distance=25, rounds={})"
+
+
+def _file(name: str) -> Path:
+    return next((corpus() / "large" / "benchpress").glob(f"{name}*.qasm"))
+
+
+def _compile_file(path: Path, objective: str = "vertices") -> mbqc.Pattern:
+    return mbqc.compile(mbqc.load(path), objective)
+
+
+@benchmark("Many rotations, beside tzap")
+def beside_tzap() -> Rows:
+    """Both start from the OpenQASM file; tzap runs its default optimisation. Memory is the peak of a whole new process
+    (Linux only)."""
+    import tzap
+
+    for name, objective, most_time, most_memory in (("hwb10", "vertices", 3, 1), ("hwb12", "width", 1, None)):
+        path = _file(name)
+        theirs = best_time(lambda file: tzap.optimize_qasm(file.read_text(), decompose_ccx=True), path, repeats=1)
+        ours, stats = best_time(_compile_file, path, objective, repeats=1), _compile_file(path, objective).stats
+        memory = peak_gigabytes(f"mbqc.compile(mbqc.load({str(path)!r}), {objective!r})")
+        yield {
+            "Task": f"`compile({name}, {objective!r})`",
+            "Rotations": f"{stats.non_pauli:,}",
+            "Edges": f"{stats.edges:,}",
+            "Ours": seconds(ours),
+            "tzap": seconds(theirs),
+            "Ratio": f"{ours / theirs:.2f}",
+            "Target": at_most(ours / theirs, most_time),
+            "GB": f"{memory:.2f}",
+            "Target in GB": at_most(memory, most_memory) if most_memory else "",
+        }
+
+
+@benchmark("Working with a large pattern")
+def after_compiling() -> Rows:
+    """The pattern of `hwb10`, newly compiled for each call. The ratio is to loading and compiling the file."""
+    path = _file("hwb10")
+    compiling = best_time(_compile_file, path, repeats=2)
+    with tempfile.TemporaryDirectory() as folder:
+        saved = Path(folder, "pattern.json")
+        for task, call, most in (
+            ("`stats`", lambda pattern: pattern.stats, 10),
+            ("`emit` to Qiskit", mbqc.emit, 10),
+            ("`rounds`", lambda pattern: pattern.rounds, None),
+            ("`byproducts`", lambda pattern: pattern.byproducts, None),
+            ("`save`", lambda pattern: pattern.save(saved), None),
+            ("`load`", lambda _: mbqc.load(saved), None),
+        ):
+            took = min(timed(call, _compile_file(path))[1] for _ in range(2))
+            yield {
+                "Task": task,
+                "Time": seconds(took),
+                "Ratio": f"{took / compiling:.1f}",
+                "Target": at_most(took / compiling, most) if most else "",
+            }
+
+
+@benchmark("Long circuits with the default limits")
+def long_circuits() -> Rows:
+    """`compile` of `dtc_100`, and of Stim's rotated surface-code memory of distance 25. Memory is the peak of a whole
+    new process (Linux only). Growth is since the row above."""
+    path, previous = _file("dtc_100"), None
+    for name, rounds in (("`dtc_100`", 0), ("Memory, 25 rounds", 25), ("Memory, 250 rounds", 250)):
+        if rounds:
+            circuit = stim.Circuit.generated("surface_code:rotated_memory_z", distance=25, rounds=rounds)
+            source = _MEMORY.format(rounds)
+        else:
+            circuit, source = mbqc.load(path), f"mbqc.load({str(path)!r})"
+        took, memory = best_time(mbqc.compile, circuit, repeats=2), peak_gigabytes(f"mbqc.compile({source})")
+        growth = (took / previous[0], memory / previous[1]) if previous else None
+        yield {
+            "Input": name,
+            "Vertices": f"{len(mbqc.compile(circuit).graph.vertices):,}",
+            "Time": seconds(took),
+            "GB": f"{memory:.2f}",
+            "Growth in time, memory": "{:.1f}, {:.1f}".format(*growth) if growth else "",
+            "Target": at_most(max(growth), 12) if growth else at_most(memory, 2),
+        }
+        previous = (took, memory) if rounds else None
