@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from mbqc_compile.frontend.from_device import DeviceLike
-    from mbqc_compile.running.forms import Runnable
+    from mbqc_compile.pipeline.stages import Source
     from mbqc_compile.running.registry import BackendLike
 
 # In standard errors.
@@ -115,7 +115,7 @@ def _whole_chip(device: Backend) -> Form:
     return Form(state, False, False, "space", lambda plan: at_sites(plan, range(chip.size)))
 
 
-def _of_pattern(pattern: Runnable, device: Backend) -> tuple[Scheme, Form]:
+def _of_pattern(pattern: Source, device: Backend) -> tuple[Scheme, Form]:
     scheme = without_z_sites(scheme_of(pattern))
     if scheme.d != 2 or not scheme.size:
         raise MBQCError("The cluster check needs a pattern with at least one vertex, on qubits.")
@@ -139,7 +139,7 @@ def _map(chip: Chip | None, name: str, qubits: list[Hashable], network: Network)
 
 
 def check_cluster(
-    pattern: Runnable | None = None,
+    pattern: Source | None = None,
     backend: BackendLike = "aer",
     shots: int = 1024,
     *,

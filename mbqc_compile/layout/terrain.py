@@ -62,6 +62,10 @@ class Terrain:
         size = min(size, len(self.mainland))
         return sorted(alive, key=lambda q: np.sort(self.distances(q))[:size].sum() + size * self.costs[q])
 
+    def outskirts(self, size: int) -> list[int]:
+        """All qubits, the farthest first from where `size` wires would best lie."""
+        return np.argsort(self.distances(self.centres(2 * size)[0]))[::-1].tolist()
+
     @cached_property
     def mainland(self) -> list[int]:
         """The largest set of qubits that working couplers connect."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -92,6 +92,13 @@ class Chip:
     def is_uniform(self) -> bool:
         """Whether any qubit is as good and as near as any other, so that there is nothing to place."""
         return self.is_complete and not self.is_calibrated
+
+    def without(self, qubits: Iterable[int]) -> Chip:
+        """With these qubits dead."""
+        gone = set(qubits)
+        return replace(
+            self, qubits=tuple(Qubit(Operation(1.0)) if q in gone else own for q, own in enumerate(self.qubits))
+        )
 
     def coupler(self, a: int, b: int) -> Operation:
         return self.all_couplers[(a, b) if a < b else (b, a)]

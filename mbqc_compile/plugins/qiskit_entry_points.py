@@ -36,9 +36,9 @@ class PatternStage(PassManagerStagePlugin):
     """`init_method="mbqc_pattern"`."""
 
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> PassManager:
-        from mbqc_compile.plugins.qiskit_pattern import pattern_stage
+        from mbqc_compile.plugins.qiskit_pattern_stage import pattern_stage
 
-        return pattern_stage(pass_manager_config, optimization_level)
+        return pattern_stage(pass_manager_config)
 
 
 class CliffordSynthesis(HighLevelSynthesisPlugin):

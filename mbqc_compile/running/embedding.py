@@ -27,11 +27,11 @@ from mbqc_compile.support.sdks import sdk_of
 
 if TYPE_CHECKING:
     from mbqc_compile.frontend.from_device import DeviceLike
-    from mbqc_compile.running.forms import Runnable
+    from mbqc_compile.pipeline.stages import Source
 
 
 def embed(
-    source: Runnable,
+    source: Source,
     device: DeviceLike,
     *,
     initial_layout: Iterable[Hashable] | None = None,

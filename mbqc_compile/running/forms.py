@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,19 +16,12 @@ from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.schedule import live_qudits
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.output import CORRECTIONS
+from mbqc_compile.pipeline.stages import Source
 from mbqc_compile.reduction.from_circuit import reduced_scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.running.device import Backend
 from mbqc_compile.running.form import Form, feedforward_choices, without_z_sites
 from mbqc_compile.support.errors import MBQCError, check_choice
-
-if TYPE_CHECKING:
-    import cirq
-    import stim
-    from qiskit import QuantumCircuit
-    from qiskit.quantum_info import Clifford
-
-    Runnable = Pattern | Graph | QuantumCircuit | Clifford | cirq.AbstractCircuit | stim.Circuit
 
 # A dense simulator pays twice the time for each qudit, so above this a narrower pattern is worth its length.
 _MOST_DENSE_WIDTH = 10
@@ -37,7 +29,7 @@ _MOST_DENSE_WIDTH = 10
 _MOST_ROTATIONS_TO_REDUCE = 12
 
 
-def runnable(source: Runnable, drop_noise: bool = False, tolerance: float = DEFAULT_TOLERANCE) -> Scheme | Circuit:
+def runnable(source: Source, drop_noise: bool = False, tolerance: float = DEFAULT_TOLERANCE) -> Scheme | Circuit:
     return source._scheme if isinstance(source, Pattern | Graph) else read_circuit(source, tolerance, drop_noise)
 
 

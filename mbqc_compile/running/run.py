@@ -15,12 +15,12 @@ from mbqc_compile.support.files import PathLike
 
 if TYPE_CHECKING:
     from mbqc_compile.frontend.from_device import DeviceLike
-    from mbqc_compile.running.forms import Runnable
+    from mbqc_compile.pipeline.stages import Source
     from mbqc_compile.running.registry import BackendLike
 
 
 def run(
-    circuit: Runnable,
+    circuit: Source,
     backend: BackendLike = "aer",
     shots: int = 1024,
     seed: int | None = None,
