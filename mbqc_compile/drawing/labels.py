@@ -13,6 +13,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from mbqc_compile.algebra.jit import Array
+from mbqc_compile.algebra.local import LocalGate
 from mbqc_compile.model.bases import PlaneBasis, basis_list
 from mbqc_compile.model.gate_names import named_word
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
@@ -36,6 +37,7 @@ FONT_SIZE = 7
 RADIUS = 0.27
 
 _MOST_LETTERS = 18
+_QUBIT_BASES = {"Y2": "−X", "Y3": "−Y"}
 
 
 class Label(NamedTuple):
@@ -58,7 +60,7 @@ def _width(text: str) -> float:
 
 def roles(scheme: Scheme) -> Array:
     """For each vertex, the index of its colour."""
-    kinds = np.where(scheme.bases == Z_BASIS, IN_Z, np.minimum(scheme.bases, 1))
+    kinds = np.where(scheme.bases == Z_BASIS, IN_Z, scheme.bases % 2 if scheme.d == 2 else np.minimum(scheme.bases, 1))
     kinds[scheme.rotated], kinds[scheme.recorded], kinds[scheme.outputs] = AT_ANGLE, RECORD, OUTPUT
     return kinds
 
@@ -84,19 +86,23 @@ def _angles(basis: PlaneBasis) -> str:
     return " or ".join(angle_text(math.remainder(a, math.tau) if isinstance(a, float) else a) for a in angles)
 
 
-def _gates(word: tuple[tuple[str, int], ...]) -> str:
-    return " ".join(name if power == 1 else "F†" if name == "F" else f"{name}{power}" for name, power in word)
+def _gates(gate: LocalGate, d: int) -> str:
+    inverses = {("F", 3): "F†", ("S", 3 if d == 2 else d - 1): "S†"}
+    word = named_word(gate, d)
+    return " ".join(name if power == 1 else inverses.get((name, power), f"{name}{power}") for name, power in word)
 
 
 def labels_of(scheme: Scheme) -> list[Label]:
     """A vertex's name, with its gates or any basis but X below. A lattice's sites go without names."""
-    words = dict(zip(scheme.outputs.tolist(), scheme.gates))
+    gate_of = dict(zip(scheme.outputs.tolist(), scheme.gates))
     labels = []
     for v, (name, basis) in enumerate(zip(scheme.names(range(scheme.size)), basis_list(scheme))):
         if basis is None:
-            kind, detail = "", _gates(named_word(words[v], scheme.d))
+            kind, detail = "", _gates(gate_of[v], scheme.d)
+        elif isinstance(basis, str):
+            kind, detail = _QUBIT_BASES.get(basis, basis) if scheme.d == 2 else basis, ""
         else:
-            kind, detail = (basis, "") if isinstance(basis, str) else (basis.plane, _shortened(_angles(basis)))
+            kind, detail = basis.plane, _shortened(_angles(basis))
         if scheme.lattice_rows:
             labels.append(Label(kind, detail) if kind else Label(detail, ""))
         else:
