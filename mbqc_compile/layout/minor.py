@@ -18,8 +18,8 @@ from mbqc_compile.layout.placing_order import Turn, placing_order
 from mbqc_compile.layout.terrain import Terrain, way_back
 from mbqc_compile.model.network import Network
 
-# The beam's width in each attempt. The wider ones are made only while none has succeeded.
-_WIDTHS = (8, 8, 16, 32, 64)
+# The beam's width in each attempt. The wider ones are made if none has succeeded, but one has placed most vertices.
+_WIDTHS, _PROMISING = (8, 8, 16, 32, 64), 0.6
 _ROOTS_TRIED = 8
 # In hops, for each free qubit that is out of reach, and for each edge to come that has no free coupler to leave by.
 _WASTE_COST, _BRANCHING_COST = 0.3, 1.5
@@ -61,6 +61,7 @@ class _Search:
     def __init__(self, network: Network, terrain: Terrain, pins: Mapping[int, int], homes: Mapping[int, int]) -> None:
         self.network, self.terrain, self.pins, self.homes = network, terrain, pins, homes
         self.pinned = set(pins.values())
+        self.most_placed = 0
 
     def is_copy(self, partial: _Partial, q: int) -> bool:
         return q in self.pinned or len(partial.around[q]) > 2
@@ -89,7 +90,10 @@ class _Search:
                 ):
                     scored[key] = partial.cost + later, partial
             beam = [partial for _, partial in sorted(scored.values(), key=lambda pair: pair[0])[:width]]
-        return self._minor(min(beam, key=lambda partial: partial.cost)) if beam else None
+            if not beam:
+                return None
+            self.most_placed = max(self.most_placed, len(beam[0].trees))
+        return self._minor(min(beam, key=lambda partial: partial.cost))
 
     def _grown(self, partial: _Partial, turn: Turn, width: int, rng: np.random.Generator) -> Iterator[_Partial]:
         v, free = turn.vertex, partial.free
@@ -187,7 +191,7 @@ def find_minor(
     search, rng = _Search(network, terrain, pins, homes), np.random.default_rng(seed)
     found: list[Minor] = []
     for width in _WIDTHS:
-        if found and width > _WIDTHS[0]:
+        if width > _WIDTHS[0] and (found or search.most_placed < _PROMISING * network.size):
             break
         found += filter(None, [search.run(width, rng)])
     return min(found, key=lambda minor: cost_of(minor, terrain), default=None)

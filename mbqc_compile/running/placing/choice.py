@@ -96,10 +96,25 @@ class _Contest:
 
     def in_space(self, schemes: list[Scheme], keep_graph: bool = False) -> None:
         for scheme in schemes if not self.wishes.reuse else ():
-            if self.best is not None and operations(scheme) > operations(self.best.scheme):
+            if (
+                self.best is not None
+                and self.best.name == "space"
+                and operations(scheme) > operations(self.best.scheme)
+            ):
                 return
             if found := in_space(scheme, self.terrain, self.wishes.starts, self.wishes.seed, keep_graph):
                 self.on_sites(*found)
+
+    def own_graph(self, whole: Scheme) -> None:
+        """Where its labels put it, if they do."""
+        scheme = without_z_sites(as_pauli_measurements(whole))
+        is_free = not whole.labels or self.wishes.reuse or self.wishes.starts
+        if not is_free and (sites := named_sites(scheme, self.chip)):
+            self.on_sites(scheme, sites)
+        else:
+            self.in_space([scheme], keep_graph=True)
+        if self.best is None:
+            self.in_time([scheme])
 
     def along_wires(self, scheme: Scheme) -> None:
         form, plan = self.unplaced(scheme, True)
@@ -127,7 +142,8 @@ class _Contest:
 
     def in_time(self, schemes: list[Scheme]) -> None:
         """Along wires, and if nothing has fitted in space, routed too."""
-        may_route, wishes, room = self.best is None, self.wishes, len(self.chip.alive)
+        may_route = self.best is None or self.best.name != "space"
+        wishes, room = self.wishes, len(self.chip.alive)
         may_reuse = self.chip.reset and wishes.reuse is not False
         for scheme in schemes:
             if self.best is not None and operations(scheme) > _MOST_EXCESS * operations(schemes[0]):
@@ -142,26 +158,19 @@ class _Contest:
 
 
 def best_form(source: Scheme | Circuit, chip: Chip, wishes: Wishes, rewrite: bool = True) -> Form:
-    """A scheme keeps its graph if that fits in space. Otherwise, with `rewrite`, other patterns of its map compete."""
-    contest, schemes = _Contest(chip, wishes), []
+    """A scheme keeps its graph if that needs no SWAP. Otherwise, with `rewrite`, other patterns of its map compete."""
     if wishes.reuse and not chip.reset:
         raise MBQCError(f"{chip.name} cannot reset a qubit. Use reuse=False.")
+    if not chip.alive:
+        raise MBQCError(f"No qubit of {chip.name} is left that works. Choose another device.")
+    contest = _Contest(chip, wishes)
     if isinstance(source, Scheme):
-        whole = as_pauli_measurements(source)
-        own = without_z_sites(whole)
-        if not wishes.reuse and whole.labels and (sites := named_sites(own, chip)):
-            contest.on_sites(own, sites)
-        else:
-            contest.in_space([own], keep_graph=True)
-        if contest.best is not None:
-            return contest.best
-        schemes.append(own)
-    if rewrite or not schemes:
+        contest.own_graph(source)
+    if isinstance(source, Circuit) or (rewrite and (contest.best is None or contest.best.name == "routed")):
         circuit = as_circuit(source) if isinstance(source, Scheme) else source
-        others = candidates(replace(circuit, inputs=0) if wishes.zero_inputs else circuit)
-        contest.in_space(others)
-        schemes += others
-    contest.in_time(sorted(schemes, key=operations))
+        schemes = candidates(replace(circuit, inputs=0) if wishes.zero_inputs else circuit)
+        contest.in_space(schemes)
+        contest.in_time(schemes)
     if contest.best is None:
         raise MBQCError(contest.reasons[0])
     return contest.best
