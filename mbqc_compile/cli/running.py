@@ -1,10 +1,10 @@
-"""The commands that run a pattern and fetch a result."""
+"""The command that runs a pattern."""
 
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 import mbqc_compile as mbqc
 from mbqc_compile.cli import reporting
@@ -61,16 +61,3 @@ def _print_dry_run(result: Any, form: dict[str, Any], as_json: bool) -> None:
         reporting.print_json({**fields, "circuit": text})
     else:
         print(text, *(f"{name}: {value}" for name, value in fields.items()), "Nothing was sent.", sep="\n")
-
-
-@app.command()
-def result(file: Annotated[str, Argument(help="A job file that an earlier run saved.")], as_json: Json = False) -> None:
-    """Fetch and decode a saved job."""
-    results = mbqc.fetch(file)
-    if as_json:
-        fields = [reporting.result_fields(one) for one in results]
-        reporting.print_json(fields[0] if len(fields) == 1 else fields)
-        return
-    for number, one in enumerate(results):
-        print(f"circuit {number}\n" * (len(results) > 1), end="")
-        reporting.print_result(one)
