@@ -53,7 +53,7 @@ class Panel:
         """The lower left and the upper right corner of all that is drawn."""
         centres, halves = self.boxes
         points = [centres - halves, centres + halves, *self.curves.values(), *self.arrows.values()]
-        points += [[(side, centres[0, 1]) for side in (band.left, band.right)] for band in self.bands]
+        points += [np.array([side, centres[0, 1]]) for band in self.bands for side in (band.left, band.right)]
         drawn = np.vstack(points) if len(centres) else np.zeros((1, 2))
         return np.array([drawn.min(axis=0) - (0.2 if self.bands else 0.6, 0.45), drawn.max(axis=0) + 0.45])
 
