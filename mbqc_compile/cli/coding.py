@@ -20,20 +20,22 @@ from mbqc_compile.support.errors import check_choice
 
 @app.command()
 def code(
-    file: Annotated[str, Argument(help="One stabilizer a line: a Pauli string or a row (x|z); - for standard input.")],
+    file: Annotated[str, Argument(help="Pauli strings, or a check matrix (x|z); - for standard input.")],
     output: Output = None,
     stage: Annotated[str, Option(help="What -o writes: pattern, lattice, circuit or decoder.")] = "pattern",
     file_format: Format = None,
     dimension: Annotated[int, Option("--dimension", "-d", help="The prime dimension of a qudit.")] = 2,
     distance: Annotated[bool, Option("--distance", help="Search for the exact distance.")] = False,
     as_json: Json = False,
+    z_checks: Annotated[str | None, Option(help="The file of Hz, for a CSS code whose Hx is in FILE.")] = None,
 ) -> None:
     """Turn a list of stabilizers into a graph code, and write its encoder with -o."""
     from mbqc_compile.codes.stabilizer_file import read_stabilizer_file
 
-    keep_input(file, output)
+    for source in filter(None, (file, z_checks)):
+        keep_input(source, output)
     check_choice("stage", stage, ("pattern", "lattice", "circuit", "decoder"))
-    found = mbqc.GraphCode.from_stabilizers(read_stabilizer_file(file), dimension)
+    found = mbqc.GraphCode.from_stabilizers(read_stabilizer_file(file, dimension, z_checks), dimension)
     encoder = mbqc.to_lattice(found.encoder()) if stage == "lattice" else found.encoder()
     sizes = {
         "n": found.n,

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.dense import root_powers
@@ -20,7 +20,16 @@ from mbqc_compile.support.errors import MBQCError, listing
 
 @dataclass(frozen=True)
 class AdmissibleGraph:
-    """A graph whose measuring vertices are `syndromes` or else auxiliary, and that meets (G1) to (G3)."""
+    """A graph whose measuring vertices are `syndromes` or else auxiliary, and that meets (G1) to (G3).
+
+    Args:
+        graph: The graph, with its inputs and outputs.
+        syndromes: The syndrome vertices.
+
+    >>> graph = Graph.from_edges([(0, 1), (0, 2), (2, 3)], inputs=[0], outputs=[1, 2])
+    >>> AdmissibleGraph(graph, [3]).auxiliary
+    ()
+    """
 
     graph: Graph
     syndromes: tuple[Hashable, ...]
@@ -50,7 +59,14 @@ class AdmissibleGraph:
 
     @classmethod
     def complete(cls, graph: Graph) -> AdmissibleGraph:
-        """Add syndrome vertices, each with one edge, to a basic graph. With labels they are ("syndrome", k)."""
+        """Add syndrome vertices, each with one edge. With labels they are ("syndrome", k).
+
+        Args:
+            graph: A basic graph.
+
+        >>> AdmissibleGraph.complete(Graph.from_edges([(0, 1), (0, 2)], inputs=[0], outputs=[1, 2])).syndromes
+        (3,)
+        """
         graph.check_basic()
         scheme, size = graph._scheme, len(graph.vertices)
         targets = field.others(size, scheme.inputs)
@@ -63,6 +79,7 @@ class AdmissibleGraph:
 
     @property
     def auxiliary(self) -> tuple[Hashable, ...]:
+        """The measuring vertices that are not syndrome vertices."""
         return self.graph._scheme.names(self._auxiliary)
 
     @cached_property
@@ -99,10 +116,12 @@ class AdmissibleGraph:
 
     @property
     def logical_x(self) -> tuple[Weyl, ...]:
+        """What the encoding makes of X on each input."""
         return from_paulis(self._operators[: len(self.graph.inputs)])
 
     @property
     def logical_z(self) -> tuple[Weyl, ...]:
+        """What the encoding makes of Z on each input."""
         return from_paulis(self._operators[len(self.graph.inputs) : 2 * len(self.graph.inputs)])
 
     @property
@@ -110,24 +129,45 @@ class AdmissibleGraph:
         """One generator for each syndrome vertex, with the phase that makes it 1 on the syndrome 0."""
         return from_paulis(self._operators[2 * len(self.graph.inputs) :])
 
-    def _syndrome(self, syndrome: Any) -> Array:
+    def _syndrome(self, syndrome: ArrayLike) -> Array:
         values = field.integers(syndrome, "A syndrome") % self.graph.d
         if values.shape != (len(self.syndromes),):
             raise MBQCError(f"A syndrome has {len(self.syndromes)} entries, one for each syndrome vertex.")
         return values
 
-    def character(self, syndrome: Any) -> Array:
-        """The eigenvalue of each generator's bare Weyl operator w(p|q) on the range of `isometry(syndrome)`."""
+    def character(self, syndrome: ArrayLike) -> Array:
+        """The eigenvalue of each generator's bare Weyl operator w(p|q) on the range of `isometry(syndrome)`.
+
+        Args:
+            syndrome: A value for each syndrome vertex.
+
+        >>> pair = AdmissibleGraph.complete(Graph.from_edges([(0, 1), (0, 2)], inputs=[0], outputs=[1, 2]))
+        >>> pair.character([1]).real
+        array([-1.])
+        """
         d, own = self.graph.d, np.array([generator.phase for generator in self.stabilizers], int)
         return root_powers(self._syndrome(syndrome), d) * root_powers(-own, field.phase_order(d))
 
     def without_syndromes(self) -> Graph:
-        """The basic graph that encodes into the syndrome 0."""
+        """The basic graph that encodes into the syndrome 0.
+
+        >>> pair = AdmissibleGraph.complete(Graph.from_edges([(0, 1), (0, 2)], inputs=[0], outputs=[1, 2]))
+        >>> len(pair.without_syndromes().vertices)
+        3
+        """
         scheme = self.graph._scheme
         return graph_of(scheme.restricted(field.others(scheme.size, self._syndromes)))
 
-    def isometry(self, syndrome: Any) -> Array:
-        """The dense matrix of v_[Λ|q] for the syndrome q."""
+    def isometry(self, syndrome: ArrayLike) -> Array:
+        """The dense matrix of v_[Λ|q], which encodes the inputs into the syndrome q.
+
+        Args:
+            syndrome: A value for each syndrome vertex.
+
+        >>> pair = AdmissibleGraph.complete(Graph.from_edges([(0, 1), (0, 2)], inputs=[0], outputs=[1, 2]))
+        >>> pair.isometry([0]).shape
+        (4, 2)
+        """
         scheme, d, basic = self.graph._scheme, self.graph.d, self.without_syndromes()
         # A syndrome vertex in |q> puts Z^(Λq) on its neighbours.
         powers = self.graph.matrix[:, self._syndromes] @ self._syndrome(syndrome) % d

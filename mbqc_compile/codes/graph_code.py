@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 import numpy as np
 
@@ -27,6 +27,16 @@ from mbqc_compile.reduction.read_off import read_off
 from mbqc_compile.support.errors import MBQCError, check_choice, check_integer
 from mbqc_compile.support.limits import enforce
 
+if TYPE_CHECKING:
+    import cirq
+    import stim
+    from qiskit import QuantumCircuit
+
+    from mbqc_compile.codes.operators import Operator, Operators
+
+    Target: TypeAlias = Literal["qiskit", "cirq", "stim", "qasm3"]
+    Written: TypeAlias = QuantumCircuit | cirq.Circuit | stim.Circuit | str
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GraphCode:
@@ -42,9 +52,24 @@ class GraphCode:
 
     @classmethod
     def from_stabilizers(
-        cls, stabilizers: Any, d: int = 2, *, logical_x: Any = None, logical_z: Any = None
+        cls,
+        stabilizers: Operators,
+        d: int = 2,
+        *,
+        logical_x: Operators | None = None,
+        logical_z: Operators | None = None,
     ) -> GraphCode:
-        """From Pauli strings (qubit 0 first), an SDK's Paulis, `Weyl`s, a check matrix (x|z) or a pair (Hx, Hz)."""
+        """The code that these operators fix.
+
+        Args:
+            stabilizers: Pauli strings (qubit 0 first), an SDK's Paulis, `Weyl`s, a check matrix (x|z) or (Hx, Hz).
+            d: The prime dimension of a qudit.
+            logical_x: The logical X operators, in any of those forms. By default they are chosen for you.
+            logical_z: The logical Z operators, which come with `logical_x`.
+
+        >>> GraphCode.from_stabilizers(["ZZI", "IZZ"], logical_x=["XXX"], logical_z=["ZII"])
+        <GraphCode [[3,1]] d=2>
+        """
         generators = tableau.independent_generators(read_operators(stabilizers, field.check_prime(d), "Stabilizer"))
         n = generators.x.shape[1]
         if logical_x is None and logical_z is None:
@@ -59,7 +84,14 @@ class GraphCode:
 
     @classmethod
     def from_graph(cls, graph: Graph | AdmissibleGraph) -> GraphCode:
-        """The code of an admissible graph, or of a basic one."""
+        """The code that a graph encodes into.
+
+        Args:
+            graph: An admissible graph, or a basic one.
+
+        >>> GraphCode.from_graph(Graph.from_edges([(0, 1), (0, 2)], inputs=[0], outputs=[1, 2]))
+        <GraphCode [[2,1]] d=2>
+        """
         whole = graph if isinstance(graph, AdmissibleGraph) else AdmissibleGraph.complete(graph)
         d, n = whole.graph.d, len(whole.graph.outputs)
         generators = whole.stabilizers or [Weyl([0] * n, [0] * n, d)]
@@ -67,20 +99,44 @@ class GraphCode:
 
     @classmethod
     def five_qudit(cls, d: int = 2) -> GraphCode:
-        """The [[5,1,3]] code, for any prime d."""
+        """The [[5,1,3]] code.
+
+        Args:
+            d: The dimension of a qudit: any prime.
+
+        >>> GraphCode.five_qudit(3)
+        <GraphCode [[5,1]] d=3>
+        """
         return cls.from_stabilizers(families.five_qudit_checks(), d)
 
     @classmethod
     def steane(cls) -> GraphCode:
+        """Steane's code.
+
+        >>> GraphCode.steane()
+        <GraphCode [[7,1]] d=2>
+        """
         return cls.from_stabilizers(families.steane_checks())
 
     @classmethod
     def shor(cls) -> GraphCode:
+        """Shor's code.
+
+        >>> GraphCode.shor()
+        <GraphCode [[9,1]] d=2>
+        """
         return cls.from_stabilizers(families.shor_checks())
 
     @classmethod
     def surface(cls, distance: int) -> GraphCode:
-        """The rotated surface code on distance² qubits, numbered row by row."""
+        """The rotated surface code, with its qubits numbered row by row.
+
+        Args:
+            distance: The side of the square, at least 2.
+
+        >>> GraphCode.surface(5)
+        <GraphCode [[25,1]] d=2>
+        """
         enforce("qubits", check_integer("The distance", distance, 2) ** 2, "The code")
         return cls.from_stabilizers(families.surface_checks(distance))
 
@@ -91,10 +147,12 @@ class GraphCode:
 
     @property
     def n(self) -> int:
+        """The number of code qudits."""
         return self._decoding.wires
 
     @property
     def k(self) -> int:
+        """The number of logical qudits."""
         return len(self._encoder.inputs)
 
     @property
@@ -108,10 +166,12 @@ class GraphCode:
 
     @property
     def logical_x(self) -> tuple[Weyl, ...]:
+        """What the encoder makes of X on each logical qudit."""
         return from_paulis(self._decoding.rows[: self.k])
 
     @property
     def logical_z(self) -> tuple[Weyl, ...]:
+        """What the encoder makes of Z on each logical qudit."""
         return from_paulis(self._decoding.rows[self.n : self.n + self.k])
 
     @cached_property
@@ -120,7 +180,11 @@ class GraphCode:
         return AdmissibleGraph.complete(self.encoder().graph)
 
     def encoder(self) -> Pattern:
-        """The one-way encoder on k + n vertices. `to_lattice` puts it on a cluster."""
+        """The one-way encoder on k + n vertices. `to_lattice` puts it on a cluster.
+
+        >>> len(GraphCode.steane().encoder().graph.vertices)
+        8
+        """
         return pattern_of(self._encoder)
 
     def _circuit(self, scheme: Scheme, readout: Readout, target: str, effort: int) -> Any:
@@ -128,18 +192,58 @@ class GraphCode:
         circuit = tidy_circuit(Circuit.unitary(read_off(scheme), self.n, self.d), effort)
         return write_program(plan_circuit(replace(circuit, readout=readout)), target).circuit
 
-    def encoding_circuit(self, target: str = "qiskit", *, effort: int = 1) -> Any:
-        """A unitary circuit that encodes its first k qudits when the others are in |0>."""
+    @overload
+    def encoding_circuit(self, target: Literal["qiskit"] = ..., *, effort: int = ...) -> QuantumCircuit: ...
+    @overload
+    def encoding_circuit(self, target: Literal["cirq"], *, effort: int = ...) -> cirq.Circuit: ...
+    @overload
+    def encoding_circuit(self, target: Literal["stim"], *, effort: int = ...) -> stim.Circuit: ...
+    @overload
+    def encoding_circuit(self, target: Literal["qasm3"], *, effort: int = ...) -> str: ...
+    def encoding_circuit(self, target: Target = "qiskit", *, effort: int = 1) -> Written:
+        """A unitary circuit that encodes its first k qudits when the others are in |0>.
+
+        Args:
+            target: The SDK of the circuit, or "qasm3" for text. Only Cirq has qudits.
+            effort: How long to search for fewer two-qubit gates.
+
+        >>> GraphCode.five_qudit().encoding_circuit("stim").num_qubits
+        5
+        """
         return self._circuit(self._encoder, Readout(), target, effort)
 
-    def decoder(self, target: str = "qiskit", *, measure: bool = False, effort: int = 1) -> Any:
-        """A circuit that leaves the logical state on the first k qudits and the syndrome on the others."""
+    @overload
+    def decoder(self, target: Literal["qiskit"] = ..., *, measure: bool = ..., effort: int = ...) -> QuantumCircuit: ...
+    @overload
+    def decoder(self, target: Literal["cirq"], *, measure: bool = ..., effort: int = ...) -> cirq.Circuit: ...
+    @overload
+    def decoder(self, target: Literal["stim"], *, measure: bool = ..., effort: int = ...) -> stim.Circuit: ...
+    @overload
+    def decoder(self, target: Literal["qasm3"], *, measure: bool = ..., effort: int = ...) -> str: ...
+    def decoder(self, target: Target = "qiskit", *, measure: bool = False, effort: int = 1) -> Written:
+        """A circuit that leaves the logical state on the first k qudits and the syndrome on the others.
+
+        Args:
+            target: The SDK of the circuit, or "qasm3" for text. Only Cirq has qudits.
+            measure: Whether to measure the syndrome, into a register of that name.
+            effort: How long to search for fewer two-qubit gates.
+
+        >>> GraphCode.five_qudit().decoder("stim", measure=True).num_measurements
+        4
+        """
         count = self.n - self.k
         readout = Readout("qiskit", (("syndrome", count),), tuple(range(self.k, self.n)), (0,) * count)
         return self._circuit(graph_form(self._decoding, self.n), readout if measure else Readout(), target, effort)
 
-    def syndrome(self, error: Any) -> tuple[int, ...]:
-        """The s for which, after the error, each stabilizer has the eigenvalue ω^s."""
+    def syndrome(self, error: Operator) -> tuple[int, ...]:
+        """The s for which, after the error, each stabilizer has the eigenvalue ω^s.
+
+        Args:
+            error: A Pauli string, an SDK's Pauli, a `Weyl` operator or a row (x|z), on the n code qudits.
+
+        >>> GraphCode.from_stabilizers(["ZZI", "IZZ"]).syndrome("XII")
+        (1, 0)
+        """
         operator = (
             read_operators([error], self.d, "Error", self.n) if not isinstance(error, Weyl) else self._checked(error)
         )
@@ -153,7 +257,12 @@ class GraphCode:
     def correction_table(self, *, decoded: bool = False, limit: int = 20_000_000) -> dict[tuple[int, ...], Weyl]:
         """For each syndrome, the operator that undoes a lightest error with that syndrome.
 
-        It acts on the n code qudits or, with `decoded`, on the k logical ones after the decoder.
+        Args:
+            decoded: Give operators on the k logical qudits after the decoder, and not on the n code qudits.
+            limit: The most steps of the search, which takes d^(n−k) · n · (d² − 1).
+
+        >>> print(GraphCode.from_stabilizers(["ZZI", "IZZ"]).correction_table()[1, 1])
+        +IXI
         """
         errors = search.lightest_errors(self._stabilizers, limit)
         x, z = np.hsplit(field.mod(-np.array(list(errors.values())), self.d), 2)
@@ -164,7 +273,14 @@ class GraphCode:
         return dict(zip(errors, from_paulis(fixes)))
 
     def distance(self, *, limit: int = 500_000) -> int:
-        """The exact distance, by trying at most `limit` sets of qudits, smallest first."""
+        """The exact distance, by trying sets of qudits, smallest first.
+
+        Args:
+            limit: The most sets to try before raising `LimitError`.
+
+        >>> GraphCode.shor().distance()
+        3
+        """
         rows = self._decoding.rows
         return search.distance(self._stabilizers, stack(rows[: self.k], rows[self.n : self.n + self.k]), limit)
 

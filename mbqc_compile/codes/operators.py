@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,19 @@ from mbqc_compile.algebra.weyl import Weyl, to_paulis
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 from mbqc_compile.support.sdks import is_instance
+
+if TYPE_CHECKING:
+    import cirq
+    import stim
+    from numpy.typing import ArrayLike
+    from qiskit.quantum_info import Pauli, SparsePauliOp
+    from scipy.sparse import sparray, spmatrix
+
+    Matrix: TypeAlias = ArrayLike | sparray | spmatrix
+    Operator: TypeAlias = (
+        str | Weyl | Sequence[int] | Pauli | SparsePauliOp | stim.PauliString | cirq.PauliString | cirq.DensePauliString
+    )
+    Operators: TypeAlias = Iterable[Operator] | Matrix | tuple[Matrix, Matrix]
 
 _PAULI_STRING = re.compile(r"([+-]?)([IXYZ_]+)")
 _SIGNS = {1: "+", -1: "-"}

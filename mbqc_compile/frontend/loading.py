@@ -97,10 +97,10 @@ def _parse_qpy(data: bytes, name: str) -> QuantumCircuit:
 def _parse_cirq(text: str, name: str) -> cirq.AbstractCircuit:
     import cirq
 
-    from mbqc_compile.model.qudit_gates import resolve_json
+    from mbqc_compile.model.qudit_gates import json_resolver
 
     try:
-        circuit = cirq.read_json(json_text=text, resolvers=[resolve_json, *cirq.DEFAULT_RESOLVERS])
+        circuit = cirq.read_json(json_text=text, resolvers=[json_resolver, *cirq.DEFAULT_RESOLVERS])
     except Exception as error:
         raise MBQCError(f"{name} is not JSON that Cirq can read: {error}") from None
     if not isinstance(circuit, cirq.AbstractCircuit):

@@ -143,6 +143,3 @@ def json_resolver(name: str) -> type | None:
     FourierGate(3, 1)
     """
     return next((gate for gate in GATE_OF_OP.values() if name == f"{NAMESPACE}.{gate.__name__}"), None)
-
-
-resolve_json = json_resolver

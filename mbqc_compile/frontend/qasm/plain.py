@@ -16,6 +16,7 @@ _WORD = re.compile(r"[^\W\d]\w*")
 _WHOLE_REGISTER = re.compile(r"\w\s*[,;]")
 # Qiskit's parser overflows on a long index.
 _LONG_INDEX = re.compile(r"\[\s*[0-9]{10}|==\s*[0-9]{4000}")
+_FEWEST_STATEMENTS_WORTH_COMPARING = 40_000
 _NOT_A_BRACKET = bytes(set(range(256)) - set(b"()"))
 
 
@@ -42,8 +43,18 @@ def _is_surely_small(text: str, widest: int) -> bool:
     return (text.count(";") + broadcasts * widest) * largest <= limit("gates")
 
 
+def _is_repetitive(text: str) -> bool:
+    """The evaluator reads a gate that it has seen before four times as fast as Qiskit, and anything else more slowly."""
+    if text.count(";") < _FEWEST_STATEMENTS_WORTH_COMPARING:
+        return False
+    pieces = text.split(";")
+    return 25 * (len(set(pieces)) + sum(map(text.count, ("measure", "reset", "barrier", "if", "{")))) < len(pieces)
+
+
 def read_plain(text: str) -> QuantumCircuit | None:
-    """None for a program that is not plain, not surely within the limits, or wrong: the evaluator decides on those."""
+    """None leaves the program to the evaluator: it is repetitive, not plain, maybe past the limits, or wrong."""
+    if _is_repetitive(text):
+        return None
     text = _STANDARD_INCLUDE.sub("", text)
     if "include" in text or "opaque" in text or _LONG_INDEX.search(text) or not _is_shallow(text):
         return None

@@ -193,7 +193,7 @@ def test_inputs_become_parameters_and_arguments_keep_their_order():
 
 def test_an_input_under_a_condition():
     circuit = program(
-        f"input float a; qubit[3] q; bit[2] c; x q[1]; c = measure q[0:1]; if (c[1]) rx(a) q[2]; c[0] = measure q[2];"
+        "input float a; qubit[3] q; bit[2] c; x q[1]; c = measure q[0:1]; if (c[1]) rx(a) q[2]; c[0] = measure q[2];"
     )
     assert set(counts(circuit.assign_parameters([math.pi]))) == {"11"}
 
