@@ -49,7 +49,7 @@ def plain_openqasm() -> Rows:
     which is compiled and reads a small subset. Growth is the time for each gate, as a multiple of that at 10⁴."""
     smallest = None
     for gates in (10**4, 10**5, 3 * 10**5):
-        text = qasm3.dumps(_random_circuit(gates, with_angles=True))
+        text = qasm3.dumps(_random_circuit(gates, with_angles=True), disable_constants=True)
         ours, theirs = _load_time(text, 1), best_time(qasm3.loads_experimental, text, repeats=1)
         smallest = smallest or ours / gates
         yield {

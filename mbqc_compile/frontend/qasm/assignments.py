@@ -94,8 +94,8 @@ def source_of(node: Any, context: Context) -> Source:
     in_angle = expression(node, context.dividing("warn")) if has_division else whole
 
     def value(destination: Any) -> Any:
-        first = destination if type(destination) is Cell else next(cells_of(destination), None)
-        evaluate = in_angle if first and first.type.kind in ("float", "angle") else whole
+        first = next(cells_of(destination), None) if type(destination) is list else destination
+        evaluate = in_angle if type(first) is Cell and first.type.kind in ("float", "angle") else whole
         if not has_call:
             return evaluate()
         outer, program.destination = program.destination, destination
@@ -143,7 +143,7 @@ def _measure(node: ast.MeasureStatement, context: Context) -> Step:
             program.report_number(node.target.name.name, destination.cell)
         value = source(destination)
         if is_measurement:
-            _check_sizes(destination, len(word(value).bits))
+            _check_sizes(destination, len(value.bits) if type(value) is Word else 1)
         _assign(program, destination, value)
 
     return step

@@ -103,9 +103,10 @@ def add(left: Word, right: Word, subtract: bool = False) -> Word:
     carry: Bit = subtract
     total = []
     for a, b in zip(left.resized(width), right.resized(width)):
-        differ = xor(a, xor(b, subtract))
+        b = xor(b, subtract)
+        differ = xor(a, b)
         total.append(xor(differ, carry))
-        carry = select(differ, carry, a)
+        carry = xor(all_of([a, b]), all_of([differ, carry]))
     return Word(tuple(total), "int" if is_signed else "uint")
 
 

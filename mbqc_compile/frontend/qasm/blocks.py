@@ -16,6 +16,15 @@ from mbqc_compile.support.errors import MBQCError
 Needs = dict[Any, None]
 
 
+def add_wires(circuit: QuantumCircuit, wires: Any) -> None:
+    """Add a register or a list of bits. Qiskit's own `add_bits` goes through all earlier bits at each call."""
+    if not isinstance(wires, list):
+        circuit.add_register(wires)
+        return
+    for wire in wires:
+        (circuit._data.add_qubit if isinstance(wire, Qubit) else circuit._data.add_clbit)(wire)
+
+
 @dataclass
 class Block:
     """Each item is an instruction, or has a method `instructions(needs)` that gives several."""
@@ -32,7 +41,8 @@ class Block:
 
     def fill(self, circuit: QuantumCircuit, instructions: Iterable[CircuitInstruction] | None = None) -> QuantumCircuit:
         circuit._data.extend(self.instructions({}) if instructions is None else instructions)
-        circuit.global_phase = self.phase
+        if self.phase != 0:
+            circuit.global_phase = self.phase
         return circuit
 
 

@@ -10,11 +10,13 @@ from mbqc_compile.support.limits import enforce, limit
 
 # A statement of a loop that may never end weighs this many gates, so that it is stopped within seconds.
 _GATES_PER_STEP = 100
+_GATES_PER_TERM = 20
+_FEWEST_GATES_TO_JUDGE_A_LOOP = 100_000
 
 
 class Budget:
     def __init__(self) -> None:
-        self.gates = self.results = self.steps = self.calls = 0
+        self.gates = self.results = self.steps = self.terms = self.calls = 0
         self.most_gates, self.most_results = limit("gates"), limit("bits")
         self.most_steps, self.most_calls = max(self.most_gates // _GATES_PER_STEP, 10_000), limit("nesting")
         # How often the loops around the present statement are certain to run it.
@@ -32,11 +34,25 @@ class Budget:
             self.expect(gates)
         self.gates += gates
 
+    def project(self, start: int, done: int, turns: int) -> None:
+        """Refuse a loop whose first turns, begun at `start` gates, show that all would pass the limit twice over."""
+        spent = self.gates - start
+        if spent > _FEWEST_GATES_TO_JUDGE_A_LOOP and done >= 8 and spent * turns > 2 * self.most_gates * done:
+            enforce("gates", spent * turns // done, "the loop, at the rate of its first turns,")
+
     def measure(self, count: int) -> None:
         self.spend(count)
         self.results += count
         if max(self.results, count * self.repeats) > self.most_results:
             enforce("bits", max(self.results, count * self.repeats), "the circuit, with a bit for each measurement,")
+
+    def write(self, terms: int) -> None:
+        """Arithmetic on many results makes long conditions, which Qiskit stores as trees."""
+        self.terms += terms
+        if self.terms * _GATES_PER_TERM > max(self.most_gates, 10**6):
+            enforce(
+                "gates", self.terms * _GATES_PER_TERM, "the arithmetic on measured results", "Combine fewer of them."
+            )
 
     def step(self, statements: int) -> None:
         self.steps += statements

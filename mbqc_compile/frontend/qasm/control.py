@@ -143,10 +143,12 @@ def _for(node: ast.For, context: Context) -> Step:
 
     def step() -> Jump | None:
         (values, count), cell, jump = iterable(), program.cell(of(), None), None
-        hidden = program.names.hide([name])
+        hidden, start = program.names.hide([name]), budget.gates
         program.names[name] = cell
         with budget.open_ended() if may_stop else budget.repeating(count, cost):
-            for value in values:
+            for done, value in enumerate(values):
+                if not may_stop:
+                    budget.project(start, done, count)
                 cell.value = cast(value, cell.type)
                 if (jump := body()) and jump.keyword != "continue":
                     break

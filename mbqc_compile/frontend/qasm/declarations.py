@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -11,6 +12,7 @@ from openqasm import ast
 from qiskit.circuit import ClassicalRegister, Parameter, QuantumRegister, Qubit
 
 from mbqc_compile.frontend.qasm.assignments import source_of
+from mbqc_compile.frontend.qasm.blocks import add_wires
 from mbqc_compile.frontend.qasm.expressions import Context, place, size_of, type_of
 from mbqc_compile.frontend.qasm.program import Program, Step
 from mbqc_compile.frontend.qasm.translation import statement
@@ -34,6 +36,9 @@ def storage(node: Any, context: Context) -> Callable[[], Any]:
     of = type_of(node.base if is_array else node, context)
     dimensions = [size_of(dimension, context) for dimension in node.dimensions] if is_array else []
 
+    if not is_array and getattr(node, "size", None) is None:
+        return partial(context.program.cell, of(), zero(of()))
+
     def new() -> Any:
         base, shape = of(), [size() for size in dimensions]
         if shape:
@@ -56,7 +61,7 @@ def _qubits(node: ast.QubitDeclaration, context: Context) -> Step:
         enforce("qubits", program.circuit.num_qubits + count, "the circuit")
         added = QuantumRegister(count, name) if size else [Qubit()]
         program.declare(name, tuple(added) if size else added[0], is_global=True)
-        program.circuit.add_register(added)
+        add_wires(program.circuit, added)
 
     return step
 

@@ -12,6 +12,7 @@ from qiskit.circuit import Qubit
 
 from mbqc_compile.frontend.qasm import bits
 from mbqc_compile.frontend.qasm.bits import Word
+from mbqc_compile.frontend.qasm.blocks import add_wires
 from mbqc_compile.frontend.qasm.operators import FUNCTIONS, ON_NUMBERS, binary, complement
 from mbqc_compile.frontend.qasm.program import Origin, Program
 from mbqc_compile.frontend.qasm.trees import contains
@@ -154,7 +155,7 @@ def _physical_qubit(node: ast.HardwareQubit, context: Context) -> Value:
             if circuit.num_qubits > len(physical):
                 raise MBQCError("physical qubits such as $0 cannot be mixed with declared ones. Use one kind.")
             added = [Qubit() for _ in range(node.index + 1 - len(physical))]
-            circuit.add_bits(added)
+            add_wires(circuit, added)
             physical.extend(added)
         return physical[node.index]
 

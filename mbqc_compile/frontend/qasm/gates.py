@@ -25,6 +25,7 @@ from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
 _FLOAT = Type("float")
+_REAL = frozenset([int, float])
 _Kind = ast.GateModifierKind
 _from_standard = CircuitInstruction.from_standard
 
@@ -48,6 +49,8 @@ class DefinedGate:
         used = {name: program.globals.get(name) for name in names_in(node.body)}
         self._constants = {name: entry for name, entry in used.items() if _is_constant(entry)}
         self._wires = [Qubit() for _ in node.qubits]
+        self._empty = QuantumCircuit(self._wires)._data
+        self.modified: dict[str, KnownGate] = {}
         self._built: dict[tuple[Any, ...], tuple[Gate, int]] = {}
 
     def build(self, angles: Sequence[Any]) -> tuple[Gate, int]:
@@ -58,7 +61,9 @@ class DefinedGate:
             program.block, program.names = Block(), Scope(self._constants)
             program.names.update(zip(self._names, [*(Cell(_FLOAT, angle) for angle in angles), *self._wires]))
             self._body()
-            definition = program.block.fill(QuantumCircuit(self._wires, name=self.name))
+            definition = program.block.fill(
+                QuantumCircuit._from_circuit_data(self._empty.copy_empty_like(), name=self.name)
+            )
             gate = gate_from(self.name, definition, (angle for angle in angles if type(angle) is not complex))
             self._built[key] = gate, max(1, budget.gates - spent)
             (program.block, program.names), budget.gates = outer, spent
@@ -97,7 +102,7 @@ class _Call:
     """The general case of a gate call: with modifiers, on registers, or with angles that depend on results."""
 
     def __init__(self, node: ast.GateCall | ast.GlobalPhase, context: Context) -> None:
-        self.node, self.context, self.program = node, context, context.program
+        self.program, self.where = context.program, partial(context.where, node)
         self.modifiers = [
             (modifier.kind, modifier.argument and expression(modifier.argument, context.dividing("warn")))
             for modifier in node.modifiers
@@ -118,7 +123,7 @@ class _Call:
             states += [kind is _Kind.CTRL] * count
         return exponents, states
 
-    def __call__(self, name: str, gate: Any, values: list[Any], operands: tuple[Any, ...]) -> None:
+    def __call__(self, name: str, gate: Any, values: list[Any], operands: Sequence[Any]) -> None:
         exponents, states = self._exponents_and_controls()
         if len(values) + len(gate.defaults) == gate.angles:
             values = [*values, *gate.defaults]
@@ -131,7 +136,7 @@ class _Call:
         angles = [value if type(value) is complex and gate.levels else real(value) for value in values]
         self._split(gate, [*angles, *exponents], states, operands)
 
-    def _split(self, gate: Any, numbers: list[Any], states: list[bool], operands: tuple[Any, ...]) -> None:
+    def _split(self, gate: Any, numbers: list[Any], states: list[bool], operands: Sequence[Any]) -> None:
         """Turn each angle or exponent that depends on results into conditions on gates with known numbers."""
         at = next((k for k, value in enumerate(numbers) if type(value) is Sum), None)
         if at is None:
@@ -153,7 +158,7 @@ class _Call:
             (bit, weight), rest = terms[0], terms[1:]
             self.program.branch(bit, (with_value(Sum(constant + weight, rest)), with_value(Sum(constant, rest))))
 
-    def _apply(self, gate: Any, numbers: list[Any], states: list[bool], operands: tuple[Any, ...]) -> None:
+    def _apply(self, gate: Any, numbers: list[Any], states: list[bool], operands: Sequence[Any]) -> None:
         if self._last[0] != (key := (id(gate), numbers, states)):
             operation, size = gate.build(numbers[: gate.angles])
             for exponent in numbers[gate.angles :]:
@@ -161,7 +166,7 @@ class _Call:
             self._last = key, (controlled(operation, states) if states else operation, size)
         operation, size = self._last[1]
         if operands:
-            self.program.broadcast(operation, operands, size, self.context.where(self.node))
+            self.program.broadcast(operation, operands, size, self.where)
         else:
             self.program.block.phase += operation.definition.global_phase
 
@@ -181,7 +186,7 @@ def _pragma(node: ast.GateCall, context: Context) -> Step:
         qubits = tuple(qubits_in(operand()) for operand in reversed(operands))
         values = [complex(number(value())) for value in numbers]
         operation = braket_operation(node.name.name.removeprefix(PREFIX), values, len(qubits))
-        context.program.broadcast(operation, qubits, 1, context.where(node))
+        context.program.broadcast(operation, qubits, 1, partial(context.where, node))
 
     return step
 
@@ -202,26 +207,32 @@ def _gate_call(node: ast.GateCall, context: Context) -> Step:
     call, subroutines = _Call(node, context), program.subroutines
     # A gate's body keeps the gates that it was defined with, even if the program redefines a standard one later.
     bound = _gate_named(program, identifier.name) if context.in_gate else None
-    plain_shape = None if node.modifiers else (len(arguments), len(operands))
-    all_single = [Qubit] * len(operands)
+    keywords = " ".join(modifier.kind.value + "()" * bool(modifier.argument) for modifier in node.modifiers)
+    counts, all_single, where = (len(arguments), len(operands)), [Qubit] * len(operands), partial(context.where, node)
 
     def step() -> None:
         name, values, qubits = identifier.name, [value() for value in arguments], [operand() for operand in operands]
-        if name in subroutines and plain_shape and subroutines[name].arity == sum(plain_shape) and not bound:
+        if name in subroutines and not node.modifiers and not bound and subroutines[name].arity == sum(counts):
             # Drafts of OpenQASM 3 call a subroutine like a gate.
             subroutines[name].call([*values, *qubits])
             return
         gate = bound or _gate_named(program, name)
+        plain = gate.modified.get(keywords) if keywords else gate
+        is_single = [*map(type, qubits)] == all_single and len(set(qubits)) == len(qubits)
         if (
-            gate.standard is not None
-            and (gate.angles, gate.qubits) == plain_shape
-            and [*map(type, qubits)] == all_single
+            plain
+            and is_single
+            and qubits
+            and (plain.angles, plain.qubits) == counts
+            and _REAL.issuperset(map(type, values))
         ):
-            values = [*map(real, values)]
-            if Sum not in map(type, values) and len(set(qubits)) == len(qubits):
+            if plain.standard is None:
+                operation, size = plain.build([*map(real, values)])
+                program.broadcast(operation, qubits, size, where)
+            else:
                 spend(1)
-                program.block.items.append(_from_standard(gate.standard, qubits, values))
-                return
-        call(name, gate, values, tuple(map(qubits_in, qubits)))
+                program.block.items.append(_from_standard(plain.standard, qubits, [*map(real, values)]))
+        else:
+            call(name, gate, values, qubits if is_single else [*map(qubits_in, qubits)])
 
     return step

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from openqasm import ast
@@ -25,7 +26,7 @@ def _operands(nodes: list[Any], context: Context) -> Callable[[], list[Any]]:
 @statement.register
 def _reset(node: ast.Reset, context: Context) -> Step:
     operands = _operands([node.operand], context)
-    return lambda: context.program.broadcast(Reset(), operands(), 1, context.where(node))
+    return lambda: context.program.broadcast(Reset(), operands(), 1, partial(context.where, node))
 
 
 @statement.register
@@ -48,7 +49,7 @@ def _delay(node: ast.Delay, context: Context) -> Step:
         length = cast(duration(), Type("duration"))
         delay = Delay(max(0.0, length.seconds), "s") if length.seconds else Delay(max(0, round(length.cycles)))
         for operand in operands():
-            context.program.broadcast(delay, [operand], 1, context.where(node))
+            context.program.broadcast(delay, [operand], 1, partial(context.where, node))
 
     return step
 

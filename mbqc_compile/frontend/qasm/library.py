@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from math import pi
 from typing import Any
@@ -27,6 +27,8 @@ class KnownGate:
     cost: int = 1
     levels: int = 0
     defaults: tuple[float, ...] = ()
+    # What "ctrl" and "inv" make of it, where that is a known gate too.
+    modified: dict[str, KnownGate] = field(default_factory=dict)
 
     def build(self, angles: Sequence[Any]) -> tuple[Instruction, int]:
         """The operation, and the number of gates that it counts as."""
@@ -65,6 +67,11 @@ def standard_gates() -> dict[str, KnownGate]:
     for name, gate in library.get_standard_gate_name_mapping().items():
         if isinstance(gate, Gate) and gate.num_qubits:
             gates[name] = _standard(gate)
+    for name in ("x", "y", "z", "h", "s", "p", "rx", "ry", "rz", "swap", "cx"):
+        gates[name].modified["ctrl"] = gates[f"c{name}"]
+    for name, gate in gates.items():
+        if gate.standard is not None and not gate.angles and (inverse := gate.make().inverse().name) in gates:
+            gate.modified["inv"] = gates[inverse]
     gates["u0"] = KnownGate(1, 1, lambda _: library.IGate())
     gates["delay"] = KnownGate(1, 1, lambda cycles: Delay(round(cycles)))
     # Stim writes its conditional Paulis in capitals.

@@ -28,8 +28,9 @@ def divide(left: Any, right: Any) -> Any:
 
 
 def _remainder(left: Any, right: Any) -> Any:
-    is_whole = isinstance(left, int) and isinstance(right, int)
-    return left - right * divide(left, right) if is_whole else math.fmod(left, right)
+    if isinstance(left, int) and isinstance(right, int):
+        return left % abs(right) if left >= 0 else -(-left % abs(right))
+    return math.fmod(left, right)
 
 
 def _check_length(length: int) -> None:

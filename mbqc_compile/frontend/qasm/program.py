@@ -9,10 +9,10 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import ClassicalRegister, Clbit, Qubit
+from qiskit.circuit import CircuitInstruction, ClassicalRegister, Clbit, Qubit
 
 from mbqc_compile.frontend.qasm.bits import Atom, Bit, Word
-from mbqc_compile.frontend.qasm.blocks import Block, Branch, Broadcast
+from mbqc_compile.frontend.qasm.blocks import Block, Branch, Broadcast, add_wires
 from mbqc_compile.frontend.qasm.budget import Budget
 from mbqc_compile.frontend.qasm.library import braket_gates, standard_gates
 from mbqc_compile.frontend.qasm.operators import CONSTANTS, FUNCTIONS
@@ -103,13 +103,17 @@ class Program:
             else [tuple(self.circuit.qubits)]
         )
 
-    def broadcast(self, operation: Any, operands: Sequence[Any], size: int, where: str) -> None:
+    def broadcast(self, operation: Any, operands: Sequence[Any], size: int, where: Callable[[], str]) -> None:
         """Apply an operation of `size` gates, once for each position of the registers among the operands."""
+        if tuple not in map(type, operands) and len(set(operands)) == len(operands):
+            self.budget.spend(size)
+            self.block.items.append(CircuitInstruction(operation, operands))
+            return
         if len(lengths := {len(part) for part in operands if type(part) is tuple}) > 1:
             raise MBQCError(f"the registers have different sizes, {min(lengths)} and {max(lengths)}. Make them equal.")
         length = lengths.pop() if lengths else 1
         self.budget.spend(size * length)
-        self.block.items.append(Broadcast(operation, operands, length, where))
+        self.block.items.append(Broadcast(operation, operands, length, where()))
 
     def cell(self, of: Type, value: Any) -> Cell:
         return Cell(of, value, len(self._journals))
@@ -119,7 +123,7 @@ class Program:
         enforce("bits", self.circuit.num_clbits + len(cells), "the circuit")
         register = None if name is None else ClassicalRegister(len(cells), name)
         clbits = [Clbit() for _ in cells] if register is None else list(register)
-        self.circuit.add_register(clbits if register is None else register)
+        add_wires(self.circuit, clbits if register is None else register)
         for cell, clbit in zip(cells, clbits):
             cell.slot = Slot(clbit)
         self._reported |= dict.fromkeys(cells)
@@ -142,8 +146,10 @@ class Program:
         """Where to measure. Any clbit will do for a bit that has none, since what it held is saved if it is needed."""
         if not self._reported:
             enforce("bits", self.circuit.num_clbits + count, "the circuit")
-            self.circuit.add_bits(clbits := [Clbit() for _ in range(count)])
+            add_wires(self.circuit, clbits := [Clbit() for _ in range(count)])
             return list(map(Slot, clbits))
+        if count == 1 and type(destination) is Cell and destination.slot:
+            return [destination.slot]
         slots = [cell.slot for cell in islice(cells_of(destination), count)]
         return [slot or next(reversed(self._reported)).slot for slot in slots + [None] * (count - len(slots))]
 
@@ -171,12 +177,15 @@ class Program:
         for part, item in zip(place, value):
             self.assign(part, item)
 
+    def _expressions(self) -> Expressions:
+        return Expressions(self.block, self._variables, self.budget)
+
     def _store(self, cell: Cell) -> None:
         """Put a bit in its clbit now, so that what it is made of need not be saved. A known one can wait."""
         if isinstance(cell.value, bool) and not self._journals:
             return
         self.budget.spend(1)
-        Expressions(self.block, self._variables).store(cell.slot, cell.value)
+        self._expressions().store(cell.slot, cell.value)
         if not isinstance(cell.value, bool):
             self.block.items.append(result := Result(cell.slot))
             self.set(cell, frozenset([result]))
@@ -196,7 +205,7 @@ class Program:
         return jump
 
     def _both_sides(self, bit: frozenset[Atom], steps: tuple[Step, Step], test: Any) -> Jump | None:
-        outer, expressions = self.block, Expressions(self.block, self._variables)
+        outer, expressions = self.block, self._expressions()
         if test is not None:
             expressions.reads.update(dict.fromkeys([*test[0], test[0]]))
         condition = expressions.condition(bit) if test is None else test
@@ -230,7 +239,7 @@ class Program:
         for number, cells in self._reported_numbers.items():
             for cell, bit in zip(cells, bits_in(number).bits):
                 cell.value = bit
-        store_final_values(self._reported, self.block, self._variables)
+        store_final_values(self._reported, self._expressions)
         for variable in self._variables:
             self.circuit.add_var(variable, False)
         return self.block.fill(self.circuit)

@@ -137,3 +137,6 @@ def evaluate(text: str, dialect: Dialect, name: str, folder: Path) -> QuantumCir
             return reader.program.finish()
         except (RecursionError, *_MISFITS) as error:
             raise _located(error, name) from None
+        except MemoryError:
+            reader.program.block.items.clear()
+            raise LimitError(f"{name}: the circuit, once expanded, does not fit in memory. Split it.") from None

@@ -15,6 +15,7 @@ from qiskit.circuit.classical import expr, types
 
 from mbqc_compile.frontend.qasm.bits import ONE, Atom, Bit, Product
 from mbqc_compile.frontend.qasm.blocks import Block, Needs
+from mbqc_compile.frontend.qasm.budget import Budget
 from mbqc_compile.frontend.qasm.variables import BIT, Cell
 
 # A longer product is stored before its condition, because products that share parts would grow exponentially.
@@ -71,8 +72,8 @@ def _balanced(join: Callable[[Any, Any], Any], terms: list[Any]) -> Any:
 class Expressions:
     """Writes bits as Qiskit's expressions, as they can be read at the end of `block`."""
 
-    def __init__(self, block: Block, variables: list[expr.Var]) -> None:
-        self.block, self.variables = block, variables
+    def __init__(self, block: Block, variables: list[expr.Var], budget: Budget) -> None:
+        self.block, self.variables, self.budget = block, variables, budget
         self.reads: Needs = {}
         self._written: dict[Atom, tuple[expr.Expr, int]] = {}
 
@@ -97,8 +98,9 @@ class Expressions:
     def _parity(self, bit: frozenset[Atom]) -> tuple[expr.Expr, int]:
         """The expression, and its number of terms."""
         terms = [self._atom(atom) for atom in sorted(bit - {ONE}, key=lambda atom: atom.serial)]
+        self.budget.write(size := sum(size for _, size in terms))
         parity = _balanced(expr.bit_xor, [term for term, _ in terms])
-        return expr.logic_not(parity) if ONE in bit else parity, sum(size for _, size in terms)
+        return expr.logic_not(parity) if ONE in bit else parity, size
 
     def _atom(self, atom: Any) -> tuple[expr.Expr, int]:
         if atom not in self._written:
@@ -123,9 +125,9 @@ class Expressions:
         return variable, 1
 
 
-def store_final_values(reported: Iterable[Cell], block: Block, variables: list[expr.Var]) -> None:
+def store_final_values(reported: Iterable[Cell], writer: Callable[[], Expressions]) -> None:
     """Clbits that hold no result come first, so that few results are overwritten before they are read."""
     for cell in sorted(reported, key=lambda cell: cell.slot.value is not False):
         if cell.value != cell.slot.value:
-            Expressions(block, variables).store(cell.slot, cell.value)
+            writer().store(cell.slot, cell.value)
             cell.slot.value = None

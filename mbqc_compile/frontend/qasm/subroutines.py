@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 from openqasm import ast
+from qiskit.circuit import Qubit
 
 from mbqc_compile.frontend.qasm.assignments import source_of
 from mbqc_compile.frontend.qasm.declarations import storage
@@ -30,6 +30,8 @@ def _binder(node: Any, context: Context) -> Callable[[Any], Any]:
         size = node.size and size_of(node.size, context, "qubits")
 
         def qubits(given: Any) -> Any:
+            if size is None and type(given) is Qubit:
+                return given
             row = given if type(qubits_in(given)) is tuple else (given,)
             if len(row) != (needed := size() if size else 1):
                 raise MBQCError(f"the argument '{name}' is declared with {needed} qubits, but gets {len(row)}.")
@@ -44,6 +46,9 @@ def _binder(node: Any, context: Context) -> Callable[[Any], Any]:
 
     if isinstance(node.type, ast.ArrayReferenceType):
         return array
+    if not isinstance(node.type, ast.BitType):
+        of = type_of(node.type, context)
+        return lambda given: context.program.cell(found := of(), cast(read(given), found))
     new = storage(node.type, context)
 
     def copy(given: Any) -> Any:
@@ -77,7 +82,10 @@ class Subroutine:
         outer, program.names = program.names, Scope(program.globals)
         for (name, bind), argument in zip(self._binders, arguments):
             program.names[name] = bind(argument)
-        with budget.open_ended() if self._is_unpredictable and budget.calls > _SHALLOW_CALLS else nullcontext():
+        if self._is_unpredictable and budget.calls > _SHALLOW_CALLS:
+            with budget.open_ended():
+                jump = self._body()
+        else:
             jump = self._body()
         program.names = outer
         budget.calls -= 1
@@ -100,7 +108,8 @@ def _definition(node: ast.SubroutineDefinition, context: Context) -> Step:
 @statement.register
 def _return(node: ast.Return, context: Context) -> Step:
     if node.value is None:
-        return lambda: Jump("return")
+        nothing = Jump("return")
+        return lambda: nothing
     if (returns := context.returns) is None:
         raise MBQCError("this subroutine returns a value but declares no type for it. Add one, as in '-> bit'.")
     program, source = context.program, source_of(node.value, context)

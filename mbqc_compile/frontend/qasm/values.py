@@ -113,8 +113,6 @@ def word(value: Any) -> Word:
 
 
 def _to_integer(value: Any, to: Type) -> Any:
-    if type(value) is int and value >= 0 and value.bit_length() < (to.width or _DEFAULT_WIDTH):
-        return value
     if isinstance(value, Word | frozenset):
         source = Word.of(value)
         if not source.is_known or (source.kind == "bit" and to.width):
@@ -147,12 +145,16 @@ def cast(value: Any, to: Type) -> Any:
     """The value in another type. Floats of every width are held in double precision."""
     kind, width = to
     if kind in ("int", "uint"):
+        if type(value) is int and value >= 0 and value.bit_length() < (width or _DEFAULT_WIDTH):
+            return value
         return _to_integer(value, to)
     if kind == "float":
         return real(value)
     if kind == "bool":
         return truth(value)
     if kind == "bit":
+        if width is None and type(value) in (bool, frozenset):
+            return value
         return word(value).resized(1)[0] if width is None else Word(word(value).resized(width), "bit")
     if kind == "angle":
         return _to_angle(value, width)

@@ -125,6 +125,8 @@ def pick(place: Any, indices: list[Index]) -> Any:
     if not indices:
         return place
     index, *rest = indices
+    if type(index) is int and not rest and isinstance(place, list | tuple) and 0 <= index < len(place):
+        return place[index]
     if isinstance(place, Qubit):
         raise MBQCError(f"{describe(place)} that is declared without a size cannot be indexed.")
     source = place if isinstance(place, list | tuple) else bits_in(place).bits

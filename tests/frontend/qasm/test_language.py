@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qasm_programs import HEADER, counts, loaded, outcome, program, replayed
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import Gate
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 from scipy.linalg import block_diag, sqrtm
 
@@ -176,6 +178,19 @@ def test_modifiers_with_the_global_phase(call, matrix):
     assert np.isclose(abs(np.vdot(mbqc.compile(circuit).to_matrix(), matrix)), len(matrix))
 
 
+def test_every_standard_gate_under_each_modifier():
+    for name, gate in get_standard_gate_name_mapping().items():
+        if isinstance(gate, Gate) and gate.num_qubits:
+            angles, n = [0.3, 0.8, 1.9, 0.5][: len(gate.params)], gate.num_qubits
+            call = f"{name}({str(angles)[1:-1]}) {', '.join(f'${k}' for k in range(n))}"
+            matrix = Operator(gate.base_class(*angles)).reverse_qargs().data
+            for text, expected in (
+                (f"inv @ {call};", matrix.conj().T),
+                (f"ctrl @ {call}, ${n};", block_diag(np.eye(2**n), matrix)),
+            ):
+                assert np.allclose(Operator(program(text)).reverse_qargs().data, expected), text
+
+
 def test_inputs_become_parameters_and_arguments_keep_their_order():
     circuit = program(
         "input float a; input array[angle, 1] b; gate g(theta, phi) t { rx(theta) t; rz(phi + a) t; } qubit[2] q;"
@@ -206,6 +221,13 @@ def test_statements_of_one_shape_keep_their_own_numbers_and_lines():
     with pytest.raises(mbqc.MBQCError, match="line 22: the index 3 is out of range"):
         program("qubit[3] a0; qubit[3] a1;\n" + "\n".join([*lines, "rz(1.5) a0[3];"]))
     assert outcome(program("qubit[3] q; int i;" + " x q[i]; i += 1;" * 3)) == "111"
+
+
+def test_a_long_repetitive_file_of_openqasm_2():
+    text = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2];\n' + "rz(1/2) q[1];\ncx q[1],q[0];\n" * 21000
+    assert loaded(text).data == qasm2.loads(text).data
+    with pytest.raises(mbqc.MBQCError, match="line 42002: 'r' is not defined"):
+        loaded(text + "x r[0];")
 
 
 def test_integer_division_in_an_angle_warns():

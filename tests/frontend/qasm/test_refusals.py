@@ -65,6 +65,7 @@ OVERSIZED = {
     "broadcasts": "qubit[20000] q;" + "h q;" * 3000,
     "barriers": "qubit[20000] q;" + "barrier q;" * 3000,
     "loops": "qubit q; for int i in [1:10000] for int j in [1:10000] x q;",
+    "loops under a condition": "qubit[99] q; for int i in [1:10000] if (i > 0) for int j in [1:1000] x q;",
     "empty loop": "for int i in [0:2**70] { }",
     "power": "qubit q; pow(10**12) @ h q;",
     "endless": "def f(qubit a) { f(a); } qubit q; f(q);",
@@ -91,6 +92,11 @@ def test_oversized_programs_are_refused_before_they_expand(name):
 def test_programs_that_may_never_end_are_stopped(name):
     with mbqc.limits(gates=10**6), pytest.raises(mbqc.LimitError, match="Check that it ends"):
         program(OPEN_ENDED[name])
+
+
+def test_arithmetic_on_very_many_results_is_stopped():
+    with mbqc.limits(gates=10**6), pytest.raises(mbqc.LimitError, match="arithmetic on measured results"):
+        program("qubit q; bit c; int n; for int i in [1:60] { c = measure q; n += c; } if (n > 3) x q;")
 
 
 @pytest.mark.parametrize("header", ["OPENQASM 2.0;", "OPENQASM 3.0;"])
