@@ -8,7 +8,35 @@ from qiskit.circuit import ParameterVector, library
 from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
 
 GATES = library.get_standard_gate_name_mapping()
-NAMES = "h s sdg sx x y t tdg cx cx cx cx cz swap rz rx ry p u rzz rxx cp crx iswap ccx ccz cswap".split()
+NAMES = [
+    "h",
+    "s",
+    "sdg",
+    "sx",
+    "x",
+    "y",
+    "t",
+    "tdg",
+    "cx",
+    "cx",
+    "cx",
+    "cx",
+    "cz",
+    "swap",
+    "rz",
+    "rx",
+    "ry",
+    "p",
+    "u",
+    "rzz",
+    "rxx",
+    "cp",
+    "crx",
+    "iswap",
+    "ccx",
+    "ccz",
+    "cswap",
+]
 
 
 def mixed_qiskit(n, length, seed, symbols=0, barriers=0.0):

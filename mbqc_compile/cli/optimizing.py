@@ -69,7 +69,9 @@ def optimize_file(
     output: Output = None,
     device: Annotated[str | None, Option(help="Use only the couplers of a device, such as ibm:fake_torino.")] = None,
     effort: Annotated[int, Option(help="0, 1, or 2 for a wider search.")] = 1,
-    cost: Annotated[str, Option(help="What to lower: count or depth of two-qubit gates, or t for rotations.")] = "count",
+    cost: Annotated[
+        str, Option(help="What to lower: count or depth of two-qubit gates, or t for rotations.")
+    ] = "count",
     permute: Annotated[bool, Option("--permute", help="Let qubits end on other wires, which saves gates.")] = False,
     seed: Annotated[int, Option(help="Breaks ties in the search.")] = 0,
     file_format: Format = None,

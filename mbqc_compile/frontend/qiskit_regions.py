@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Gate, Instruction
-from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
+from qiskit.circuit.library import MCXGate, PauliEvolutionGate, UnitaryGate
 from qiskit.quantum_info import Clifford
 
 from mbqc_compile.frontend.qiskit_copies import Copier, empty_like, standard_instruction
@@ -64,8 +64,6 @@ class QiskitRewriter:
             is_classical = bool(instruction.clbits) or instruction.is_control_flow() or instruction.name == "store"
             links = list(_links(instruction, wires)) if self.on_device else ()
             return Item(instruction, wires, is_classical=is_classical, inner_links=links)
-        # Users count a gate on two qubits once, unless it is a box of other gates that is to be opened.
-        is_one = len(wires) == 2 and (not self.rewriter.rotations or _is_elementary(instruction))
         return Item(
             instruction,
             wires,
@@ -73,8 +71,15 @@ class QiskitRewriter:
             template.phase,
             angles=template.angles,
             symbolic_phase=template.symbolic_phase.terms if template.phase_terms else (),
-            written=1 if is_one else None,
+            written=self._written(instruction),
         )
+
+    def _written(self, instruction: CircuitInstruction) -> int | None:
+        """The two-qubit gates that a user counts for an instruction, if not those of its expansion."""
+        n = len(instruction.qubits)
+        if n > 4 and isinstance(instruction.operation, MCXGate):
+            return 6 * (n - 2)  # what the transpiler needs when it can borrow idle qubits
+        return 1 if n == 2 and (not self.rewriter.rotations or _is_elementary(instruction)) else None
 
     def _template(self, instruction: CircuitInstruction) -> Template | None:
         """The gates of an instruction, or None if it is to stay whole."""

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Cost = Literal["count", "depth", "t"]
 Effort = Literal[0, 1, 2]
-SdkCircuit = TypeVar("SdkCircuit", "QuantumCircuit", "cirq.Circuit", "cirq.FrozenCircuit", "stim.Circuit")
+SdkCircuit = TypeVar("SdkCircuit", bound="QuantumCircuit | cirq.AbstractCircuit | stim.Circuit")
 
 
 def rewriter_for(

@@ -39,7 +39,8 @@ def reduce_cliffords(
 ) -> cirq.Circuit:
     """`optimize` as a transformer: it replaces Clifford regions. Every qubit ends where it starts.
 
-    Operations with one of the context's `tags_to_ignore` stay, and with its `deep`, nested circuits are reduced too.
+    Operations of `circuit` with one of the `context`'s `tags_to_ignore` stay. With its `deep`, nested circuits are
+    reduced too.
     `effort`, `cost`, `seed`, `tolerance` and `device` are those of `optimize`.
 
     >>> a, b = cirq.LineQubit.range(2)
@@ -60,7 +61,7 @@ def reduce_circuit(
     tolerance: float = DEFAULT_TOLERANCE,
     device: DeviceLike | None = None,
 ) -> cirq.Circuit:
-    """`optimize(rotations=True)` as a transformer, with the arguments of `reduce_cliffords`.
+    """`optimize(rotations=True)` as a transformer. Its arguments are those of `reduce_cliffords`.
 
     >>> a, b, c = cirq.LineQubit.range(3)
     >>> smaller = reduce_circuit(cirq.Circuit(cirq.CCX(a, b, c), cirq.CNOT(a, c), cirq.CCX(b, a, c)))

@@ -84,7 +84,7 @@ class ReduceCliffords(TransformationPass):
 
 
 class ReduceCircuit(ReduceCliffords):
-    """`optimize(rotations=True)` as a pass, with the arguments of `ReduceCliffords`.
+    """`optimize(rotations=True)` as a pass. Its arguments are those of `ReduceCliffords`.
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(3)

@@ -19,9 +19,8 @@ from mbqc_compile.frontend.from_device import read_device
 from mbqc_compile.frontend.qiskit_copies import empty_like
 from mbqc_compile.frontend.qiskit_regions import QiskitRewriter
 from mbqc_compile.model.chip import Chip
-from mbqc_compile.plugins.qiskit_entry_points import default_init
 from mbqc_compile.plugins.qiskit_passes import record_permutation
-from mbqc_compile.plugins.qiskit_trials import Price, Trials, init_that_keeps_swaps
+from mbqc_compile.plugins.qiskit_trials import Price, Trials
 from mbqc_compile.support.errors import MBQCError, check_choice
 from mbqc_compile.synthesis.clifford import SynthesisOptions
 from mbqc_compile.synthesis.device_regions import NoRouteError
@@ -67,11 +66,10 @@ def _chip(config: PassManagerConfig) -> Chip | None:
 class ChooseReduction(TransformationPass):
     """Levels 0 and 1 reduce Clifford regions in place. Levels 2 and 3 permute, and for a target take rotations too."""
 
-    def __init__(self, config: PassManagerConfig, level: int) -> None:
+    def __init__(self, config: PassManagerConfig, trials: Trials, chip: Chip | None) -> None:
         super().__init__()
-        settings = _settings(config)
-        self._config, self._level, self._chip = config, level, _chip(config)
-        self._trials = trials = Trials(config, level, by_depth=settings.get("cost") == "depth")
+        settings, level = _settings(config), trials.level
+        self._config, self._trials, self._level, self._chip = config, trials, level, chip
         self._rotations = level >= 2 and bool(trials.basis or self._chip)
         defaults = {
             "cost": "t" if trials.is_clifford_t and level == 3 else "count",
@@ -179,11 +177,9 @@ class ChooseReduction(TransformationPass):
 
 def reducing_stage(config: PassManagerConfig, level: int) -> PassManager:
     """The choice, and then the default stage that a plugin replaces."""
-    routed, free = (stage(config, level).to_flow_controller() for stage in (init_that_keeps_swaps, default_init))
-    return PassManager(
-        [
-            ChooseReduction(config, level),
-            ConditionalController(routed, condition=lambda properties: bool(properties[_IS_ROUTED])),
-            ConditionalController(free, condition=lambda properties: not properties[_IS_ROUTED]),
-        ]
-    )
+    trials = Trials(config, level, by_depth=_settings(config).get("cost") == "depth")
+    chip = _chip(config)
+    defaults = [ConditionalController(trials.init, condition=lambda properties: not properties[_IS_ROUTED])]
+    if chip is not None:
+        defaults.append(ConditionalController(trials.routed_init, condition=lambda properties: properties[_IS_ROUTED]))
+    return PassManager([ChooseReduction(config, trials, chip), *defaults])

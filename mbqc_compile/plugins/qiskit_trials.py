@@ -9,10 +9,11 @@ from typing import Any
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.passmanager import PassManagerState, PropertySet, WorkflowStatus
-from qiskit.transpiler import OptimizationMetric, PassManager, PassManagerConfig, preset_passmanagers
+from qiskit.passmanager import BaseController, PassManagerState, PropertySet, WorkflowStatus
+from qiskit.transpiler import OptimizationMetric, PassManagerConfig
 from qiskit.transpiler.preset_passmanagers.clifford_t import clifford_t_pass_manager_legacy
 from qiskit.transpiler.preset_passmanagers.common import is_clifford_t_basis
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
 from mbqc_compile.plugins.qiskit_entry_points import default_init
 
@@ -22,13 +23,6 @@ _PAIR_ROTATIONS = frozenset(("rzz", "rxx", "ryy", "rzx"))
 _CX_GATES = {"swap": 3, "ccx": 6, "ccz": 6, "cswap": 8}
 
 Price = tuple[int, ...]
-
-
-def init_that_keeps_swaps(config: PassManagerConfig, level: int) -> PassManager:
-    """The default stage for a circuit that is on couplers already, where it would not stay without its SWAPs."""
-    config = copy.copy(config)
-    config.routing_method = "none"
-    return default_init(config, level)
 
 
 def _entangling_gates(dag: DAGCircuit) -> Counter[str]:
@@ -53,22 +47,37 @@ class Trials:
         self.has_pair_rotations = not self.basis.isdisjoint(_PAIR_ROTATIONS)
 
     @cached_property
-    def _later_stages(self) -> list[PassManager]:
+    def init(self) -> BaseController:
+        """The default stage that the plugin replaces."""
+        return default_init(self.config, self.level).to_flow_controller()
+
+    @cached_property
+    def routed_init(self) -> BaseController:
+        """The same for a circuit that is on couplers already, where it would not stay without its SWAPs."""
+        config = copy.copy(self.config)
+        config.routing_method = "none"
+        return default_init(config, self.level).to_flow_controller()
+
+    @cached_property
+    def _later_stages(self) -> list[BaseController]:
+        config = self.config
+        names = ["layout", "routing"] * bool(config.coupling_map or config.initial_layout)
+        names += ["translation", "optimization"]
         if self.is_clifford_t:
-            whole = clifford_t_pass_manager_legacy(self.config, self.level)
+            whole = clifford_t_pass_manager_legacy(config, self.level)
+            stages = [getattr(whole, name) for name in names]
         else:
-            whole = getattr(preset_passmanagers, f"level_{self.level}_pass_manager")(self.config)
-        stages = (getattr(whole, name) for name in ("layout", "routing", "translation", "optimization"))
-        return [stage for stage in stages if stage is not None]
+            build = PassManagerStagePluginManager().get_passmanager_stage
+            stages = [build(name, getattr(config, f"{name}_method") or "default", config, self.level) for name in names]
+        return [stage.to_flow_controller() for stage in stages if stage is not None]
 
     def price(self, dag: DAGCircuit, is_routed: bool = False, **properties: Any) -> Price:
         """The price after the whole pipeline, which starts with these entries in its property set."""
         indices = {qubit: index for index, qubit in enumerate(dag.qubits)}
         known = PropertySet(original_qubit_indices=indices, num_input_qubits=len(indices), **properties)
         state, result = PassManagerState(WorkflowStatus(), known), copy.deepcopy(dag)
-        first = (init_that_keeps_swaps if is_routed else default_init)(self.config, self.level)
-        for stage in (first, *self._later_stages):
-            result, state = stage.to_flow_controller().execute(result, state)
+        for stage in (self.routed_init if is_routed else self.init, *self._later_stages):
+            result, state = stage.execute(result, state)
         return self._price_as_written(result)
 
     def bound(self, dag: DAGCircuit) -> Price | None:

@@ -13,9 +13,9 @@ from mbqc_compile.model.chip import Chip, Pair
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.items import Item, Region, distinct, final_boundaries, find_regions, in_stages, qubits_of
 from mbqc_compile.synthesis.regions import (
+    LastLinks,
     RegionRewriter,
     Rewritten,
-    LastLinks,
     edges_among,
     in_order,
     new_gates,

@@ -136,7 +136,9 @@ class Replacer:
         old = self._size(stretch, written, options)
         found, new = self._reduced(stretch, options, style, edges, False)
         if style.pairs and (new.expanded > old.expanded or new.written > old.written) and not self.is_translated:
-            found, new = self._reduced(stretch, options, style._replace(seeks_pairs=not style.seeks_pairs), edges, False)
+            found, new = self._reduced(
+                stretch, options, style._replace(seeks_pairs=not style.seeks_pairs), edges, False
+            )
         if options.cost == "t" and new.rotations < old.rotations:
             return found, False
         if any(after > before for after, before in zip(new, old)):

@@ -1,5 +1,4 @@
 import json
-import sys
 from pathlib import Path
 
 import pytest
@@ -8,24 +7,15 @@ from qiskit import QuantumCircuit, qasm3
 from qiskit.quantum_info import Operator
 
 import mbqc_compile as mbqc
-from mbqc_compile.cli.main import main
 
 SOURCE = """OPENQASM 2.0; include "qelib1.inc"; qreg q[4];
 ccx q[0],q[1],q[2]; ccx q[2],q[1],q[3]; rz(0.3) q[3]; cy q[3],q[0]; ccx q[0],q[1],q[2]; barrier q; sxdg q[0];"""
 
 
 @pytest.fixture
-def optimize(monkeypatch, capsys):
+def optimize(cli):
     Path("in.qasm").write_text(SOURCE)
-
-    def call(arguments):
-        monkeypatch.setattr(sys, "argv", ["mbqc-compile", "optimize", *arguments.split()])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        printed = capsys.readouterr()
-        return printed.err if stop.value.code else printed.out
-
-    return call
+    return lambda arguments, status=0: cli(f"optimize {arguments}", status)
 
 
 @pytest.mark.parametrize("ending", ["qasm", "qpy"])
@@ -49,5 +39,5 @@ def test_stim_stays_stim_and_the_input_is_safe(optimize):
     Path("in.stim").write_text("CX 0 1 0 1 0 1\nX_ERROR(0.1) 0\nM 0 1")
     assert "two qubit gates: 1" in optimize("in.stim -o out.stim")
     assert stim.Circuit.from_file("out.stim") == stim.Circuit("CX 0 1\nX_ERROR(0.1) 0\nM 0 1")
-    assert "Write it as stim" in optimize("in.stim -o out.qasm")
-    assert "is the input file" in optimize("in.qasm -o in.qasm")
+    assert "Write it as stim" in optimize("in.stim -o out.qasm", 1)
+    assert "is the input file" in optimize("in.qasm -o in.qasm", 1)

@@ -59,6 +59,15 @@ def test_a_dense_gate_that_stays_is_not_decomposed(rotations, n, monkeypatch):
     assert mbqc.optimize(source, rotations=rotations) == source
 
 
+def test_a_wide_mcx_is_left_to_a_transpiler_that_can_borrow_qubits():
+    source = QuantumCircuit(8)
+    source.h([0, 0])
+    source.mcx(list(range(5)), 5)
+    source.append(library.C3XGate(), range(4))
+    assert mbqc.optimize(source, rotations=True).data[0].operation == source.data[2].operation
+    assert list(mbqc.optimize(source).data) == source.data[2:]
+
+
 class Note(cirq.Operation):
     qubits = ()
 
