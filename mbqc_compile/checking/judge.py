@@ -86,10 +86,15 @@ class Judge:
         shots = max(1, self.shots // count)
         return sample_reference(self.circuit, self.source, inputs, own, count, shots, self.settings_seed)
 
-    def row(self, name: str, subject: Scheme | Circuit, backend: Backend) -> Row:
-        """Raises if the form cannot be sent to this backend."""
+    def row(self, name: str, subject: Scheme | Circuit, backend: Backend, place: bool = False) -> Row:
+        """Raises if the form cannot be sent. With `place`, the subject becomes the pattern that suits the device."""
+        form: Form | Circuit
         subject = with_readout_of(subject, self.circuit)
-        form = subject if isinstance(subject, Circuit) else choose_form(subject, backend, rewrite=False)
+        if isinstance(subject, Circuit) and not place:
+            form = subject
+        else:
+            form = choose_form(subject, backend, rewrite=place)
+            subject = form.scheme if place else subject
         ran_as = "circuit" if isinstance(form, Circuit) else form.name
         plain = self.reference(0, self.circuit.readout, 1)
         (plan,) = plain.plans(form)

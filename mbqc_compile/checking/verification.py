@@ -100,7 +100,7 @@ def verify(
     if not (0 < confidence < 1 and 0 <= threshold <= 1):
         raise MBQCError("confidence and threshold must lie between 0 and 1.")
     subjects.require_bound()
-    device = resolve(backend) if noise is None else resolve(backend, noise)
+    device = resolve(backend, noise)
     most = min(check_integer("settings", settings, 2), shots // fewest_shots(device))
     if most < 2:
         raise MBQCError(f"A check on {device.name} needs at least {2 * fewest_shots(device):,} shots, not {shots:,}.")
@@ -111,7 +111,7 @@ def verify(
     method, expected, plans = _settings(subjects, form, most, shots, seed, drop_noise)
     each, qudits = shots // len(plans), subjects.inputs + subjects.reference.outputs
     circuits = jobs.prepare_all(device, plans, each, seed)
-    count, name = len(jobs.job_sizes(device, circuits, each)), getattr(form, "name", "pattern")
+    count, name = len(jobs.job_sizes(device, circuits, each)), form.name
     if dry_run:
         result = Verification(False, 0.0, None, "dry run", reason="this was a dry run, and nothing was sent")
         return replace(result, form=name, jobs=count, circuits=len(plans), shots=each * len(plans))
