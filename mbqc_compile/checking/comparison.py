@@ -9,9 +9,11 @@ from dataclasses import asdict, dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Literal
 
+from mbqc_compile.backend.plan import plan_circuit
 from mbqc_compile.checking.exact import check_shapes
 from mbqc_compile.checking.judge import Judge, Row
 from mbqc_compile.checking.subjects import read_subjects, source_circuit
+from mbqc_compile.frontend.from_device import is_description
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
@@ -19,6 +21,8 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.extraction import reduced_circuit
 from mbqc_compile.pipeline.stages import compile, to_lattice
 from mbqc_compile.running import jobs
+from mbqc_compile.running.device import Backend
+from mbqc_compile.running.forms import runnable
 from mbqc_compile.running.registry import SIMULATORS, resolve
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.files import PathLike
@@ -33,6 +37,7 @@ if TYPE_CHECKING:
     from mbqc_compile.running.registry import BackendLike
 
 _CIRCUITS = ("source", "reduced circuit")
+_PLACED = "placed pattern"
 _SENTENCES = {
     "pattern": "the pattern does better than the plain circuit",
     "circuit": "the plain circuit does better than the pattern",
@@ -49,7 +54,11 @@ class Comparison:
 
     @property
     def passed(self) -> bool:
-        """Whether something ran, no job failed, and all that ran agreed with the source."""
+        """Whether something ran, no job failed, and all that ran agreed with the source.
+
+        >>> Comparison((Row("source", "stim", agrees=True), Row("lattice", "stim", agrees=False))).passed
+        False
+        """
         verdicts = {row.agrees for row in self.rows}
         return True in verdicts and False not in verdicts
 
@@ -58,6 +67,10 @@ class Comparison:
         """For each noisy backend, whether its best pattern or its best circuit agrees more with the source.
 
         It is "neither" if they are within two standard errors of each other.
+
+        >>> import networkx, stim
+        >>> compare(stim.Circuit("CX 0 1"), noise=networkx.path_graph(6), seed=1).better
+        {'stim as the graph': 'neither'}
         """
         better: dict[str, Literal["pattern", "circuit", "neither"]] = {}
         for backend in self.noisy:
@@ -79,11 +92,23 @@ class Comparison:
         return better
 
     def to_json(self) -> str:
+        """The verdicts and the rows.
+
+        >>> list(json.loads(Comparison(()).to_json()))
+        ['passed', 'better', 'rows']
+        """
         rows = [asdict(row) for row in self.rows]
         return json.dumps({"passed": self.passed, "better": self.better, "rows": rows}, indent=2)
 
     def plot(self, path: PathLike | None = None) -> Figure:
-        """A bar chart of the table, also written to `path` if one is given."""
+        """A bar chart of the table.
+
+        Args:
+            path: A PNG, SVG or PDF file to write as well.
+
+        >>> import stim
+        >>> figure = compare(stim.Circuit("CX 0 1"), "stim").plot()
+        """
         from mbqc_compile.drawing.charts import comparison_chart
 
         rows = (replace(row, agrees=None) if row.agreement is None else row for row in self.rows)
@@ -105,6 +130,10 @@ class Comparison:
         return "\n".join(lines + [f"On {backend}, {_SENTENCES[better]}." for backend, better in self.better.items()])
 
 
+def _has_couplers(device: Backend) -> bool:
+    return device.chip is not None and not device.chip.is_complete
+
+
 def compare(
     circuit: Checkable,
     backends: Iterable[BackendLike] | BackendLike | None = None,
@@ -119,9 +148,11 @@ def compare(
 ) -> Comparison:
     """Run the source, the reduced circuit, the lattice and the reduced pattern on each backend.
 
+    A device with couplers also gets the pattern that `run` would choose for it, with its inputs open.
+
     Args:
         circuit: A circuit or a pattern.
-        backends: One or several. The default is Aer, Cirq and Stim, or with `noise` Stim alone.
+        backends: One or several. The default is Aer, Cirq and Stim, or with `noise` Stim if it can, else Aer.
         shots: For each form on the input |0>. Half as many again go to random inputs and bases.
         seed: Makes the settings, and a simulation, repeatable.
         against: For a pattern, its source circuit.
@@ -135,15 +166,15 @@ def compare(
     True
     """
     jobs.check_sampling(shots, seed)
-    if backends is None:
-        backends = SIMULATORS if noise is None else ["stim"]
-    elif isinstance(backends, str) or not isinstance(backends, Iterable):
-        backends = [backends]
-    devices = [resolve(backend) if noise is None else resolve(backend, noise) for backend in backends]
     original = circuit if against is None else against
     subjects = read_subjects(original, original, drop_noise)
     subjects.require_bound()
     source = subjects.reference
+    if backends is None:
+        backends = SIMULATORS if noise is None else "stim" if plan_circuit(source).is_clifford else "aer"
+    if isinstance(backends, str) or not isinstance(backends, Iterable) or is_description(backends):
+        backends = [backends]
+    devices = [resolve(backend, noise) for backend in backends]
     pattern = cache(lambda: compile(circuit, drop_noise=drop_noise)._scheme)
     is_pattern = isinstance(circuit, Pattern | Graph)
 
@@ -168,13 +199,16 @@ def compare(
         check_shapes(circuit._scheme, source)
     if source.rotations:
         forms["narrow pattern"] = cache(lambda: compile(circuit, "width", drop_noise=drop_noise)._scheme)
-    judge = Judge(subjects, shots, seed, threshold, drop_noise)
-    rows: list[Row] = []
-    for name, build in forms.items():
-        for device in devices:
-            (progress or report)(len(rows), len(forms) * len(devices), f"{name} on {device.name}")
-            try:
-                rows.append(judge.row(name, build(), device))
-            except MBQCError as error:
-                rows.append(Row(name, device.name, reason=str(error)))
+    forms[_PLACED] = lambda: runnable(circuit, drop_noise)
+    runs = [(name, device) for name in forms for device in devices if name != _PLACED or _has_couplers(device)]
+    for device in (device for device in devices if device.is_remote):
+        count = sum(own is device for _, own in runs)
+        jobs.log.warning("Up to %d forms will run on %s, each in two or more jobs.", count, device.name)
+    judge, rows = Judge(subjects, shots, seed, threshold, drop_noise), list[Row]()
+    for name, device in runs:
+        (progress or report)(len(rows), len(runs), f"{name} on {device.name}")
+        try:
+            rows.append(judge.row(name, forms[name](), device, place=name == _PLACED))
+        except MBQCError as error:
+            rows.append(Row(name, device.name, reason=str(error)))
     return Comparison(tuple(rows), tuple(device.name for device in devices if not device.is_ideal))

@@ -23,6 +23,7 @@ from mbqc_compile.running.vendor import JobFailedError, Vendor
 from mbqc_compile.support.errors import MBQCError, check_integer
 from mbqc_compile.support.files import PathLike
 from mbqc_compile.support.limits import enforce
+from mbqc_compile.support.progress import report
 
 log = logging.getLogger("mbqc_compile")
 
@@ -144,6 +145,7 @@ def _try_to_save(saved: SavedJob, path: PathLike, warning: str) -> None:
 def wait_for(backend: Backend, job: object, saved: SavedJob, k: int, path: PathLike) -> list[Array]:
     """The raw bits of the file's job k. A vendor's result is saved as it came, before anything decodes it."""
     again = f"It was not sent again. To ask again, run: mbqc-compile result {path}"
+    report(k, len(saved.sizes) * (len(saved.sizes) > 1), "Waiting for the job")
     try:
         with vendor_errors(backend, f"job {saved.ids[k]}", again):
             if isinstance(backend, Vendor):

@@ -81,6 +81,7 @@ def test_a_wide_circuit_is_proved_without_simulation():
         assert (result.verdict, result.method) == ("proved", "exact")
 
 
+@pytest.mark.slow
 def test_undecided_is_not_passed():
     source = random_qiskit(30, 6000, 2, ("rx", "rz"))
     result = check(nudged(source, 3000), source)
@@ -130,6 +131,7 @@ def test_qiskits_rounding_is_allowed_for_only_in_a_transpiled_circuit():
     assert check(without(source, -1), source).verdict == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("device", [None, CouplingMap.from_grid(5, 6)], ids=["all pairs", "grid"])
 def test_the_stage_at_level_3_with_symbols_among_resynthesised_blocks(device):
     source = with_dense_blocks(26, 5)

@@ -31,6 +31,7 @@ def test_the_fidelity_falls_with_the_noise_and_the_form_is_named():
     assert noisy.form == "space" and "form: space" in str(noisy)
 
 
+@pytest.mark.slow
 def test_rotations_and_a_measurement_midway_on_a_device():
     source = QuantumCircuit(2, 1)
     source.t(0)

@@ -12,7 +12,7 @@ from qiskit_aer.noise import NoiseModel, ReadoutError, pauli_error
 import mbqc_compile as mbqc
 from mbqc_compile.backend.plan import FEED
 from mbqc_compile.checking.agreement import agreement
-from mbqc_compile.running import forms
+from mbqc_compile.running import form
 from mbqc_compile.running.device import Prepared
 from mbqc_compile.running.simulators import StimSimulator
 
@@ -41,6 +41,7 @@ class NoisyStim(StimSimulator):
         return Prepared(stim.Circuit("\n".join(lines)), prepared.qubits, prepared.bits, prepared.layout)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_true_fidelity_at_about_its_stated_rate():
     pattern = mbqc.compile(random_stim(2, 20, 0))
     results = [mbqc.verify(pattern, NoisyStim(), 3200, seed=seed, settings=16, confidence=0.9) for seed in range(150)]
@@ -68,14 +69,14 @@ def test_one_wrong_basis_or_one_missing_correction_fails_compare_too(monkeypatch
     source = random_qiskit(3, 20, 4)
     rows = mbqc.compare(wrong_basis(source), ["stim"], seed=1, against=source).rows
     assert [row.agrees for row in rows] == [True, False, False, False]
-    plan_pattern = forms.plan_pattern
+    plan_pattern = form.plan_pattern
 
     def forgetful(scheme, feedforward, reuse, measure):
         plan = plan_pattern(scheme, True, reuse, measure)
         plan.steps.remove(next(step for step in plan.steps if step[0] == FEED))
         return plan
 
-    monkeypatch.setattr(forms, "plan_pattern", forgetful)
+    monkeypatch.setattr(form, "plan_pattern", forgetful)
     assert not mbqc.verify(source, "stim", seed=1).passed
     assert [row.agrees for row in mbqc.compare(source, ["stim"], seed=1).rows] == [True, True, False, False]
 

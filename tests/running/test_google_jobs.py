@@ -17,7 +17,7 @@ import mbqc_compile as mbqc
 def grid(rows, columns):
     qubits = cirq.GridQubit.rect(rows, columns)
     pairs = [(a, b) for a in qubits for b in qubits if a < b and a.is_adjacent(b)]
-    gates = cirq.Gateset(cirq.CZ, cirq.PhasedXZGate, cirq.MeasurementGate, cirq.ZPowGate, cirq.XPowGate)
+    gates = cirq.Gateset(cirq.I, cirq.CZ, cirq.PhasedXZGate, cirq.MeasurementGate, cirq.ZPowGate, cirq.XPowGate)
     return cirq_google.GridDevice(cirq.GridDeviceMetadata(pairs, gates))
 
 

@@ -14,11 +14,12 @@ import mbqc_compile as mbqc
 @pytest.mark.parametrize(
     ("backend", "options"),
     [
-        ("ibm:fake_nighthawk", {"corrections": "feedforward", "reuse": True}),
-        ("ibm:fake_miami", {}),
-        ("ibm:fake_torino", {"corrections": "feedforward"}),
+        pytest.param("ibm:fake_nighthawk", {"corrections": "feedforward", "reuse": True}, marks=pytest.mark.slow),
+        pytest.param("ibm:fake_miami", {}, marks=pytest.mark.slow),
+        pytest.param("ibm:fake_torino", {"corrections": "feedforward"}, marks=pytest.mark.slow),
         ("google:virtual_willow_pink", {"reuse": True}),
         ("google:virtual_weber", {}),
+        ("ibm:fake_manila", {}),
         ("braket:local", {}),
         (GenericBackendV2(7, seed=1), {}),
         (cirq.DensityMatrixSimulator(seed=1), {}),
@@ -30,7 +31,9 @@ def test_patterns_go_through_the_real_clients(backend, options):
     assert not list(Path().iterdir())
 
 
-@pytest.mark.parametrize("backend", ["ibm:fake_miami", "google:virtual_willow_pink"])
+@pytest.mark.parametrize(
+    "backend", [pytest.param("ibm:fake_miami", marks=pytest.mark.slow), "google:virtual_willow_pink"]
+)
 def test_a_lattice_is_placed_site_for_site(backend):
     lattice = mbqc.to_lattice(pair(), "direct")
     view = lattice.to_networkx()
