@@ -23,7 +23,7 @@ _PACKAGE = __name__.partition(".")[0]
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _globals_of(function: Callable[..., Any]) -> Iterator[Any]:
+def globals_of(function: Callable[..., Any]) -> Iterator[Any]:
     """The values that a function reads from its own module and from the package's others."""
     names = function.__code__.co_names
     for value in (function.__globals__[name] for name in names if name in function.__globals__):
@@ -39,7 +39,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     code = function.__code__
     constants = [getattr(constant, "co_code", constant) for constant in code.co_consts]
     digest = hashlib.sha256(code.co_code + repr((constants, code.co_names)).encode())
-    for value in _globals_of(function):
+    for value in globals_of(function):
         if isinstance(value, np.ndarray):
             digest.update(value.tobytes())
         elif isinstance(value, int | float | tuple | np.generic):

@@ -1,7 +1,8 @@
 """Numba's compiler without the work that kernels do not need, which is most of the wait on first use.
 
 Numba optimises each function and makes machine code of it, and does both again in each caller. Here a callee stays
-unoptimised LLVM code until it is linked into the kernel that Python calls.
+unoptimised LLVM code until it is linked into the kernel that Python calls. This leans on Numba's internals,
+but changes no result: each step is Numba's own, left out or taken once.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from numba.core import compiler, ir, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import AnalysisPass, register_pass
 from numba.core.registry import cpu_target
-from numba.core.typed_passes import NoPythonSupportedFeatureValidation
+from numba.core.typed_passes import NopythonRewrites, NoPythonSupportedFeatureValidation
 from numba.extending import intrinsic
 
 _BORROWING = {"getitem", "static_getitem", "exhaust_iter", "getiter", "iternext"}
@@ -35,6 +36,27 @@ def _owns_memory(state: Any) -> bool:
     return is_counted(state.return_type)
 
 
+class _OnePassLibrary(JITCodeLibrary):
+    """Optimises once. Numba's two earlier passes serve only to cancel reference counts."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _CalleeLibrary(_OnePassLibrary):
+    """Leaves optimising and the machine code to the library that links it in."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
 @register_pass(mutates_CFG=False, analysis_only=True)
 class _SkipReferenceCounts(AnalysisPass):
     _name = "mbqc_skip_reference_counts"
@@ -43,29 +65,43 @@ class _SkipReferenceCounts(AnalysisPass):
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        state.targetctx = state.targetctx.subtarget(enable_nrt=_owns_memory(state))
+        if not _owns_memory(state):
+            state.targetctx = state.targetctx.subtarget(enable_nrt=False)
+            if state.library is None:
+                state.library = _OnePassLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
+                state.library.enable_object_caching()
         return False
 
 
+_resolve = types.Function.get_call_type
+_resolved: dict[tuple[Any, ...], Any] = {}
+
+
+def _resolve_once(function: Any, context: Any, arguments: Any, named: Any) -> Any:
+    """Numba tries each definition of an operator again at each use, in each round of type inference."""
+    key = (function, *arguments, *dict(named).items())
+    if key not in _resolved:
+        _resolved[key] = _resolve(function, context, arguments, named)
+    return _resolved[key]
+
+
 class LeanCompiler(compiler.Compiler):
-    """Counts references only in functions that own memory."""
+    """Counts references only in functions that own memory, and does not look for array expressions to fuse."""
 
     def define_pipelines(self) -> list[Any]:
-        (passes,) = super().define_pipelines()
-        passes.add_pass_after(_SkipReferenceCounts, NoPythonSupportedFeatureValidation)
-        passes.finalize()
-        return [passes]
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [entry for entry in pipeline.passes if entry[0] is not NopythonRewrites]
+        pipeline.add_pass_after(_SkipReferenceCounts, NoPythonSupportedFeatureValidation)
+        pipeline.finalize()
+        return [pipeline]
 
-
-class _UnoptimisedLibrary(JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        """The caller's library does that."""
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        # Numba's compiler lock is held, so no other package's compilation meets the exchange.
+        before, types.Function.get_call_type = types.Function.get_call_type, _resolve_once
+        try:
+            return super().compile_extra(function)
+        finally:
+            types.Function.get_call_type = before
 
 
 def callee_type(function: Callable[..., Any], is_inlined: bool) -> Any:
@@ -76,7 +112,7 @@ def callee_type(function: Callable[..., Any], is_inlined: bool) -> Any:
         flags, target = compiler.Flags(), cpu_target.target_context
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.nrt = True
         flags.error_model, flags.forceinline = "numpy", is_inlined
-        library = _UnoptimisedLibrary(target.codegen(), function.__qualname__)
+        library = _CalleeLibrary(target.codegen(), function.__qualname__)
         return LeanCompiler(cpu_target.typing_context, target, library, arguments, None, flags, {}).compile_extra(
             function
         )

@@ -63,14 +63,8 @@ def equally_few(stretch: Stretch, options: SynthesisOptions, tolerance: float = 
 def with_fewer_rotations(circuit: Circuit, options: SynthesisOptions, tolerance: float = DEFAULT_TOLERANCE) -> Circuit:
     """The same circuit up to a global phase. Measurements, resets and conditions stay, in their order."""
     merged = merge_rotations(circuit, tolerance)
-    # Merging carries rotations past measurements, which can take a commuting set apart.
-    starts = [merged, circuit] if circuit.records and len(merged.rotations) < len(circuit.rotations) else [merged]
-    found = (version for start in starts for version, _ in _shorter_versions(start, options, most=1))
-    return min([merged, *(merge_rotations(version, tolerance) for version in found)], key=_non_clifford)
-
-
-def _non_clifford(circuit: Circuit) -> int:
-    return sum(angle.quarter_turns is None for angle, _ in circuit.rotations)
+    versions = _shorter_versions(merged, options, most=1)
+    return merge_rotations(versions[0][0], tolerance) if versions else merged
 
 
 def _eighths(angle: Angle) -> int:

@@ -126,8 +126,9 @@ def test_measurements_resets_and_conditions_pass_through():
     with source.if_test((0, 1)):
         source.x(4)
     source.swap(0, 4)
+    source.h([1, 2, 3])
     source.compose(second, inplace=True)
-    same.h(0)
+    same.h(range(4))
     same.compose(second, inplace=True)
     pattern, found = mbqc.compile(source, "non_pauli"), fewest(source)
     assert pattern.stats.non_pauli == rotations(found) == 3
