@@ -59,7 +59,7 @@ def plain_openqasm() -> Rows:
             "Ratio": f"{ours / theirs:.2f}",
             "Target": at_most(ours / theirs, 10),
             "Growth": f"{ours / gates / smallest:.2f}",
-            "Linear": at_most(ours / gates / smallest, 1.5),
+            "Target for growth": at_most(ours / gates / smallest, 1.5),
         }
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from mbqc_compile.support.errors import MBQCError
 
 _SPELLINGS = str.maketrans("−–“”‘’({<⟨)}>⟩₀₁₂₃₄₅₆₇₈₉", "--\"\"''[[[[]]]]0123456789")
-_COMMENT = re.compile(r"(?:#|%|//).*|^sep=.$")
+_COMMENT = re.compile(r"(?:#|%|//).*|^sep=.$|^```\w*$")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|#+\s*[,;\t])")
 _WRAPPER = re.compile(r"(?:\w+\.)?(?:array|matrix|Matrix|PauliString)(?=\s*[(\[])|,?\s*dtype=[\w.']+")
 _LABEL = re.compile(r"""\s*(?:\{?\s*["']?([^\W\d][\w {}]*|[0-9]+)["']?\s*[:=]|[0-9]+[.)]\s+(?=[-+A-Z]))""")
 _CSS_LABEL = re.compile(r"(?i)\W*(?:H_?([XZ])|([XZ])[ _](?:checks|stabilizers))\W*")
@@ -30,6 +31,8 @@ def lines_of(text: str, name: str) -> list[Line]:
     lines, part = [], ""
     for number, raw in enumerate(text.split("\n"), 1):
         where, code = f"{name}, line {number}", _WRAPPER.sub("", _COMMENT.sub("", raw))
+        if (cell := _SPREADSHEET_ERROR.search(raw)) and cell.start() == raw.index("#"):
+            raise MBQCError(f"{where}: {cell[0]} is a spreadsheet's error, and no comment. Fill in the cell.")
         label = ""
         if found := _LABEL.match(code):
             label, code = (found[1] or "").strip(), code[found.end() :]
@@ -43,6 +46,6 @@ def lines_of(text: str, name: str) -> list[Line]:
             raise MBQCError(
                 f"{where}: '{label}' may be half of each row (x|z), or checks. Join the halves, or write Hx, Hz."
             )
-        if code.strip(" \t\xa0,;\"'"):
-            lines.append(Line(where, code.translate(_SPELLINGS).strip(" \xa0"), part))
+        if code.strip(" \t,;\"'"):
+            lines.append(Line(where, code.translate(_SPELLINGS).strip(" "), part))
     return lines

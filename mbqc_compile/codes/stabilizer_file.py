@@ -22,7 +22,7 @@ _CSS_REMEDY = "For a CSS code, give Hx as the file and Hz with --z-checks."
 
 def _content(path: PathLike, d: int) -> Any:
     """Pauli strings, a matrix, or the two matrices that the file labels Hx and Hz."""
-    text, name = read_text(path), display_name(path)
+    text, name = read_text(path).replace("\xa0", " "), display_name(path)
     if text.lstrip().lower().startswith("%%matrixmarket"):
         return read_matrix_market(text, name, d)
     if name.lower().endswith(".alist") or looks_like_alist(text):

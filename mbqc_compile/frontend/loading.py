@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mbqc_compile.model import saved_format
+from mbqc_compile.model.edge_text import parse_with_edges
 from mbqc_compile.model.pattern import Pattern, pattern_of
 from mbqc_compile.support.errors import MBQCError
-from mbqc_compile.support.files import PathLike, decode_text, display_name, parse_json, read_bytes
+from mbqc_compile.support.files import PathLike, decode_text, display_name, read_bytes
 from mbqc_compile.support.limits import enforce, limit
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def load(path: PathLike) -> QuantumCircuit | stim.Circuit | cirq.AbstractCircuit
     if not data or (not text.strip() and suffix != ".stim"):
         raise MBQCError(f"{name} is empty. Give a file with a circuit or a saved pattern.")
     if text.lstrip().startswith(("{", "[")) or suffix == ".json":
-        content = parse_json(text, name)
+        content = parse_with_edges(text, name)
         if isinstance(content, dict) and "cirq_type" in content:
             return _parse_cirq(text, name)
         return pattern_of(saved_format.from_document(content, name))

@@ -81,6 +81,7 @@ def test_a_css_code_in_two_files():
         ("1 1 0 0.5", 2, "'0.5' is no entry"),
         ("1 1 1 | 0", 2, "two equal halves"),
         ("1 1 0 0 1", 2, "5 columns"),
+        ("#N/A,1,0,0\n0,0,1,1", 2, "line 1: #N/A is a spreadsheet's error"),
         ("1,,1,0,0", 2, "a cell is empty"),
         ("1100, 0011", 2, "two rows, or the halves of one"),
         ("1,0;1,0;0,0;0,0", 2, "whether ';' separates rows or entries"),
