@@ -38,9 +38,9 @@ class _Planner:
         self.successor = found.successor if found is not None and feedforward else None
         self.sums: PassedOn | WholeByproducts | None = None
         if feedforward and found is None:
-            local = lighter_corrections(scheme, reuse)
+            local = lighter_corrections(scheme, self.order if reuse else None)
             self.sums = WholeByproducts(scheme, self.bit_of) if local is None else PassedOn(local, self.bit_of)
-            if local is not None and not reuse:
+            if local is not None:
                 self.order = local.order[: len(self.order)]
         self.feedforward, self.outputs, self.slots = feedforward, len(scheme.outputs), scheme.slots
         self.loops = scheme.effective_loops.tolist()

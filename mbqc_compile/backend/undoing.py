@@ -11,7 +11,7 @@ from mbqc_compile.backend.plan import Terms
 from mbqc_compile.model.bases import as_pauli_measurements
 from mbqc_compile.model.compensation import compensation
 from mbqc_compile.model.feedback import NO_VERTEX, without_feedback
-from mbqc_compile.model.local_corrections import LocalCorrections, local_corrections
+from mbqc_compile.model.local_corrections import LocalCorrections, corrections_in, local_corrections
 from mbqc_compile.model.schedule import round_numbers
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.model.stabilizers import X_PART, Z_PART
@@ -65,15 +65,14 @@ class PassedOn:
         return tuple([(bit, 1) for bit in bits])
 
 
-def lighter_corrections(scheme: Scheme, reuse: bool) -> LocalCorrections | None:
-    """The local corrections, if they have far fewer terms than the whole byproducts."""
+def lighter_corrections(scheme: Scheme, order: Array | None) -> LocalCorrections | None:
+    """Local corrections, for `order` if that is fixed, if they have far fewer terms than the whole byproducts."""
     table = compensation(scheme)
-    # With reuse, the order must be the one that `stats` counts, and that suits only those it was found from.
-    if scheme.d != 2 or len(scheme.ends) == len(scheme.outputs) or (reuse and table.local is None):
+    if scheme.d != 2 or len(scheme.ends) == len(scheme.outputs):
         return None
-    if table.local is None and not table.has_more_terms(_FEW_TERMS + _FEW_TERMS_PER_VERTEX * scheme.size):
+    if not table.has_more_terms(_FEW_TERMS + _FEW_TERMS_PER_VERTEX * scheme.size):
         return None
-    local = local_corrections(scheme)
+    local = local_corrections(scheme) if order is None else corrections_in(scheme, np.append(order, scheme.outputs))
     return local if local is not None and table.has_more_terms(2 * len(local.entries)) else None
 
 

@@ -25,12 +25,16 @@ _MOST_ENTRIES_FOR_TABLE = 20_000_000
 _ENTRIES_PER_BLOCK = 1 << 25
 
 
+def _block_height(outcomes: int) -> int:
+    return 64 * min(8, _ENTRIES_PER_BLOCK // (64 * outcomes + 1) + 1)
+
+
 class _SummedRows:
     """Rows of a table that is too large to keep, worked out a block at a time when they are asked for."""
 
     def __init__(self, local: LocalCorrections, measured: Array, ends: Array, part: int) -> None:
         self._local, self._measured, self._ends, self._part = local, measured, ends, part
-        self._height = 64 * min(8, _ENTRIES_PER_BLOCK // (64 * len(local.order)) + 1)
+        self._height = _block_height(len(measured))
         self._latest: tuple[int, Array] = (-1, ends)
 
     def __len__(self) -> int:
@@ -61,10 +65,11 @@ class Compensation:
     local: LocalCorrections | None = None
 
     def has_more_terms(self, count: int) -> bool:
+        step = _block_height(len(self.measured))
         # The last ends tend to have the most.
         for table in (self.x, self.z):
-            for stop in range(len(table), 0, -64):
-                count -= int(np.count_nonzero(table[max(0, stop - 64) : stop]))
+            for stop in range(len(table), 0, -step):
+                count -= int(np.count_nonzero(table[max(0, stop - step) : stop]))
                 if count < 0:
                     return True
         return False

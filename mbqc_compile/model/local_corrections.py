@@ -67,9 +67,15 @@ class LocalCorrections:
 @cached_on_scheme
 def local_corrections(scheme: Scheme) -> LocalCorrections | None:
     """None unless the scheme has a causal flow, or works with its rotations in the order in which it lists them."""
-    found, kinds = causal_flow(scheme), later_kinds(scheme)
-    order = listed_order(scheme) if found is None else np.concatenate([order_along(scheme, found), scheme.outputs])
-    columns, kinds = columns_in(order), kinds[order]
+    found = causal_flow(scheme)
+    if found is None:
+        return corrections_in(scheme, listed_order(scheme))
+    return corrections_in(scheme, np.concatenate([order_along(scheme, found), scheme.outputs]), found)
+
+
+def corrections_in(scheme: Scheme, order: Array, found: flow.Flow | None = None) -> LocalCorrections | None:
+    """The corrections for this order of all the vertices, if it has any. `found` is a causal flow that it follows."""
+    columns, kinds = columns_in(order), later_kinds(scheme)[order]
     controls = columns[scheme.controls, X_PART].astype(np.int64) >> 1
     columns[scheme.first_round, X_PART] = columns[scheme.recorded, Z_PART] = IGNORED
     has_row = np.column_stack([np.zeros(len(order), bool), kinds < flow.END]).ravel()

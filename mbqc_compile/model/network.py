@@ -18,7 +18,7 @@ _BYTES_PER_EDGE = 12
 
 def enforce_edges(count: int) -> None:
     remedy = "objective='width' needs only an edge or two for each gate."
-    enforce("entries", _BYTES_PER_EDGE * count, f"A graph of {count:,} edges or more", remedy)
+    enforce("entries", _BYTES_PER_EDGE * count, f"A graph of some {count:,} edges or more", remedy)
 
 
 class ArrayValue:

@@ -13,6 +13,7 @@ from mbqc_compile.model.compensation import compensation, no_order_error
 from mbqc_compile.model.scheme import Scheme
 
 _MOST_GREEDY_VERTICES = 20_000
+_MOST_ENTRIES_TO_ORDER = 40_000_000
 
 
 def _later_dependencies(scheme: Scheme) -> Array:
@@ -78,7 +79,8 @@ def order_by_dependency(scheme: Scheme) -> Array:
 def _waiting_pairs(scheme: Scheme) -> tuple[Array, Array]:
     """Vertices, and for each a vertex that its outcome corrects."""
     table, outputs = compensation(scheme), len(scheme.outputs)
-    if table.local is not None:
+    # Local corrections order more pairs than need be, so they serve only where the table is too large.
+    if table.local is not None and len(scheme.ends) * len(table.measured) > _MOST_ENTRIES_TO_ORDER:
         sources, targets = table.local.column_of_entries >> 1, table.local.entries >> 1
         return table.local.order[sources[sources != targets]], table.local.order[targets[sources != targets]]
     order_by_dependency(scheme)  # raises if the dependencies form a cycle
@@ -94,11 +96,25 @@ def greedy_order(scheme: Scheme) -> Array:
     return cheapest_first(scheme.network.adjacency, scheme.inputs, scheme.outputs, starts, waiting)
 
 
+def _width(scheme: Scheme, order: Array) -> int:
+    time = np.full(scheme.size, len(order))
+    time[order] = np.arange(len(order))
+    born = first_needed(scheme, time)
+    born[scheme.inputs] = 0
+    return int((np.cumsum(np.bincount(born, minlength=len(order) + 1)) - np.arange(len(order) + 1)).max())
+
+
 def order_for_reuse(scheme: Scheme) -> tuple[Array, flow.Flow | None]:
     """An order that keeps few qudits alive, and the causal flow that it follows, if any."""
     found = causal_flow(scheme)
     if found is not None:
-        return order_along(scheme, found), found
+        along = order_along(scheme, found)
+        # A reduced graph has no wires to tell when to read its records, so another order may be far narrower.
+        if scheme.records and not len(scheme.removable):
+            greedy = greedy_order(scheme)
+            if _width(scheme, greedy) < _width(scheme, along):
+                return greedy, None
+        return along, found
     if scheme.size > _MOST_GREEDY_VERTICES and len(scheme.ends) == len(scheme.outputs):
         return order_along(scheme, scheme.first_round_flow), None
     return greedy_order(scheme), None
@@ -106,9 +122,4 @@ def order_for_reuse(scheme: Scheme) -> tuple[Array, flow.Flow | None]:
 
 def live_qudits(scheme: Scheme) -> int:
     """The number of qudits that the pattern needs when measured ones are reused."""
-    order, _ = order_for_reuse(scheme)
-    time = np.full(scheme.size, len(order))
-    time[order] = np.arange(len(order))
-    born = first_needed(scheme, time)
-    born[scheme.inputs] = 0
-    return int((np.cumsum(np.bincount(born, minlength=len(order) + 1)) - np.arange(len(order) + 1)).max())
+    return _width(scheme, order_for_reuse(scheme)[0])

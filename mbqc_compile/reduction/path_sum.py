@@ -59,7 +59,7 @@ def path_sum(axes: Array, roles: Array, wires: int, inputs: int, columns: int) -
             places, words = (np.pad(part, (0, room - len(part))) for part in (places, words))
         arguments = (*frame, bits, live, is_live, counts, support, starts, places, words, results)
         row = _sweep(axes[: row + stride], roles, row, *arguments)
-        # A bit is joined to each of those in its u, unless later terms cancel that.
+        # A random bit is joined to each of those in its u and w. Other terms add and cancel about as many.
         enforce_edges(int(counts[_TERMS]))
         report(row, count, "Building the graph")
     parities = SparseBits(starts, places[: starts[-1]], words[: starts[-1]], columns)
@@ -193,7 +193,7 @@ def _sweep(
                 weight = _weight(bits, support[k], live, counts)
                 if weight < lightest:
                     pivot, lightest = support[k], weight
-            counts[_TERMS] += lightest
+            counts[_TERMS] += lightest + _weight(bits, right, live, counts)
             _revive(column >> 6, live, is_live, counts)
             _add(bits, left, pivot, live, counts)
             flip(bits, left, column)

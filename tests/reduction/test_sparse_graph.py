@@ -57,8 +57,8 @@ def test_a_dense_graph_is_refused_before_it_takes_the_memory():
         mbqc.compile(source)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    # Its two million edges would take 24 MB.
-    assert peak < 12_000_000
+    # Its edges, over a million, would take 12 bytes each.
+    assert peak < 8_000_000
 
 
 def test_toffoli_gates_on_known_qubits_collapse_in_pieces(monkeypatch):
