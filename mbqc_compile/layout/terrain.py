@@ -26,6 +26,7 @@ class Terrain:
         couplers = np.array([chip.coupler(a, b).error for a, b in ends]) + LEAST_ERROR
         hop = np.median(qubits) + (np.median(couplers) if ends else 0.0)
         self.costs = np.where([qubit.is_dead for qubit in chip.qubits], np.inf, qubits / hop)
+        self._typical_qubit = float(np.median(qubits) / hop)
         self.coupler_costs = dict(zip(ends, (couplers / hop).tolist()))
         starts = np.cumsum([0, *map(len, chip.neighbours)])
         self._graph = starts, np.array([b for _, b in ends], np.int64), couplers / hop
@@ -50,6 +51,9 @@ class Terrain:
 
     def cost_of(self, qubits: Iterable[int], couplers: Iterable[tuple[int, int]]) -> float:
         return float(self.costs[list(qubits)].sum()) + sum(self.coupler_costs[pair] for pair in couplers)
+
+    def typical_cost(self, qubits: int, couplers: int) -> float:
+        return qubits * self._typical_qubit + couplers * (1 - self._typical_qubit)
 
     def distances(self, q: int) -> Array:
         if q not in self._distances:

@@ -19,7 +19,7 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.running.form import without_z_sites
 from mbqc_compile.running.forms import runnable
-from mbqc_compile.running.placing.candidates import candidates, operations
+from mbqc_compile.running.placing.candidates import candidates, operations, planar_candidates
 from mbqc_compile.running.placing.idle_wires import without_idle_wires
 from mbqc_compile.running.placing.space import in_space
 from mbqc_compile.support.errors import MBQCError, check_choice, check_integer, listing
@@ -74,7 +74,17 @@ def embed(
     if isinstance(subject, Scheme):
         found = in_space(without_z_sites(as_pauli_measurements(subject)), terrain, starts, seed, keep_graph=True)
     if found is None:
-        found = _cheapest(as_circuit(subject) if isinstance(subject, Scheme) else subject, terrain, starts, seed)
+        circuit = as_circuit(subject) if isinstance(subject, Scheme) else subject
+        schemes = candidates(circuit)
+        found = _cheapest(schemes, terrain, starts, seed) or _cheapest(
+            planar_candidates(circuit), terrain, starts, seed
+        )
+    if found is None:
+        raise MBQCError(
+            f"No way was found to lay the pattern ({schemes[0].size} vertices, {len(schemes[0].network.edges)} edges) "
+            f"on the {len(chip.alive)} working qubits of {chip.name} at once. Try inputs='zero' or another seed, or "
+            "use run, which can also reuse qubits and route."
+        )
     return pattern_of(labelled(found[0], [chip.labels[q] for q in found[1]]))
 
 
@@ -107,8 +117,10 @@ def working_qubits(chip: Chip, labels: Iterable[Hashable], count: int) -> list[i
     return [index[label] for label in listed]
 
 
-def _cheapest(circuit: Circuit, terrain: Terrain, starts: list[int] | None, seed: int) -> tuple[Scheme, list[int]]:
-    best, least, schemes = None, math.inf, candidates(circuit)
+def _cheapest(
+    schemes: list[Scheme], terrain: Terrain, starts: list[int] | None, seed: int
+) -> tuple[Scheme, list[int]] | None:
+    best, least = None, math.inf
     for scheme in schemes:
         if best is not None and operations(scheme) > operations(best[0]):
             break
@@ -117,11 +129,4 @@ def _cheapest(circuit: Circuit, terrain: Terrain, starts: list[int] | None, seed
             cost = terrain.cost_of(sites, [(sites[u], sites[v]) for u, v in placed.network.edges.tolist()])
             if cost < least:
                 best, least = found, cost
-    if best is None:
-        chip, smallest = terrain.chip, schemes[0]
-        raise MBQCError(
-            f"No way was found to lay the pattern ({smallest.size} vertices, {len(smallest.network.edges)} edges) on "
-            f"the {len(chip.alive)} working qubits of {chip.name} at once. Try inputs='zero' or another seed, or use "
-            "run, which can also reuse qubits and route."
-        )
     return best

@@ -73,7 +73,7 @@ class GoogleProcessor(GoogleJobs):
             body = cirq.merge_single_qubit_gates_to_phxz(body)
         else:
             body = cirq.optimize_for_target_gateset(body, gateset=cirq.SqrtIswapTargetGateset(use_sqrt_iswap_inv=True))
-        circuit = cirq.drop_empty_moments(body) + final
+        circuit = cirq.drop_empty_moments(cirq.drop_negligible_operations(body, atol=1e-12)) + final
         try:
             self.device.validate_circuit(circuit)
         except ValueError as error:

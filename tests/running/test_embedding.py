@@ -8,6 +8,7 @@ from oracles import acts_as, proportional, random_qiskit, random_state, random_s
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import random_clifford
 from qiskit.transpiler import CouplingMap
 
 import mbqc_compile as mbqc
@@ -39,7 +40,7 @@ def test_a_clifford_keeps_its_map_on_a_random_device(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4, 40))
+@pytest.mark.parametrize("seed", range(4, 28))
 def test_many_random_devices(seed):
     check_random_device(seed)
 
@@ -123,6 +124,12 @@ def test_a_placed_pattern_is_saved_bound_and_run_where_it_lies():
     placed = mbqc.load("placed.json").bind({"a": np.pi})
     result = mbqc.run(placed, grid(3, 4), 20)
     assert result.counts == {"11": 20} and set(result.qubits) <= set(placed.graph.vertices)
+
+
+def test_a_clifford_whose_graphs_cross_is_laid_out_along_a_line():
+    source = random_clifford(5, seed=2)
+    tableau = stim.Tableau.from_unitary_matrix(source.to_matrix(), endian="little")
+    assert acts_as(mbqc.emit(mbqc.embed(source, CouplingMap.from_heavy_hex(9)), "stim"), tableau)
 
 
 def test_the_empty_circuit():

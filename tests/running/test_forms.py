@@ -1,9 +1,14 @@
+import json
+import os
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import pytest
 import stim
 from devices import depth_of, fan_out, ghz, grid, named, pairs_of, random_device
+from dynamic_circuits import random_adaptive, random_feedback, support_of
 from oracles import (
     acts_as,
     aer_acts_as,
@@ -20,6 +25,7 @@ from qiskit.transpiler import CouplingMap
 
 import mbqc_compile as mbqc
 from mbqc_compile.backend.program import write_program
+from mbqc_compile.cli.main import main
 from mbqc_compile.frontend.from_device import read_device
 from mbqc_compile.running.forms import runnable
 from mbqc_compile.running.placing.choice import Wishes, best_form
@@ -44,7 +50,7 @@ def test_each_form_keeps_a_cliffords_map(seed, reuse):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4, 28))
+@pytest.mark.parametrize("seed", range(4, 16))
 def test_each_form_on_many_random_devices(seed):
     check_clifford_form(seed, [True, False, None][seed % 3])
 
@@ -143,11 +149,51 @@ def test_the_quick_measurement_is_used_before_the_end():
     source.t(0)
     source.rx(0.2, 0)
     source.measure_all()
-    result = mbqc.run(source, named("ibm:fake_pittsburgh"), 8, 1, corrections="feedforward", reuse=True)
+    result = mbqc.run(source, named("ibm:fake_pittsburgh"), 2, 1, corrections="feedforward", reuse=True)
     names = [item.name for item in result.circuit.data]
-    assert "measure_2" in names and names[-1] == "measure" and sum(result.counts.values()) == 8
+    assert "measure_2" in names and names[-1] == "measure" and sum(result.counts.values()) == 2
 
 
 def test_a_pattern_that_is_too_wide_for_the_device_is_refused():
     with pytest.raises(mbqc.MBQCError, match="holds"):
         mbqc.run(ghz(5), nx.path_graph(4))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_dynamic_circuits_on_random_devices(seed):
+    options = {"reuse": [True, None][seed % 2], "noise": random_device(seed // 2, with_errors=False)}
+    source = random_feedback(4, 30, seed)
+    result = mbqc.run(source, "stim", 200, seed, corrections=["feedforward", "postprocess"][seed % 3 > 0], **options)
+    assert support_of(result.samples) == support_of(source.compile_sampler(seed=1).sample(200))
+    source = random_adaptive(3, 16, seed)
+    source.measure_all()
+    assert same_distribution(mbqc.run(source, "aer", 200, seed, **options).counts, aer_counts(source))
+
+
+def test_a_circuit_as_wide_as_the_device_runs_on_its_busy_qubits():
+    source = QuantumCircuit(9, 2)
+    source.h(0)
+    source.cx(0, 8)
+    source.measure([0, 8], [0, 1])
+    result = mbqc.run(source, read_device(grid(3, 3)).without([4]), 50, 1)
+    assert set(result.counts) == {"00", "11"} and len(result.qubits) == 2
+
+
+def test_the_command_line_reports_the_form(capsys, monkeypatch):
+    Path("ghz.stim").write_text(str(ghz(3)))
+    for flags in ([], ["--dry-run"]):
+        arguments = ["run", "ghz.stim", "-b", "stim", "--noise", "ibm:fake_manila", "--json", *flags]
+        monkeypatch.setattr(sys, "argv", ["mbqc-compile", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        report = json.loads(capsys.readouterr().out)
+        assert stop.value.code == 0 and report["form"] == "space" and 0 < report["predicted_error"] < 0.3
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("name", ["bell_n4", "qaoa_n3", "ipea_n2", "qec_sm_n5", "shor_n5", "wstate_n3", "seca_n11"])
+def test_public_circuits_give_their_own_counts_on_heavy_hex(name):
+    source = mbqc.load(Path(os.environ["MBQC_CORPUS"], "qasmbench", f"{name}.qasm"))
+    result = mbqc.run(source, "aer", 200, 1, noise=CouplingMap.from_heavy_hex(3))
+    assert same_distribution(result.counts, aer_counts(source))

@@ -21,7 +21,8 @@ from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.running.form import Form, FormName, feedforward_choices, without_z_sites
 from mbqc_compile.running.noise import expected_errors
 from mbqc_compile.running.placing.by_qiskit import place
-from mbqc_compile.running.placing.candidates import candidates, operations
+from mbqc_compile.running.placing.candidates import candidates, operations, planar_candidates
+from mbqc_compile.running.placing.idle_wires import without_idle_wires
 from mbqc_compile.running.placing.placed_plan import PlacedPlan
 from mbqc_compile.running.placing.space import at_sites, in_space, named_sites
 from mbqc_compile.running.placing.wires import along_wires
@@ -42,7 +43,7 @@ class Wishes:
     """`corrections` and `reuse` as in `run`. The inputs lie on the chip's qubits `starts`.
 
     A form has at most `most_qubits`, and if it can at most `few_qubits`. Without `measure` the outputs stay open.
-    With `zero_inputs` it need only be right for inputs in |0>.
+    With `zero_inputs` it need only give the right results for inputs in |0>.
     """
 
     corrections: str | None = None
@@ -62,6 +63,10 @@ class _Contest:
         self.best: Form | None = None
         self.score = math.inf
         self.reasons: list[str] = []
+
+    @property
+    def needs_swaps(self) -> bool:
+        return self.best is None or self.best.name == "routed"
 
     @contextmanager
     def trying(self) -> Iterator[None]:
@@ -166,11 +171,14 @@ def best_form(source: Scheme | Circuit, chip: Chip, wishes: Wishes, rewrite: boo
     contest = _Contest(chip, wishes)
     if isinstance(source, Scheme):
         contest.own_graph(source)
-    if isinstance(source, Circuit) or (rewrite and (contest.best is None or contest.best.name == "routed")):
+    if isinstance(source, Circuit) or (rewrite and contest.needs_swaps):
         circuit = as_circuit(source) if isinstance(source, Scheme) else source
-        schemes = candidates(replace(circuit, inputs=0) if wishes.zero_inputs else circuit)
-        contest.in_space(schemes)
-        contest.in_time(schemes)
+        if wishes.zero_inputs:
+            circuit = replace(without_idle_wires(circuit)[0] if circuit.readout.has_results else circuit, inputs=0)
+        for find in (candidates, planar_candidates):
+            if contest.needs_swaps:
+                contest.in_space(schemes := find(circuit))
+                contest.in_time(schemes)
     if contest.best is None:
         raise MBQCError(contest.reasons[0])
     return contest.best

@@ -16,8 +16,8 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.running.placing.by_qiskit import best_match
 from mbqc_compile.running.placing.placed_plan import PlacedPlan
 
-# A match that costs no more than this many hops for each vertex has no poor part that a detour would avoid.
-_GOOD_MATCH = 1.0
+# A match within this factor of a typical one's cost has no poor part that a detour would avoid.
+_GOOD_MATCH = 1.05
 
 
 def named_sites(scheme: Scheme, chip: Chip) -> list[int] | None:
@@ -42,7 +42,8 @@ def in_space(
     found = []
     if not pins and (sites := best_match(network, terrain.chip)) is not None:
         found.append(Minor(sites, [(u, v, [sites[u], sites[v]]) for u, v in network.edges.tolist()]))
-    if not found or not (keep_graph or cost_of(found[0], terrain) <= _GOOD_MATCH * network.size):
+    good = _GOOD_MATCH * terrain.typical_cost(network.size, len(network.edges))
+    if not found or not (keep_graph or cost_of(found[0], terrain) <= good):
         homes = dict(zip(scheme.outputs.tolist(), starts or ()))
         found += filter(None, [find_minor(network, terrain, pins, homes, seed)])
     return along_paths(scheme, min(found, key=lambda minor: cost_of(minor, terrain))) if found else None
