@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -46,11 +47,11 @@ def _whole_keys(plan: Plan) -> list[tuple[str, list[int]]]:
             break
         last[w] = a
     readout = plan.decoder.readout
-    names = [name for name, _ in readout.registers]
+    uses = Counter(name for name, _ in readout.registers)
     return [
         (name, list(span))
         for name, span in readout.spans()
-        if name and span and names.count(name) == 1 and ":" not in name and last.keys() >= set(span)
+        if name and span and uses[name] == 1 and ":" not in name and last.keys() >= set(span)
         if len({last[bit] for bit in span}) == len(span)
     ]
 

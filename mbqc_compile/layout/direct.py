@@ -16,7 +16,8 @@ import numpy as np
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word
-from mbqc_compile.layout.walk_kernels import CLAIMED, COLUMN, LINKED, STEP, STOPPED, planned_steps
+from mbqc_compile.layout.walk_kernels import planned_steps
+from mbqc_compile.layout.walk_state import CLAIMED, COLUMN, LINKED, STEP, STOPPED
 from mbqc_compile.layout.walker import Walker
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network

@@ -17,8 +17,8 @@ import numpy as np
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, primitive
-from mbqc_compile.layout import walk_kernels as kernels
-from mbqc_compile.layout.walk_kernels import (
+from mbqc_compile.layout.walk_kernels import walk_gates
+from mbqc_compile.layout.walk_state import (
     CLAIMED,
     COLUMN,
     END_COLUMN,
@@ -26,8 +26,10 @@ from mbqc_compile.layout.walk_kernels import (
     LOGGED,
     QUDIT,
     RUNNING,
+    START,
     TOO_LONG,
     WEIGHT,
+    Walk,
 )
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network
@@ -57,10 +59,10 @@ class Walker:
         ends = np.zeros((circuit.records + len(circuit.rotations), END_COLUMN + 1), np.int64)
         log = np.empty((_LOG_ROWS_PER_CALL + _MOST_LOG_ROWS_PER_WIRE * circuit.wires, 6), np.int32)
         counts = np.zeros(2, np.int64)
-        self._walk = kernels.Walk(self.wires, wire_of.astype(np.int64), ends, log, counts, self.d, most_columns)
+        self._walk = Walk(self.wires, wire_of.astype(np.int64), ends, log, counts, self.d, most_columns)
         self._logs = [log[:0]]
         self.follow(circuit.gates)
-        self.follow(gates.layer(kernels.START, self.outputs))
+        self.follow(gates.layer(START, self.outputs))
 
     @property
     def outputs(self) -> Array:
@@ -85,7 +87,7 @@ class Walker:
         table = [primitive(key % gates.CZ, key // gates.CZ, self.d) for key in keys.tolist()]
         local_gates, index = np.array(table, np.int64).reshape(-1, 6), 0
         while index < len(gate_list) and not self.is_too_long:
-            index = kernels.walk_gates(walk, gate_list, index, local_gates, self.circuit.records, _LOG_ROWS_PER_CALL)
+            index = walk_gates(walk, gate_list, index, local_gates, self.circuit.records, _LOG_ROWS_PER_CALL)
             self._logs.append(walk.log[: walk.counts[LOGGED]].copy())
             walk.counts[LOGGED] = 0
 

@@ -7,7 +7,7 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.sparse_bits import offsets
-from mbqc_compile.layout.walk_kernels import CLAIMED, COLUMN, LINKED, STEP, STEPPED
+from mbqc_compile.layout.walk_state import CLAIMED, COLUMN, LINKED, STEP, STEPPED
 from mbqc_compile.layout.walker import Walker
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network

@@ -17,7 +17,7 @@ from mbqc_compile.reduction.graph_form import graph_form
 
 
 def gates_on_wires(local_gates: Sequence[LocalGate], wires: Array, d: int) -> tuple[Array, Array]:
-    """The gate list with local_gates[j] on wires[j], and the j of each of its rows."""
+    """The gate list with local_gates[j] on wires[j], and the j of each of its rows. It suits long lists."""
     distinct = {gate: number for number, gate in enumerate(set(local_gates))}
     words = [word_gates(gate, 0, d) for gate in distinct]
     numbers, lengths = list(map(distinct.__getitem__, local_gates)), np.array(list(map(len, words)), np.int64)
@@ -29,7 +29,8 @@ def gates_on_wires(local_gates: Sequence[LocalGate], wires: Array, d: int) -> tu
 
 def end_gates(scheme: Scheme, wires: Array) -> Array:
     """The gates of the ends, with end j on wires[j]."""
-    return gates_on_wires(scheme.gates, wires, scheme.d)[0]
+    words = (word_gates(gate, wire, scheme.d) for gate, wire in zip(scheme.gates, wires.tolist()))
+    return gates.gate_array(chain.from_iterable(words))
 
 
 def _shear_gates(matrix: Array, loops: Array) -> Array:

@@ -47,3 +47,15 @@ def test_a_rotation_that_a_result_controls_still_needs_feed_forward():
         source.t(1)
     with pytest.raises(mbqc.MBQCError, match="depends on a mid-circuit measurement"):
         mbqc.emit(mbqc.compile(source, "width"), corrections="postprocess")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(100, 160))
+def test_many_more_circuits_have_one_graph_and_one_distribution(seed):
+    inputs, source = ("open", "zero")[seed % 2], random_feedback(2 + seed % 4, 50, seed)
+    expected = support_of(source.compile_sampler(seed=0).sample(200))
+    for pattern in (mbqc.to_lattice(source, "direct", inputs=inputs), mbqc.compile(source, "width", inputs=inputs)):
+        program = mbqc.emit(pattern, "stim", "postprocess", reuse=seed % 3 == 0)
+        assert support_of(program.samples(program.circuit.compile_sampler(seed=1).sample(200))) == expected
+    for circuit in (source, random_adaptive(2 + seed % 4, 60, seed)):
+        assert mbqc.reduce(mbqc.to_lattice(circuit, "direct", inputs=inputs)) == mbqc.compile(circuit, inputs=inputs)
