@@ -63,12 +63,26 @@ def _circuits() -> None:
         mbqc.optimize(source, cost="depth")
         mbqc.optimize(source, rotations=True, device=CouplingMap.from_line(5))
         mbqc.extract(mbqc.compile(source))
+    mbqc.embed(_clifford(2), CouplingMap.from_grid(4, 4))
 
 
 def _workbench() -> None:
     for pattern in (mbqc.compile(_toffolis()), mbqc.compile(_clifford(3), "width")):
         mbqc.find_flow(pattern)
         pattern.simulate(seed=0)
+
+
+def _large_patterns() -> None:
+    """Many rotations or many live qubits have kernels of their own."""
+    from qiskit import QuantumCircuit
+
+    chain = QuantumCircuit(1)
+    for _ in range(300):
+        chain.t(0)
+        chain.h(0)
+    pattern = mbqc.compile(chain)
+    _ = pattern.stats, pattern.byproducts
+    mbqc.compile(_toffolis().power(3)).simulate(seed=0)
 
 
 @app.command()
@@ -78,7 +92,7 @@ def warmup() -> None:
 
     if not has_cache():
         raise MBQCError("There is no writable folder for compiled kernels. Set NUMBA_CACHE_DIR to one.")
-    steps = (_patterns, _circuits, _workbench)
+    steps = (_patterns, _circuits, _workbench, _large_patterns)
     for done, step in enumerate(steps):
         report(done, len(steps), "Compiling kernels")
         step()
