@@ -63,7 +63,7 @@ def _circuits() -> None:
         mbqc.optimize(source, cost="depth")
         mbqc.optimize(source, rotations=True, device=CouplingMap.from_line(5))
         mbqc.extract(mbqc.compile(source))
-    mbqc.embed(_clifford(2), CouplingMap.from_grid(4, 4))
+    mbqc.embed(_clifford(3), CouplingMap.from_grid(6, 6))
 
 
 def _workbench() -> None:

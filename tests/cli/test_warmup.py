@@ -27,7 +27,7 @@ def test_warmup_reaches_every_kernel(monkeypatch):
         reached |= pending
         callees = {id(value) for kernel in pending for value in compiling.globals_of(kernel.__wrapped__)}
         pending = {kernel for kernel in all_kernels() - reached if id(kernel) in callees}
-    assert not {f"{kernel.__module__}.{kernel.__name__}" for kernel in all_kernels() - reached}
+    assert sorted(f"{kernel.__module__}.{kernel.__name__}" for kernel in all_kernels() - reached) == []
 
 
 def test_warmup_refuses_when_nothing_could_be_kept(monkeypatch):
