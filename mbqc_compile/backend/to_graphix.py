@@ -21,7 +21,6 @@ def write_graphix(scheme: Scheme) -> Any:
     graphix = import_extra("graphix", "graphix")
     command, measurement = graphix.command, graphix.measurements.Measurement
     table, loops = compensation(scheme), scheme.effective_loops.tolist()
-    end_of = {vertex: end for end, vertex in enumerate(scheme.ends.tolist())}
     result = graphix.Pattern(input_nodes=scheme.inputs.tolist())
     alive, linked = set(scheme.inputs.tolist()), set()
     for v in [*greedy_order(scheme).tolist(), *scheme.outputs.tolist()]:
@@ -30,8 +29,8 @@ def write_graphix(scheme: Scheme) -> Any:
         result.extend(command.E((v, w)) for w in neighbours)
         alive.update([v, *neighbours])
         linked.add(v)
-        end = end_of.get(v)
-        if end is None:
+        end = int(scheme.end_of[v])
+        if end < 0:
             axes = (measurement.X, -measurement.Y, -measurement.X, measurement.Y)
             result.add(command.M(v, measurement.Z if scheme.bases[v] == Z_BASIS else axes[loops[v]]))
             continue

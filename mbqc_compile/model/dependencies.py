@@ -27,17 +27,16 @@ class Dependencies(Mapping[Hashable, Domains]):
 
     def __init__(self, scheme: Scheme) -> None:
         self._scheme, self._table = scheme, compensation(scheme)
-        self._end_of = {vertex: end for end, vertex in enumerate(scheme.ends.tolist())}
 
     def _domain(self, row: Array) -> frozenset[Hashable]:
         return frozenset(self._scheme.names(self._table.measured[np.flatnonzero(row)]))
 
     def __getitem__(self, vertex: Hashable) -> Domains:
         try:
-            end = self._end_of.get(self._scheme.number(vertex))
+            end = int(self._scheme.end_of[self._scheme.number(vertex)])
         except MBQCError:
             raise KeyError(vertex) from None
-        if end is None:
+        if end < 0:
             return Domains()
         shifts = self._domain(self._table.x[end])
         if end < len(self._scheme.outputs):
