@@ -69,8 +69,10 @@ class Comparison:
         It is "neither" if they are within two standard errors of each other.
 
         >>> import networkx, stim
-        >>> compare(stim.Circuit("CX 0 1"), noise=networkx.path_graph(6), seed=1).better
-        {'stim as the graph': 'neither'}
+        >>> line = networkx.path_graph(9)
+        >>> networkx.set_node_attributes(line, 0.08, "error")
+        >>> compare(stim.Circuit("H 0\\nCX 0 1 1 2"), shots=4000, seed=1, noise=line).better
+        {'stim as the graph': 'circuit'}
         """
         better: dict[str, Literal["pattern", "circuit", "neither"]] = {}
         for backend in self.noisy:

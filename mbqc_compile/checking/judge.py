@@ -128,9 +128,8 @@ class Judge:
         exact = exact_check(subject, self.circuit) if self.misread is None else self.misread
         if exact.verdict == "refuted":
             return replace(row, agreement=min(score, exact.fidelity), agrees=False, reason=exact.reason)
-        return replace(
-            row, agreement=score, agrees=agrees, reason=None if agrees else f"its results fail the test by {method}"
-        )
+        reason = f"its results fail the test by {method}" if backend.is_ideal else "its score is below the threshold"
+        return replace(row, agreement=score, agrees=agrees, reason=None if agrees else reason)
 
     def _random_settings(
         self, subject: Scheme | Circuit, form: Form | Circuit, inputs: int

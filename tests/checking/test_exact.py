@@ -24,17 +24,22 @@ def check(subject, source, **options):
     return mbqc.verify(subject, None, against=source, **options)
 
 
+def with_items(circuit, items):
+    result = circuit.copy_empty_like()
+    for item in items:
+        result.append(item)
+    return result
+
+
 def without(circuit, place):
-    result = circuit.copy()
-    del result.data[place]
-    return result
+    return with_items(circuit, (item for k, item in enumerate(circuit.data) if k != place % len(circuit)))
 
 
-def nudged(circuit, place, radians=0.01):
-    """The circuit with a small rotation after a gate, which moves the gate's angle if it is a T."""
-    result = circuit.copy()
-    result.data.insert(place + 1, CircuitInstruction(PhaseGate(radians), circuit.data[place].qubits[:1]))
-    return result
+def nudged(circuit, place):
+    """The circuit with a rotation by 0.01 after a gate, which moves the gate's angle if it is a T."""
+    items = list(circuit.data)
+    items.insert(place + 1, CircuitInstruction(PhaseGate(0.01), items[place].qubits[:1]))
+    return with_items(circuit, items)
 
 
 def assert_witnessed(result, one, other):
