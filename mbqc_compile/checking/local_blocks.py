@@ -146,7 +146,8 @@ class _Peeler:
 
     def _rows_at_hand(self, wires: Wires, ignored: int) -> dict[int, tuple[Array, int]]:
         """The rotations on these wires that no others hold back: each one's inverse, and those it must follow."""
-        leftover, found, rows = self.leftover, 0, {}
+        leftover, found = self.leftover, 0
+        rows: dict[int, tuple[Array, int]] = {}
         planes = {(pauli := _pauli(plane, wires))[:2]: (plane, pauli[2]) for plane in _PLANES[: 4 ** len(wires) - 1]}
         waiting = leftover.within(wires)
         while waiting and len(rows) < _MOST_ROWS_IN_A_BLOCK:

@@ -54,8 +54,8 @@ class BraketDevice(QiskitDevice):
         self._is_hardware = device.qubit_labels is not None
         self._labels = device.qubit_labels or range(device.num_qubits)
         properties = getattr(getattr(device, "_device", None), "properties", None)
-        least, self._most_shots = getattr(getattr(properties, "service", None), "shotsRange", (1, None))
-        self.fewest_shots = max(1, least)
+        shots: tuple[int, int | None] = getattr(getattr(properties, "service", None), "shotsRange", (1, None))
+        self.fewest_shots, self._most_shots = max(1, shots[0]), shots[1]
         self._program_set = getattr(properties, "action", {}).get(_PROGRAM_SET)
 
     @classmethod

@@ -76,7 +76,8 @@ def load_job(path: PathLike) -> SavedJob:
         )
         if not items(circuits, "circuits"):
             fail("circuits", "a list that is not empty")
-        earlier, sizes, replies, check = later or ([], [len(circuits)], [None], None)
+        one_job: list[Any] = [[], [len(circuits)], [None], None]
+        earlier, sizes, replies, check = later or one_job
         sizes = [integer(size, "job_sizes", 1, len(circuits) + 1) for size in items(sizes, "job_sizes")]
         if sum(sizes) != len(circuits) or len(items(earlier, "earlier_job_ids")) >= len(sizes):
             fail("job_sizes", "the number of circuits in each job")

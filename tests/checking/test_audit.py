@@ -48,13 +48,8 @@ def in_cirq(qubits):
 
 
 def measuring_midway():
-    circuit = QuantumCircuit(2, 2)
-    circuit.x(0)
-    circuit.measure(0, 0)
-    circuit.t(0)
-    circuit.reset(0)
-    circuit.measure(1, 1)
-    return circuit
+    body = "x q[0]; measure q[0] -> c[0]; t q[0]; reset q[0]; measure q[1] -> c[1];"
+    return QuantumCircuit.from_qasm_str(f'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; creg c[2]; {body}')
 
 
 CASES = {

@@ -38,24 +38,14 @@ def disguised_identity(seed):
     return circuit
 
 
-def check_against_the_matrix(seed):
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 40))])
+def test_it_proves_an_identity_and_nothing_else(seed):
     circuit, rng = disguised_identity(seed), np.random.default_rng(seed)
     assert is_proved(circuit)
     for place in rng.integers(len(circuit), size=4).tolist():
         wrong = circuit.copy()
         del wrong.data[place]
         assert not is_proved(wrong) or Operator(wrong).equiv(np.eye(32))
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_it_proves_an_identity_and_nothing_else(seed):
-    check_against_the_matrix(seed)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3, 40))
-def test_many_identities(seed):
-    check_against_the_matrix(seed)
 
 
 @pytest.mark.parametrize(
