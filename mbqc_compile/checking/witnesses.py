@@ -20,7 +20,7 @@ from mbqc_compile.support.limits import limit
 
 _MOST_TERMS = 256
 _MOST_TERM_STEPS = 300_000
-_MOST_DENSE_WIRES = 24
+_MOST_DENSE_WIRES = 22
 # Amplitudes times gates, for one input: about half a minute.
 _MOST_DENSE_WORK = 2e10
 _MOST_TRIES_WITH_RECORDS = 12

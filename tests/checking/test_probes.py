@@ -37,7 +37,7 @@ def in_cirq(gate):
 CASES = {
     "unitary": (unitary("t"), unitary("tdg"), "aer"),
     "conditional": (conditional("s"), conditional("sdg"), "aer"),
-    "cirq": (in_cirq(cirq.S), in_cirq(cirq.S**-1), "stim"),
+    "cirq": pytest.param(in_cirq(cirq.S), in_cirq(cirq.S**-1), "stim", marks=pytest.mark.slow),
     "stim": (stim.Circuit("MR 0\nCX 1 0\nS 1"), stim.Circuit("MR 0\nCX 1 0\nS_DAG 1"), "stim"),
 }
 
