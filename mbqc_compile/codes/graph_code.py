@@ -12,7 +12,7 @@ from mbqc_compile.algebra import field
 from mbqc_compile.algebra.frame import Frame, Paulis, stack
 from mbqc_compile.algebra.weyl import Weyl, from_paulis, to_paulis
 from mbqc_compile.backend.plan import plan_circuit
-from mbqc_compile.backend.program import TARGETS, write_program
+from mbqc_compile.backend.program import TARGETS, Target, write_program
 from mbqc_compile.codes import families, search, tableau
 from mbqc_compile.codes.admissible import AdmissibleGraph
 from mbqc_compile.codes.operators import read_operators
@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 
     from mbqc_compile.codes.operators import Operator, Operators
 
-    Target: TypeAlias = Literal["qiskit", "cirq", "stim", "qasm3"]
     Written: TypeAlias = QuantumCircuit | cirq.Circuit | stim.Circuit | str
 
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from openqasm import ast
 
 from mbqc_compile.frontend.qasm.bits import Word
-from mbqc_compile.frontend.qasm.expressions import Context, expression, index_of, place, split_index
+from mbqc_compile.frontend.qasm.context import Context
+from mbqc_compile.frontend.qasm.expressions import expression, index_of, place, split_index
 from mbqc_compile.frontend.qasm.operators import binary
 from mbqc_compile.frontend.qasm.program import Program, Step
 from mbqc_compile.frontend.qasm.translation import statement
@@ -87,7 +88,8 @@ def source_of(node: Any, context: Context) -> Source:
     if isinstance(node, ast.MeasureExpression):
         return _measurement(node, context)
     if isinstance(node, ast.QuantumCall) and node.name.name in context.program.subroutines:
-        node = ast.FunctionCall(node.name, [*node.arguments, *node.operands], span=node.span)
+        arguments: list[Any] = [*node.arguments, *node.operands]
+        node = ast.FunctionCall(node.name, arguments, span=node.span)
     program, whole = context.program, expression(node, context.dividing("whole"))
     has_call = contains(node, ast.FunctionCall)
     has_division = contains(node, ast.BinaryExpression)
@@ -139,7 +141,7 @@ def _measure(node: ast.MeasureStatement, context: Context) -> Step:
             source(None)
             return
         destination = target()
-        if is_measurement and type(destination) is _SomeBits:
+        if is_measurement and type(destination) is _SomeBits and isinstance(node.target, ast.IndexedIdentifier):
             program.report_number(node.target.name.name, destination.cell)
         value = source(destination)
         if is_measurement:

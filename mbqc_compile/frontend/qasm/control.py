@@ -10,7 +10,8 @@ from openqasm import ast
 
 from mbqc_compile.frontend.qasm import bits
 from mbqc_compile.frontend.qasm.bits import Word
-from mbqc_compile.frontend.qasm.expressions import Context, expression, type_of
+from mbqc_compile.frontend.qasm.context import Context
+from mbqc_compile.frontend.qasm.expressions import expression, type_of
 from mbqc_compile.frontend.qasm.operators import binary
 from mbqc_compile.frontend.qasm.program import Jump, Step
 from mbqc_compile.frontend.qasm.translation import block, statement

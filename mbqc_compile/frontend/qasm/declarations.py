@@ -13,7 +13,8 @@ from qiskit.circuit import ClassicalRegister, Parameter, QuantumRegister, Qubit
 
 from mbqc_compile.frontend.qasm.assignments import source_of
 from mbqc_compile.frontend.qasm.blocks import add_wires
-from mbqc_compile.frontend.qasm.expressions import Context, place, size_of, type_of
+from mbqc_compile.frontend.qasm.context import Context
+from mbqc_compile.frontend.qasm.expressions import place, size_of, type_of
 from mbqc_compile.frontend.qasm.program import Program, Step
 from mbqc_compile.frontend.qasm.translation import statement
 from mbqc_compile.frontend.qasm.values import Type, zero

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from typing import Any
 
 from openqasm import ast
@@ -13,8 +12,8 @@ from qiskit.circuit import Qubit
 from mbqc_compile.frontend.qasm import bits
 from mbqc_compile.frontend.qasm.bits import Word
 from mbqc_compile.frontend.qasm.blocks import add_wires
+from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.operators import FUNCTIONS, ON_NUMBERS, binary, complement
-from mbqc_compile.frontend.qasm.program import Origin, Program
 from mbqc_compile.frontend.qasm.trees import contains
 from mbqc_compile.frontend.qasm.values import Duration, Type, cast, integer, number, truth
 from mbqc_compile.frontend.qasm.variables import Cell, Index, bits_in, concatenate, pick, read, undefined
@@ -24,28 +23,6 @@ from mbqc_compile.support.limits import enforce
 Value = Callable[[], Any]
 _REAL = (int, float)
 _KINDS = {getattr(ast, f"{kind.title()}Type"): kind for kind in TYPE_KEYWORDS - {"array"}}
-
-
-@dataclass(frozen=True)
-class Context:
-    """Where a tree stands. `division` says what `/` does to whole numbers: "whole", "warn" (in an angle) or "real"."""
-
-    program: Program
-    origin: Origin
-    is_global: bool = True
-    returns: Callable[[], Type] | None = None
-    in_gate: bool = False
-    division: str = "whole"
-
-    def dividing(self, division: str) -> Context:
-        return self if division == self.division else replace(self, division=division)
-
-    def where(self, node: Any) -> str:
-        return self.origin.where(node)
-
-    def blame(self, node: Any) -> None:
-        """Note where an error arose, unless a statement further in has done so."""
-        self.program.failed_at = self.program.failed_at or self.where(node)
 
 
 def size_of(node: Any, context: Context, kind: str = "bits") -> Callable[[], int]:
@@ -85,10 +62,9 @@ def index_of(node: Any, context: Context) -> Callable[[], Index]:
 def split_index(node: Any) -> tuple[Any, list[Any]]:
     """What is indexed, and the parts of the last index."""
     if isinstance(node, ast.IndexExpression):
-        base, index = node.collection, node.index
-    else:
-        *earlier, index = node.indices
-        base = ast.IndexedIdentifier(node.name, earlier) if earlier else node.name
+        return node.collection, node.index if isinstance(node.index, list) else [node.index]
+    *earlier, index = node.indices
+    base = ast.IndexedIdentifier(node.name, earlier) if earlier else node.name
     return base, index if isinstance(index, list) else [index]
 
 

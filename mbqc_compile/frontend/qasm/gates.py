@@ -12,7 +12,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Gate, Qubit
 
 from mbqc_compile.frontend.qasm.blocks import Block
-from mbqc_compile.frontend.qasm.expressions import Context, expression, place
+from mbqc_compile.frontend.qasm.context import Context
+from mbqc_compile.frontend.qasm.expressions import expression, place
 from mbqc_compile.frontend.qasm.library import GLOBAL_PHASE, KnownGate, quantinuum_primitives, standard_gates
 from mbqc_compile.frontend.qasm.modifiers import controlled, gate_from, power
 from mbqc_compile.frontend.qasm.pragmas import PREFIX, braket_operation
@@ -104,7 +105,7 @@ class _Call:
     def __init__(self, node: ast.GateCall | ast.GlobalPhase, context: Context) -> None:
         self.program, self.where = context.program, partial(context.where, node)
         self.modifiers = [
-            (modifier.kind, modifier.argument and expression(modifier.argument, context.dividing("warn")))
+            (modifier.kind, modifier.argument and expression(modifier.argument, context.dividing("real")))
             for modifier in node.modifiers
         ]
         self._last: tuple[Any, Any] = None, None

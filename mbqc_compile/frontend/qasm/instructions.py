@@ -10,7 +10,8 @@ from openqasm import ast
 from qiskit.circuit import Delay, Reset
 
 from mbqc_compile.frontend.qasm.blocks import WideBarrier
-from mbqc_compile.frontend.qasm.expressions import Context, expression, place
+from mbqc_compile.frontend.qasm.context import Context
+from mbqc_compile.frontend.qasm.expressions import expression, place
 from mbqc_compile.frontend.qasm.program import Step
 from mbqc_compile.frontend.qasm.translation import statement
 from mbqc_compile.frontend.qasm.values import Type, cast

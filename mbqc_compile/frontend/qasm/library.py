@@ -69,7 +69,7 @@ def standard_gates() -> dict[str, KnownGate]:
             gates[name] = _standard(gate)
     for name in ("x", "y", "z", "h", "s", "p", "rx", "ry", "rz", "swap", "cx"):
         gates[name].modified["ctrl"] = gates[f"c{name}"]
-    for name, gate in gates.items():
+    for gate in gates.values():
         if gate.standard is not None and not gate.angles and (inverse := gate.make().inverse().name) in gates:
             gate.modified["inv"] = gates[inverse]
     gates["u0"] = KnownGate(1, 1, lambda _: library.IGate())

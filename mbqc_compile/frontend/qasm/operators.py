@@ -213,6 +213,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{"ln": _analytic("log", "log"), "mod": partial(binary, "%"), "pow": partial(binary, "**"), "sign": _sign},
     **{"popcount": _popcount, "rotl": _rotate_left, "sizeof": _size_of},
     "rotr": lambda value, places: _rotate_left(value, -integer(places, "a rotation")),
+    "conj": lambda value: number(value).conjugate(),
     "abs": lambda value: abs(number(value)),
     "floor": lambda value: float(math.floor(number(value))),
     "ceiling": lambda value: float(math.ceil(number(value))),

@@ -44,7 +44,7 @@ def _is_surely_small(text: str, widest: int) -> bool:
 
 
 def _is_repetitive(text: str) -> bool:
-    """The evaluator reads a gate that it has seen before four times as fast as Qiskit, and anything else more slowly."""
+    """The evaluator is faster than Qiskit on a gate that it has seen before, and slower on anything else."""
     if text.count(";") < _FEWEST_STATEMENTS_WORTH_COMPARING:
         return False
     pieces = text.split(";")

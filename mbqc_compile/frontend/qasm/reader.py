@@ -12,7 +12,7 @@ from openqasm import ast
 from qiskit import QiskitError, QuantumCircuit
 
 from mbqc_compile.frontend.qasm import control, gates, instructions, subroutines  # noqa: F401 (they register statements)
-from mbqc_compile.frontend.qasm.expressions import Context
+from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.library import INCLUDES
 from mbqc_compile.frontend.qasm.program import Jump, Origin, Program
 from mbqc_compile.frontend.qasm.shapes import Shape, shape_of

@@ -61,6 +61,9 @@ def prepare(text: str, name: str, usual_version: int = 2) -> tuple[str, Dialect]
     if "creg rec[" in text and "creg ms[" not in text:
         # Stim declares its results as `rec`, and then tests them as `ms`.
         text = text.replace("if (ms[", "if (rec[")
+    if "gate pauli" in text:
+        # Qiskit passes a Pauli gate its label, which the definition ignores.
+        text = re.sub(r"\b(pauli\w*)\([IXYZ]+\)", r"\1(0)", text)
     return text, Dialect(int(version), is_from_qiskit, "stdgates.inc" not in text and "qelib1.inc" not in text)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from openqasm import ast
 
-from mbqc_compile.frontend.qasm.expressions import Context
+from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.program import Jump, Step
 from mbqc_compile.frontend.qasm.trees import contains
 from mbqc_compile.support.errors import MBQCError
@@ -17,7 +17,8 @@ _DECLARATIONS = (ast.ClassicalDeclaration, ast.ConstDeclaration, ast.AliasDeclar
 
 
 @singledispatch
-def statement(node: Any, context: Context) -> Step:
+def statement(node: Any, context: Context, *rest: Step) -> Step:
+    """The closure that runs a statement. Only an `if` takes `rest`, which runs the statements after it."""
     raise MBQCError("this describes pulses, but a pattern is made of gates. Remove it.")
 
 

@@ -181,6 +181,10 @@ def either(condition: Bit, if_true: Any, if_false: Any, of: Type) -> Any:
         width = of.width or max(len(left.bits), len(right.bits)) + is_signed
         bits = tuple(select(condition, *pair) for pair in zip(left.resized(width), right.resized(width)))
         return Word(bits, of.kind if of.width else "int" if is_signed else "uint")
+    return _either_number(condition, if_true, if_false)
+
+
+def _either_number(condition: Bit, if_true: Any, if_false: Any) -> Sum:
     left, right = (value if isinstance(value, Sum) else Sum(value) for value in map(number, (if_true, if_false)))
     change = [(True, left.constant - right.constant), *left.terms, *right.times(-1).terms]
     weights: dict[Bit, Any] = {}

@@ -121,6 +121,7 @@ def test_qiskits_loop_parameters_variables_and_overlapping_registers():
 def test_qiskits_openqasm_2_with_a_prepared_state():
     source = QuantumCircuit(QuantumRegister(2, "input"))
     source.initialize([0.6, 0, 0.8j, 0])
+    source.pauli("XY", [0, 1])
     assert Statevector(loaded(qasm2.dumps(source))).equiv(Statevector(source))
 
 

@@ -120,17 +120,16 @@ def classical_statements(rng, depth=0):
                 yield from classical_statements(rng, depth + 1)
                 yield "}", ""
             continue
-        qasm, python = rng.choice(
-            [
-                (f"x q[{a}];", f"q[{a}] ^= 1"),
-                (f"c[{a}] = measure q[{b}];", f"c[{a}] = q[{b}]"),
-                (f"c[{a}] ^= read(q[{b}]);", f"c[{a}] ^= q[{b}]"),
-                (f"c[{a}] = {test[0]};", f"c[{a}] = int({test[1]})"),
-                (f"n += read(q[{a}]);", f"n = (n + q[{a}]) % 8"),
-                (f"n = n - {k};", f"n = (n - {k}) % 8"),
-                ("c = rotl(c, 1);", "c = [c[2], c[0], c[1]]"),
-            ]
-        )
+        meanings = {
+            f"x q[{a}];": f"q[{a}] ^= 1",
+            f"c[{a}] = measure q[{b}];": f"c[{a}] = q[{b}]",
+            f"c[{a}] ^= read(q[{b}]);": f"c[{a}] ^= q[{b}]",
+            f"c[{a}] = {test[0]};": f"c[{a}] = int({test[1]})",
+            f"n += read(q[{a}]);": f"n = (n + q[{a}]) % 8",
+            f"n = n - {k};": f"n = (n - {k}) % 8",
+            "c = rotl(c, 1);": "c = [c[2], c[0], c[1]]",
+        }
+        qasm, python = rng.choice(list(meanings.items()))
         yield qasm, pad + python
 
 
@@ -158,7 +157,7 @@ ONE = np.eye(2)
         ("pow(3) @ g q[0];", MINE @ MINE @ MINE),
         ("pow(-11) @ g q[0];", np.linalg.matrix_power(MINE, -11)),
         ("pow(0) @ g q[0];", ONE),
-        ("pow(0.5) @ g q[0];", sqrtm(MINE)),
+        ("pow(1/2) @ g q[0];", sqrtm(MINE)),
         ("pow(0.5) @ x q[0];", np.array([[1 + 1j, 1 - 1j], [1 - 1j, 1 + 1j]]) / 2),
         ("inv @ pow(0.5) @ z q[0];", np.diag([1, -1j])),
         ("pow(0.5) @ p(3 * pi / 2) q[0];", np.diag([1, np.exp(-0.25j * np.pi)])),

@@ -1,0 +1,32 @@
+"""What a translator knows about the place of a tree."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from mbqc_compile.frontend.qasm.program import Origin, Program
+from mbqc_compile.frontend.qasm.values import Type
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where a tree stands. `division` says what `/` does to whole numbers: "whole", "warn" (in an angle) or "real"."""
+
+    program: Program
+    origin: Origin
+    is_global: bool = True
+    returns: Callable[[], Type] | None = None
+    in_gate: bool = False
+    division: str = "whole"
+
+    def dividing(self, division: str) -> Context:
+        return self if division == self.division else replace(self, division=division)
+
+    def where(self, node: Any) -> str:
+        return self.origin.where(node)
+
+    def blame(self, node: Any) -> None:
+        """Note where an error arose, unless a statement further in has done so."""
+        self.program.failed_at = self.program.failed_at or self.where(node)
