@@ -78,7 +78,8 @@ def write_program(plan: Plan, target: str) -> Program[Any]:
     from mbqc_compile.backend.to_qiskit import raw_from_qiskit, write_qiskit
 
     circuit = write_qiskit(plan, bit_conditions=target == "qasm3")
+    reader = partial(raw_from_qiskit, bits=decoder.bits, registers=[register.name for register in circuit.cregs])
     if target == "qasm3":
         # Qiskit would otherwise round an angle that is near a fraction of π.
         circuit = qasm3.dumps(circuit, disable_constants=True)
-    return Program(circuit, plan.inputs, plan.outputs, decoder, partial(raw_from_qiskit, bits=decoder.bits))
+    return Program(circuit, plan.inputs, plan.outputs, decoder, reader)

@@ -169,7 +169,7 @@ def raw_from_keys(keys: Iterable[str], bits: int) -> Array:
     return digits.reshape(len(texts), bits) & 1
 
 
-def raw_from_qiskit(result: Any, bits: int) -> Array:
+def raw_from_qiskit(result: Any, bits: int, registers: Sequence[str]) -> Array:
     """A row of raw bits for each shot, from a job, a Result, a Sampler's result, or counts."""
     if callable(getattr(result, "result", None)):
         result = result.result()
@@ -180,7 +180,9 @@ def raw_from_qiskit(result: Any, bits: int) -> Array:
     data: Any = getattr(result[0] if hasattr(result, "__getitem__") and len(result) == 1 else result, "data", None)
     if not hasattr(data, "values"):
         raise MBQCError(f"Cannot decode a {type(result).__name__}. Pass the result or counts of one circuit.")
-    columns = [array.to_bool_array(order="little").reshape(-1, array.num_bits) for array in data.values()]
+    # A service need not return the registers in the circuit's order.
+    arrays = [data[name] for name in registers] if set(registers) <= set(data.keys()) else data.values()
+    columns = [array.to_bool_array(order="little").reshape(-1, array.num_bits) for array in arrays]
     raw = np.hstack(columns).astype(np.uint8)
     if raw.shape[1] < bits:
         raise MBQCError(f"The result does not have this program's {bits} bits. Decode its own result.")

@@ -2,6 +2,7 @@ import pytest
 from oracles import aer_acts_as, random_qiskit, unitary
 from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit import Parameter, ParameterVector
+from qiskit.primitives import DataBin, SamplerPubResult, StatevectorSampler
 
 import mbqc_compile as mbqc
 from mbqc_compile.backend import to_qiskit
@@ -28,3 +29,12 @@ def test_corrections_that_share_a_block_act_on_their_own_qubits(monkeypatch):
     program = mbqc.emit(source)
     for circuit in (program.circuit, qasm3.loads(mbqc.emit(source, "qasm3").circuit)):
         assert aer_acts_as(circuit, program.inputs, program.outputs, unitary(source))
+
+
+def test_registers_are_decoded_in_any_order():
+    source = QuantumCircuit(2)
+    source.x(1)
+    source.measure_all()
+    program = mbqc.emit(source, corrections="postprocess")
+    (result,) = StatevectorSampler(seed=0).run([program.circuit], shots=20).result()
+    assert program.decode(SamplerPubResult(DataBin(**dict(reversed(list(result.data.items())))))) == {"10": 20}
