@@ -8,35 +8,8 @@ from qiskit.circuit import ParameterVector, library
 from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
 
 GATES = library.get_standard_gate_name_mapping()
-NAMES = [
-    "h",
-    "s",
-    "sdg",
-    "sx",
-    "x",
-    "y",
-    "t",
-    "tdg",
-    "cx",
-    "cx",
-    "cx",
-    "cx",
-    "cz",
-    "swap",
-    "rz",
-    "rx",
-    "ry",
-    "p",
-    "u",
-    "rzz",
-    "rxx",
-    "cp",
-    "crx",
-    "iswap",
-    "ccx",
-    "ccz",
-    "cswap",
-]
+NAMES = ["h", "s", "sdg", "sx", "x", "y", "t", "tdg", "cx", "cx", "cx", "cx", "cz", "swap", "rz", "rx", "ry", "p", "u"]
+NAMES += ["rzz", "rxx", "cp", "crx", "iswap", "ccx", "ccz", "cswap"]
 
 
 def mixed_qiskit(n, length, seed, symbols=0, barriers=0.0):
@@ -86,7 +59,7 @@ def entangling(circuit):
         wires = [circuit.find_bit(qubit).index for qubit in item.qubits]
         if item.is_control_flow():
             yield from (tuple(wires[q] for q in link) for body in item.operation.blocks for link in entangling(body))
-        elif len(wires) > 1 and not item.is_directive():
+        elif len(wires) > 1 and not item.is_directive() and item.name != "break_loop":
             yield tuple(wires)
 
 

@@ -2,33 +2,23 @@
 
 from __future__ import annotations
 
-import cmath
-import math
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
 import cirq
-import sympy
 
 from mbqc_compile.frontend.cirq_gates import CirqGates
 from mbqc_compile.frontend.cirq_moments import Schedule
+from mbqc_compile.frontend.cirq_new_gates import GateWriter
 from mbqc_compile.frontend.template import Template, recognise
-from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.chip import Pair
-from mbqc_compile.model.symbolic import to_sympy
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.device_regions import fits, rewrite_on_device
 from mbqc_compile.synthesis.items import Item
-from mbqc_compile.synthesis.named_gates import Named
 from mbqc_compile.synthesis.regions import RegionRewriter, Rewritten, edges_among, new_gates
 
-_FIXED = {
-    **{"h": cirq.H, "s": cirq.S, "sdg": cirq.S**-1, "sx": cirq.X**0.5, "sxdg": cirq.X**-0.5, "t": cirq.T},
-    **{"tdg": cirq.T**-1, "x": cirq.X, "y": cirq.Y, "z": cirq.Z, "cx": cirq.CNOT, "cz": cirq.CZ, "swap": cirq.SWAP},
-}
-_ROTATIONS = {"rx": cirq.rx, "ry": cirq.ry, "rz": cirq.rz}
-_ROUNDING = 1e-14
+_UNCOUPLED = (cirq.MeasurementGate, cirq.WaitGate, cirq.IdentityGate)
 
 
 def links(operation: cirq.Operation) -> Iterator[tuple[cirq.Qid, ...]]:
@@ -37,9 +27,8 @@ def links(operation: cirq.Operation) -> Iterator[tuple[cirq.Qid, ...]]:
     if isinstance(inner, cirq.CircuitOperation):
         for part in inner.circuit.all_operations():
             yield from (tuple(inner.qubit_map.get(qubit, qubit) for qubit in link) for link in links(part))
-    elif len(inner.qubits) > 1 and not isinstance(inner.gate, cirq.MeasurementGate | cirq.WaitGate | cirq.IdentityGate):
-        if cirq.is_parameterized(inner) or cirq.has_unitary(inner):
-            yield inner.qubits
+    elif len(inner.qubits) > 1 and not isinstance(inner.gate, _UNCOUPLED):
+        yield from [inner.qubits] * (cirq.is_parameterized(inner) or cirq.has_unitary(inner))
 
 
 class CirqRewriter:
@@ -60,7 +49,9 @@ class CirqRewriter:
         is_body: bool = False,
     ) -> Rewritten:
         """What to replace, with qubits[q] on wire q and the arguments of `rewrite_on_device`."""
-        index, items, times = {qubit: q for q, qubit in enumerate(qubits)}, [], []
+        index = {qubit: q for q, qubit in enumerate(qubits)}
+        items: list[Item] = []
+        times: list[int] = []
         for time, moment in enumerate(self._narrowed(circuit) if self.routes else circuit):
             found = [self._item(operation, index, edges is not None) for operation in moment]
             # Such a moment means something by itself, so an item stands for it.
@@ -121,21 +112,17 @@ class CirqRewriter:
         self, rewritten: Rewritten, qubits: Sequence[cirq.Qid], needed: Sequence[cirq.Qid], edges: list[Pair] | None
     ) -> cirq.Circuit:
         """The circuit with wire w on qubits[w]. The `needed` qubits stay in it, even if all their gates cancel."""
-        schedule, phase = Schedule(), rewritten.phase
-        steps: list[Any] = []
-        for step in rewritten.steps:
-            if not isinstance(step, tuple):
-                new = new_gates(step)
-                phase += Angle(-sum(angles[0].half_turns for name, _, _, angles in new if name == "u") / 2)
-            steps.append(step if isinstance(step, tuple) else [_operation(gate, qubits) for gate in new])
-        is_carried = self._hides_phase and _carry(phase, [step for step in steps if isinstance(step, list)])
+        schedule, writer = Schedule(), GateWriter(qubits, rewritten.phase)
+        steps: list[Any] = [s if isinstance(s, tuple) else writer.operations(new_gates(s)) for s in rewritten.steps]
+        if self._hides_phase:
+            writer.hide_phase([step for step in steps if isinstance(step, list)])
         for (is_new, time), group in groupby(zip(steps, rewritten.times), lambda s: (isinstance(s[0], list), s[1])):
             if is_new:
                 schedule.add((operation for step, _ in group for operation in step))
             else:
                 self._keep(schedule, [step for step, _ in group], time, qubits, edges)
         schedule.add_anywhere([cirq.IdentityGate(1, (q.dimension,))(q) for q in needed if not schedule.is_used(q)])
-        schedule.add_anywhere([] if is_carried else _phase_operations(phase))
+        schedule.add_anywhere(writer.phase_operations())
         return cirq.Circuit.from_moments(*schedule.moments())
 
     def _keep(
@@ -175,36 +162,3 @@ class CirqRewriter:
         if result.circuit == inner.circuit:
             return operation
         return result.with_classical_controls(*operation.classical_controls).with_tags(*operation.tags)
-
-
-def _operation(gate: Named, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
-    """The gate itself, but u(θ, φ, λ) is exp(−iθ/2) times what is returned."""
-    name, a, b, angles = gate
-    if name == "u":
-        theta, phi, lam = (angle.half_turns for angle in angles)
-        return cirq.PhasedXZGate(x_exponent=theta, z_exponent=phi + lam, axis_phase_exponent=0.5 - lam).on(qubits[a])
-    if name == "rzz":
-        exponent = to_sympy(angles[0] * (1 / math.pi)) if angles[0].terms else angles[0].half_turns
-        return cirq.ZZPowGate(exponent=exponent, global_shift=-0.5).on(qubits[a], qubits[b])
-    found = _ROTATIONS[name](to_sympy(angles[0])) if angles else _FIXED[name]
-    return cirq.GateOperation(found, (qubits[a],) if a == b else (qubits[a], qubits[b]))
-
-
-def _carry(phase: Angle, parts: list[list[cirq.Operation]]) -> bool:
-    """Put a numeric phase into the first new gate that can hold one, and say whether there is such a gate."""
-    for part in parts if _phase_operations(phase) and not phase.terms else ():
-        for index, operation in enumerate(part):
-            gate = operation.gate
-            for kind in (cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate, cirq.HPowGate):
-                if isinstance(gate, kind) and not cirq.is_parameterized(gate):
-                    shift = gate.global_shift + phase.half_turns / gate.exponent
-                    part[index] = kind(exponent=gate.exponent, global_shift=shift).on(*operation.qubits)
-                    return True
-    return False
-
-
-def _phase_operations(phase: Angle) -> list[cirq.Operation]:
-    if phase.terms:
-        return [cirq.global_phase_operation(sympy.exp(sympy.I * to_sympy(phase)))]
-    radians = math.pi * math.remainder(phase.half_turns, 2)
-    return [cirq.global_phase_operation(cmath.exp(1j * radians))] * (abs(radians) > _ROUNDING)

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-import stim
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.dense import isometry
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.frontend.stim_scan import expansion
 from mbqc_compile.frontend.template import ROUNDING, Template
 from mbqc_compile.model.angles import Angle
 
@@ -57,6 +55,10 @@ def preparation(state: Array, tolerance: float) -> Template:
 
 
 def _stabilizer_preparation(state: Array, wires: int, tolerance: float) -> Template | None:
+    import stim  # only here, so that the Qiskit plugin starts without it
+
+    from mbqc_compile.frontend.stim_scan import expansion
+
     try:
         circuit = stim.Tableau.from_state_vector(state, endian="big").to_circuit()
     except ValueError:

@@ -11,6 +11,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.chip import Chip, Pair
 from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.synthesis.clifford import SynthesisOptions
 from mbqc_compile.synthesis.items import Item, Region, distinct, final_boundaries, find_regions, in_stages, qubits_of
 from mbqc_compile.synthesis.regions import (
     LastLinks,
@@ -214,10 +215,11 @@ class _Router:
         self._put(found, members, qubits)
 
     def _boundary(self, item: Item) -> None:
-        """Swap the qubits that its gates join until they are connected."""
+        """Swap the qubits that its gates join until they are connected. A body routes by itself on its own qubits."""
         swaps: list[Pair] = []
-        if not fits([item], self.edges, self.result.permutation):
-            first, *others = sorted({self.result.permutation[q] for link in item.links for q in link})
+        wire = self.result.permutation
+        first, *others = sorted({wire[q] for link in item.links for q in link}) or [0]
+        if others and set(others).difference(w for w, _ in self._outwards([first], {wire[q] for q in item.qubits})):
             gathered = [first]
             while others:
                 path = self._path(gathered, others)

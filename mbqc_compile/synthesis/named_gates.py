@@ -45,7 +45,7 @@ class _Group(NamedTuple):
     """The 24 single-qubit Clifford gates. Gate 0 is the identity, and each is exactly the product of its word."""
 
     words: list[tuple[str, ...]]
-    index: dict[str, int]
+    named: dict[str, int]
     product: list[list[tuple[int, int]]]  # g·h as a gate and a phase in eighths of a turn
     axis: list[dict[str, tuple[str, int]]]  # g†Pg as a Pauli and a sign
 
@@ -91,7 +91,7 @@ def _with_pairs(rows: list[Any]) -> tuple[list[Any], int]:
         if a == b and opened and op == gates.ROTATE:
             opened.rotations.append((len(parts), a, w, group.axis[opened.local[a]]["z"]))
         elif a == b and opened and (op, w) in NAMES:
-            opened.local[a] = group.product[group.index[NAMES[op, w]]][opened.local[a]][0]
+            opened.local[a] = group.product[group.named[NAMES[op, w]]][opened.local[a]][0]
         elif a != b:
             last.pop(a, None)
             if last.pop(b, None) is opened and opened and op in _AXES and len(opened.rotations) == 1:
@@ -120,7 +120,7 @@ class _Writer:
         self.terms: list[Terms] = []
 
     def owe_first(self, q: int, name: str) -> None:
-        self.owed[q], eighths = self.group.product[self.owed[q]][self.group.index[name]]
+        self.owed[q], eighths = self.group.product[self.owed[q]][self.group.named[name]]
         self.eighths += eighths
 
     def turn(self, q: int, letter: str, wanted: str) -> tuple[str, int]:
@@ -164,7 +164,7 @@ class _Writer:
 
     def write(self, rows: list[Any]) -> None:
         owed, product = self.owed, self.group.product
-        local = {key: product[self.group.index[name]] for key, name in NAMES.items() if key[0] < gates.CZ}
+        local = {key: product[self.group.named[name]] for key, name in NAMES.items() if key[0] < gates.CZ}
         for op, a, b, w in rows:
             if op == gates.ROTATE:
                 self.rotate(a, self.angles[w])

@@ -96,7 +96,7 @@ def test_cirq_records_and_annotations_keep_their_moments(rotations):
 def test_noise_stays_on_the_state_that_it_was_on(seed):
     qubits, rng, source = cirq.LineQubit.range(4), np.random.default_rng(seed), cirq.Circuit()
     for part in range(8):
-        source.append(mixed_cirq(qubits, 8, 8 * seed + part).all_operations())
+        source.append([*mixed_cirq(qubits, 8, 8 * seed + part).all_operations(), *[cirq.S(qubits[0])] * 2])
         source.append(cirq.amplitude_damp(0.3).on(qubits[rng.integers(4)]))
     result = mbqc.optimize(source, rotations=seed % 3 > 0)
     states = (cirq.final_density_matrix(circuit, dtype=np.complex128) for circuit in (source, result))

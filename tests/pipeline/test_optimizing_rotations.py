@@ -1,8 +1,11 @@
+from itertools import pairwise
+
 import cirq
 import networkx as nx
 import numpy as np
 import pytest
 import stim
+import sympy
 from optimizing_cases import cirq_equals, entangling, equals, is_on, mixed_cirq, mixed_qiskit
 from oracles import aer_counts, random_stim, same_distribution
 from qiskit import QuantumCircuit, transpile
@@ -75,7 +78,7 @@ def test_cirq_on_a_device(seed):
 @pytest.mark.parametrize("seed", SEEDS[2:12])
 def test_neighbouring_grid_qubits_stay_so(transformer, seed):
     qubits = cirq.GridQubit.rect(1, 5)
-    source = mixed_cirq(qubits, 60, seed, pairs=list(zip(qubits, qubits[1:])))
+    source = mixed_cirq(qubits, 60, seed, pairs=list(pairwise(qubits)))
     result = getattr(mbqc, transformer)(source)
     assert all(op.qubits[0].is_adjacent(op.qubits[1]) for op in result.all_operations() if len(op.qubits) > 1)
     assert cirq_equals(result, source)
@@ -113,6 +116,27 @@ def test_measurements_and_blocks_on_a_device(permute):
     result = mbqc.optimize(source, permute=permute, rotations=True, device=TREE)
     flat = (transpile(c, basis_gates=["u", "cx", "if_else"], optimization_level=0) for c in (source, result))
     assert is_on(result, TREE) and same_distribution(*map(aer_counts, flat))
+
+
+def test_a_loop_that_is_left_early_has_its_qubits_in_place():
+    source = QuantumCircuit(3, 3)
+    source.x(0)
+    with source.for_loop(range(2)):
+        source.cx(0, 1)
+        source.cx(1, 2)
+        with source.if_test((0, 0)):
+            source.cx(0, 2)
+            source.break_loop()
+    source.measure(range(3), range(3))
+    source._layout = transpile(QuantumCircuit(3), initial_layout=[0, 1, 2], coupling_map=[[0, 1], [1, 2]]).layout
+    assert set(aer_counts(mbqc.optimize(source, device=CouplingMap.from_line(3)), 10)) == {"011"}
+
+
+def test_a_symbolic_cirq_result_can_be_saved():
+    (a, b), t = cirq.LineQubit.range(2), sympy.Symbol("a")
+    source = cirq.Circuit(cirq.Z(a) ** t, cirq.CZ(a, b), cirq.Z(a) ** (t + 0.1), cirq.CZ(a, b), cirq.X(b) ** t)
+    result = cirq.read_json(json_text=cirq.to_json(mbqc.reduce_circuit(source)))
+    assert len(result) < len(source) and cirq_equals(result, source)
 
 
 def test_a_transpiled_circuit_keeps_its_place_and_a_true_layout():
