@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -12,6 +12,9 @@ from mbqc_compile.cli.app import Backend, Bind, Corrections, DropNoise, File, Js
 from mbqc_compile.cli.binding import opened
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.support.sdks import sdk_of
+
+if TYPE_CHECKING:
+    from mbqc_compile.running.result import Result
 
 
 @app.command()
@@ -48,12 +51,13 @@ def run(
             print(f"form: {result.form}, on {len(result.qubits)} qubits{error}", file=sys.stderr)
 
 
-def _print_dry_run(result: Any, form: dict[str, Any], as_json: bool) -> None:
+def _print_dry_run(result: "Result", form: dict[str, Any], as_json: bool) -> None:
     if sdk_of(result.circuit) == "qiskit":
         from qiskit import qasm3
+        from qiskit.circuit.classical import types
 
-        # A device's own instructions have no definitions.
-        text = qasm3.dumps(result.circuit, basis_gates=["U", "measure_2"])
+        quick = qasm3.DefcalInstruction("measure_2", parameters=0, qubits=1, return_type=types.Bool())
+        text = qasm3.dumps(result.circuit, implicit_defcals={quick.name: quick})
     else:
         text = str(result.circuit)
     fields = {name: getattr(result, name) for name in ("backend", "shots", "corrections", "reuse", "qubits")} | form

@@ -37,10 +37,9 @@ class _FinishLayout(AnalysisPass):
 def pattern_stage(config: Any) -> PassManager:
     """Qiskit's default stage has nothing to add: a pattern has only standard gates on one or two qubits."""
     target, coupling = config.target, config.coupling_map
-    describes_device = target is not None and (coupling is None or target.build_coupling_map() is not None)
-    has_gates = describes_device and (coupling is None or bool(target.operation_names))
+    has_couplers = target is not None and target.operation_names and target.build_coupling_map() is not None
     given = SetLayout(config.initial_layout)
     embedding = FullAncillaAllocation(coupling if target is None else target), EnlargeWithAncilla(), ApplyLayout()
-    passes = [_CountQubits(), given, ToPattern(target=target if has_gates else coupling)]
+    passes = [_CountQubits(), given, ToPattern(target=target if has_couplers or coupling is None else coupling)]
     passes += embedding if coupling or config.initial_layout else ()
     return PassManager([*passes, _FinishLayout((given, *embedding))])

@@ -154,6 +154,15 @@ def test_the_quick_measurement_is_used_before_the_end():
     assert "measure_2" in names and names[-1] == "measure" and sum(result.counts.values()) == 2
 
 
+@pytest.mark.slow
+def test_a_dry_run_prints_the_quick_measurement(capsys, monkeypatch):
+    Path("turns.qasm").write_text('OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; rx(1) q; rz(1) q; rx(1) q;')
+    monkeypatch.setattr(sys, "argv", ["mbqc-compile", "run", "turns.qasm", "-b", "ibm:fake_pittsburgh", "--dry-run"])
+    with pytest.raises(SystemExit) as stop:
+        main()
+    assert stop.value.code == 0 and "= measure_2 $" in capsys.readouterr().out
+
+
 def test_a_pattern_that_is_too_wide_for_the_device_is_refused():
     with pytest.raises(mbqc.MBQCError, match="holds"):
         mbqc.run(ghz(5), nx.path_graph(4))

@@ -1,5 +1,7 @@
 import math
+import runpy
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -117,6 +119,13 @@ def test_a_wide_pattern_runs_under_a_whole_devices_noise():
     result = mbqc.run(ghz(40), "stim", 2000, 1, noise=named("ibm:fake_pittsburgh").chip)
     right = (result.counts["0" * 40] + result.counts["1" * 40]) / 2000
     assert len(result.qubits) > 70 and 1 - result.predicted_error < right < 0.8
+
+
+@pytest.mark.slow
+def test_the_example_plots_fidelities_that_fall_with_length():
+    found = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "fidelity_by_length.py"))["fidelities"]
+    assert all(len(curve) == 5 and 0.5 < curve[-1] < curve[0] < 1 for curve in found.values())
+    assert Path("fidelity-by-length.png").exists()
 
 
 @pytest.mark.parametrize(
