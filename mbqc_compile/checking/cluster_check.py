@@ -111,7 +111,8 @@ def _whole_chip(device: Backend) -> Form:
 
     if (chip := device.chip) is None:
         raise MBQCError(f"{device.name} has no graph of its own. Give a pattern, a device as the backend, or noise=.")
-    state = _graph_state(Network.from_edges(chip.size, *np.reshape(chip.edges, (-1, 2)).T, 1, 2), chip.labels)
+    first, second = np.reshape(chip.edges, (-1, 2)).T
+    state = _graph_state(Network.from_edges(chip.size, first, second, 1, 2), chip.labels)
     return Form(state, False, False, "space", lambda plan: at_sites(plan, range(chip.size)))
 
 

@@ -63,7 +63,8 @@ def placing_order(network: Network, first: list[int], rng: np.random.Generator) 
         if len(time) < len(first):
             v = first[len(time)]
         elif begun := [part for part in parts if any(u in time for w in part for u in around[w])]:
-            v = max(min(begun, key=len), key=urgency)
+            smallest = min(begun, key=len)
+            v = max(smallest, key=urgency)
         else:
             v = max(parts, key=len)[-1]
         time[v] = len(time)

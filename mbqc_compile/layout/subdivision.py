@@ -45,7 +45,8 @@ def along_paths(scheme: Scheme, minor: Minor) -> tuple[Scheme, list[int]]:
 def _with_edges(scheme: Scheme, size: int, edges: list[Edge]) -> Scheme:
     """The scheme's roles on another graph, whose self-links go into the bases and the gates."""
     d = scheme.d
-    network = Network.from_edges(size, *np.array(edges, np.int64).reshape(-1, 3).T, d)
+    first, second, weights = np.array(edges, np.int64).reshape(-1, 3).T
+    network = Network.from_edges(size, first, second, weights, d)
     bases = -network.loops % field.phase_order(d)
     bases[scheme.ends] = 0
     phases = (primitive(gates.S, loop, d) for loop in network.loops[scheme.ends].tolist())

@@ -24,7 +24,8 @@ def _with_mid_measurements(circuit: QuantumCircuit, target: Any) -> QuantumCircu
     """Where a gate or a condition waits for a measurement, take the device's quicker one."""
     if _MID_MEASURE not in target:
         return circuit
-    quick, waiting = target.operation_from_name(_MID_MEASURE), set()
+    quick = target.operation_from_name(_MID_MEASURE)
+    waiting: set[Any] = set()
     working = {key for key, found in target[_MID_MEASURE].items() if (getattr(found, "error", None) or 0) < DEAD}
     for index, item in reversed(list(enumerate(circuit.data))):
         bits = {*item.qubits, *item.clbits}

@@ -28,21 +28,11 @@ def working_graph(name):
     return nx.relabel_nodes(nx.Graph(chip.edges), dict(enumerate(chip.labels)))
 
 
-def check_random_device(seed):
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 28))])
+def test_a_clifford_keeps_its_map_on_a_random_device(seed):
     device, source = random_device(seed), random_stim(2 + seed % 3, 7, seed)
     placed = mbqc.embed(source, device, seed=seed)
     assert lies_on(placed, device) and acts_as(mbqc.emit(placed, "stim"), source.to_tableau())
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_a_clifford_keeps_its_map_on_a_random_device(seed):
-    check_random_device(seed)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4, 28))
-def test_many_random_devices(seed):
-    check_random_device(seed)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -54,7 +44,7 @@ def test_rotations_keep_their_map_between_pinned_inputs(seed):
     assert proportional(placed.simulate(state, seed=seed), unitary(source) @ state)
 
 
-@pytest.mark.parametrize("d", [2, 3, 5])
+@pytest.mark.parametrize("d", [2, 3, pytest.param(5, marks=pytest.mark.slow)])
 def test_a_vertex_becomes_a_tree_and_an_edge_a_path(d):
     edges = [(0, 1, d - 1), (0, 0, 1), (1, 2, 1), (2, 2, 1), (2, 3, d - 1), (3, 1, 1), (1, 4, d - 1)]
     pattern = mbqc.Pattern(mbqc.Graph.from_edges(edges, d=d, inputs=[0], outputs=[1, 2, 3, 4]), {0: "Y"})
@@ -126,6 +116,7 @@ def test_a_placed_pattern_is_saved_bound_and_run_where_it_lies():
     assert result.counts == {"11": 20} and set(result.qubits) <= set(placed.graph.vertices)
 
 
+@pytest.mark.slow
 def test_a_clifford_whose_graphs_cross_is_laid_out_along_a_line():
     source = random_clifford(5, seed=2)
     tableau = stim.Tableau.from_unitary_matrix(source.to_matrix(), endian="little")

@@ -142,13 +142,7 @@ def test_a_pattern_that_fits_is_sent_edge_for_edge():
 
 @pytest.mark.slow
 def test_the_quick_measurement_is_used_before_the_end():
-    source = QuantumCircuit(1, 1)
-    source.x(0)
-    source.measure(0, 0)
-    source.h(0)
-    source.t(0)
-    source.rx(0.2, 0)
-    source.measure_all()
+    source = random_qiskit(1, 12, 0, ("rx", "rz"))
     result = mbqc.run(source, named("ibm:fake_pittsburgh"), 2, 1, corrections="feedforward", reuse=True)
     names = [item.name for item in result.circuit.data]
     assert "measure_2" in names and names[-1] == "measure" and sum(result.counts.values()) == 2
@@ -189,6 +183,7 @@ def test_a_circuit_as_wide_as_the_device_runs_on_its_busy_qubits():
     assert set(result.counts) == {"00", "11"} and len(result.qubits) == 2
 
 
+@pytest.mark.slow
 def test_the_command_line_reports_the_form(capsys, monkeypatch):
     Path("ghz.stim").write_text(str(ghz(3)))
     for flags in ([], ["--dry-run"]):

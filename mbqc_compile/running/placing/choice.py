@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.planning import plan_pattern
@@ -141,7 +143,7 @@ class _Contest:
 
     def _around_inputs(self, plan: Plan, starts: Sequence[int]) -> list[int]:
         """A qubit for each of the plan's: the inputs on their `starts`, and the others near them."""
-        pinned, distances = dict(zip(plan.inputs, starts)), sum(map(self.terrain.distances, starts))
+        pinned, distances = dict(zip(plan.inputs, starts)), np.sum([self.terrain.distances(q) for q in starts], 0)
         others = iter(sorted(set(range(self.chip.size)) - set(starts), key=lambda q: distances[q]))
         return [pinned[q] if q in pinned else next(others, -1) for q in range(plan.qubits)]
 
