@@ -17,7 +17,7 @@ from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.output import scheme_of
 from mbqc_compile.running import jobs
-from mbqc_compile.running.device import Backend
+from mbqc_compile.running.device import Device
 from mbqc_compile.running.form import Form, without_z_sites
 from mbqc_compile.running.forms import choose_form
 from mbqc_compile.running.registry import resolve
@@ -105,7 +105,7 @@ def _graph_state(network: Network, labels: tuple[Hashable, ...] | None) -> Schem
     return replace(Scheme.plain(bare, [], np.arange(network.size)), labels=labels)
 
 
-def _whole_chip(device: Backend) -> Form:
+def _whole_chip(device: Device) -> Form:
     """A dead qubit is measured too, with no edges."""
     from mbqc_compile.running.placing.space import at_sites
 
@@ -116,7 +116,7 @@ def _whole_chip(device: Backend) -> Form:
     return Form(state, False, False, "space", lambda plan: at_sites(plan, range(chip.size)))
 
 
-def _of_pattern(pattern: Source, device: Backend) -> tuple[Scheme, Form]:
+def _of_pattern(pattern: Source, device: Device) -> tuple[Scheme, Form]:
     scheme = without_z_sites(scheme_of(pattern))
     if scheme.d != 2 or not scheme.size:
         raise MBQCError("The cluster check needs a pattern with at least one vertex, on qubits.")

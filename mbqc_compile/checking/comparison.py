@@ -21,7 +21,7 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.extraction import reduced_circuit
 from mbqc_compile.pipeline.stages import compile, to_lattice
 from mbqc_compile.running import jobs
-from mbqc_compile.running.device import Backend
+from mbqc_compile.running.device import Device
 from mbqc_compile.running.forms import runnable
 from mbqc_compile.running.registry import SIMULATORS, resolve
 from mbqc_compile.support.errors import MBQCError
@@ -132,7 +132,7 @@ class Comparison:
         return "\n".join(lines + [f"On {backend}, {_SENTENCES[better]}." for backend, better in self.better.items()])
 
 
-def _has_couplers(device: Backend) -> bool:
+def _has_couplers(device: Device) -> bool:
     return device.chip is not None and not device.chip.is_complete
 
 

@@ -22,7 +22,7 @@ from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.running import jobs
-from mbqc_compile.running.device import Backend
+from mbqc_compile.running.device import Device
 from mbqc_compile.running.forms import Form, choose_form
 from mbqc_compile.running.vendor import fewest_shots
 from mbqc_compile.support.errors import MBQCError
@@ -86,7 +86,7 @@ class Judge:
         shots = max(1, self.shots // count)
         return sample_reference(self.circuit, self.source, inputs, own, count, shots, self.settings_seed)
 
-    def row(self, name: str, subject: Scheme | Circuit, backend: Backend, place: bool = False) -> Row:
+    def row(self, name: str, subject: Scheme | Circuit, backend: Device, place: bool = False) -> Row:
         """Raises if the form cannot be sent. With `place`, the subject becomes the pattern that suits the device."""
         form: Form | Circuit
         subject = with_readout_of(subject, self.circuit)

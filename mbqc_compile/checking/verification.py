@@ -18,7 +18,7 @@ from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.merging import merge_rotations
 from mbqc_compile.running import jobs
-from mbqc_compile.running.device import Backend
+from mbqc_compile.running.device import Device
 from mbqc_compile.running.forms import Form, choose_form
 from mbqc_compile.running.registry import resolve
 from mbqc_compile.running.vendor import fewest_shots
@@ -130,7 +130,7 @@ def checked_exactly(subjects: Subjects, tolerance: float, drop_noise: bool) -> V
     return result
 
 
-def _form(subjects: Subjects, device: Backend, corrections: str | None, reuse: bool | None) -> Form:
+def _form(subjects: Subjects, device: Device, corrections: str | None, reuse: bool | None) -> Form:
     subject = subjects.subject
     if isinstance(subject, Circuit):
         subject = merge_rotations(subject, DEFAULT_TOLERANCE)

@@ -34,7 +34,7 @@ class RejectedError(MBQCError):
     """The vendor refused a job, so it is certain that none was created."""
 
 
-class Backend(ABC):
+class Device(ABC):
     name: str
     feedforward = True
     reset = True

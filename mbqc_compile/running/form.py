@@ -12,7 +12,7 @@ from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.planning import feedforward_reason, plan_pattern
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
-from mbqc_compile.running.device import Backend
+from mbqc_compile.running.device import Device
 from mbqc_compile.support.errors import MBQCError
 
 FormName = Literal["pattern", "space", "wires", "routed"]
@@ -42,7 +42,7 @@ def without_z_sites(scheme: Scheme) -> Scheme:
     return scheme if present.all() else replace(scheme.restricted(kept), labels=scheme.names(kept))
 
 
-def feedforward_choices(scheme: Scheme, device: Backend | Chip, corrections: str | None) -> list[bool]:
+def feedforward_choices(scheme: Scheme, device: Device | Chip, corrections: str | None) -> list[bool]:
     """False if post-processing will do, and then True if feed-forward will. Raises if neither does."""
     needs = None if corrections == "feedforward" else feedforward_reason(scheme)
     choices = [False] * (corrections != "feedforward" and not needs)

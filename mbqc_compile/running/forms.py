@@ -19,7 +19,7 @@ from mbqc_compile.pipeline.output import CORRECTIONS
 from mbqc_compile.pipeline.stages import Source
 from mbqc_compile.reduction.from_circuit import reduced_scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
-from mbqc_compile.running.device import Backend
+from mbqc_compile.running.device import Device
 from mbqc_compile.running.form import Form, feedforward_choices, without_z_sites
 from mbqc_compile.support.errors import MBQCError, check_choice
 
@@ -47,7 +47,7 @@ def _schemes(source: Scheme | Circuit) -> Iterator[Scheme]:
 
 def choose_form(
     source: Scheme | Circuit,
-    device: Backend,
+    device: Device,
     corrections: str | None = None,
     reuse: bool | None = None,
     rewrite: bool = True,
@@ -75,7 +75,7 @@ def choose_form(
 
 
 def _first_that_fits(
-    source: Scheme | Circuit, device: Backend, corrections: str | None, reuse: bool | None, rewrite: bool
+    source: Scheme | Circuit, device: Device, corrections: str | None, reuse: bool | None, rewrite: bool
 ) -> Form:
     reason, fallback = "", None
     for whole in _schemes(source):
@@ -102,7 +102,7 @@ def _first_that_fits(
 
 
 def _fit(
-    scheme: Scheme, device: Backend, corrections: str | None, reuse: bool | None, keep_sites: bool
+    scheme: Scheme, device: Device, corrections: str | None, reuse: bool | None, keep_sites: bool
 ) -> tuple[Form, int]:
     sizing = scheme.d, scheme.is_stabilizer_circuit
     most, is_small = device.capacity(*sizing), scheme.size <= device.static_capacity(*sizing)

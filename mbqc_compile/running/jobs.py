@@ -13,7 +13,7 @@ import numpy as np
 
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
-from mbqc_compile.running.device import Backend, Prepared, RejectedError
+from mbqc_compile.running.device import Device, Prepared, RejectedError
 from mbqc_compile.running.job_file import SavedJob
 from mbqc_compile.running.noisy_simulators import stand_in
 from mbqc_compile.running.redaction import cause_of, redacted, vendor_errors
@@ -34,29 +34,29 @@ def check_sampling(shots: int, seed: int | None) -> None:
         check_integer("The seed", seed, 0)
 
 
-def job_sizes(backend: Backend, circuits: list[Prepared], shots: int) -> list[int]:
+def job_sizes(device: Device, circuits: list[Prepared], shots: int) -> list[int]:
     """How many of the circuits go into each job, for as few jobs as the vendor's limits allow."""
     sizes, room = [0], 1.0
     for circuit in circuits:
-        share = backend.share_of_job(circuit, shots) if isinstance(backend, Vendor) else float(not backend.batches)
+        share = device.share_of_job(circuit, shots) if isinstance(device, Vendor) else float(not device.batches)
         if sizes[-1] and share > room + 1e-9:
             sizes, room = [*sizes, 0], 1.0
         sizes[-1], room = sizes[-1] + 1, room - share
     return sizes
 
 
-def prepare_all(backend: Backend, plans: list[Plan], shots: int, seed: int | None) -> list[Prepared]:
+def prepare_all(device: Device, plans: list[Plan], shots: int, seed: int | None) -> list[Prepared]:
     """The circuits as they would be sent, within the vendor's limits."""
     enforce("entries", shots * sum(plan.decoder.bits for plan in plans), "The result", "Use fewer shots.")
-    with vendor_errors(backend, "converting the circuit"):
-        circuits = [backend.prepare(plan, seed) for plan in plans]
+    with vendor_errors(device, "converting the circuit"):
+        circuits = [device.prepare(plan, seed) for plan in plans]
         for circuit in circuits:
-            backend.check_limits([circuit], shots)
+            device.check_limits([circuit], shots)
     return circuits
 
 
 def execute(
-    backend: Backend,
+    device: Device,
     plans: list[Plan],
     circuits: list[Prepared],
     shots: int,
@@ -67,64 +67,64 @@ def execute(
     """The source's results for each plan, a row for each shot. `check` gives what to save for a later verdict."""
     if not plans[0].decoder.readout.measures:
         return [np.tile(np.array(plan.decoder.readout.flips, np.uint8), (shots, 1)) for plan in plans]
-    if (other := stand_in(backend, plans)) is not None:
-        backend, circuits = other, prepare_all(other, plans, shots, seed)
-    sizes, name = job_sizes(backend, circuits, shots), backend.address if isinstance(backend, Vendor) else backend.name
+    if (other := stand_in(device, plans)) is not None:
+        device, circuits = other, prepare_all(other, plans, shots, seed)
+    sizes, name = job_sizes(device, circuits, shots), device.address if isinstance(device, Vendor) else device.name
     decoders, layouts = [plan.decoder for plan in plans], [circuit.layout for circuit in circuits]
     saved = SavedJob(name, shots, decoders, layouts, sizes, [], [None] * len(sizes), [None] * len(plans))
     own_seeds = [None if seed is None else own for own in seeds(seed, len(sizes))]
     raw: list[Array] = []
-    if job_file is None and not backend.is_remote:
+    if job_file is None and not device.is_remote:
         for k, own in enumerate(own_seeds):
-            with vendor_errors(backend, "the simulation"):
-                raw += backend.collect(backend.submit(circuits[saved.span(k)], shots, own), circuits[saved.span(k)])
+            with vendor_errors(device, "the simulation"):
+                raw += device.collect(device.submit(circuits[saved.span(k)], shots, own), circuits[saved.span(k)])
     else:
         path = job_file or f"mbqc-job-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}.json"
         if Path(path).exists():
             raise MBQCError(
                 f"{path} exists and may be another job's only record. Fetch it, or choose another job file."
             )
-        if backend.is_remote and len(plans) > 1:
+        if device.is_remote and len(plans) > 1:
             notice = "Sending %d circuits of %d shots each to %s: %d job(s), %d shots in all."
-            log.warning(notice, len(plans), shots, backend.name, len(sizes), len(plans) * shots)
+            log.warning(notice, len(plans), shots, device.name, len(sizes), len(plans) * shots)
         saved.check = check and check()
         # All jobs queue at once, and an interruption of the wait leaves none unsent.
-        sent = [_submit(backend, circuits[saved.span(k)], saved, own, path) for k, own in enumerate(own_seeds)]
+        sent = [_submit(device, circuits[saved.span(k)], saved, own, path) for k, own in enumerate(own_seeds)]
         log.info("The job is saved. After an interruption, run: mbqc-compile result %s", path)
         for k, job in enumerate(sent):
-            raw += wait_for(backend, job, saved, k, path)
+            raw += wait_for(device, job, saved, k, path)
     return [plan.decoder.samples(rows) for plan, rows in zip(plans, raw)]
 
 
-def sample(backend: Backend, plan: Plan, shots: int, seed: int | None) -> Array:
-    return execute(backend, [plan], prepare_all(backend, [plan], shots, seed), shots, seed)[0]
+def sample(device: Device, plan: Plan, shots: int, seed: int | None) -> Array:
+    return execute(device, [plan], prepare_all(device, [plan], shots, seed), shots, seed)[0]
 
 
-def _submit(backend: Backend, circuits: list[Prepared], saved: SavedJob, seed: int | None, path: PathLike) -> object:
+def _submit(device: Device, circuits: list[Prepared], saved: SavedJob, seed: int | None, path: PathLike) -> object:
     saved.ids.append(None)
     # Writing first proves that the id can be saved, before any money is spent.
     saved.save(path)
     try:
-        job = backend.submit(circuits, saved.shots, seed)
+        job = device.submit(circuits, saved.shots, seed)
     except Exception as error:
-        is_refusal = isinstance(error, RejectedError) or (isinstance(backend, Vendor) and backend.is_refusal(error))
-        cause = redacted(str(error), backend) if isinstance(error, MBQCError) else cause_of(error, backend)
-        if is_refusal or not backend.is_remote:
-            raise _refusal(backend, cause, saved, len(saved.ids) - 1, path) from None
+        is_refusal = isinstance(error, RejectedError) or (isinstance(device, Vendor) and device.is_refusal(error))
+        cause = redacted(str(error), device) if isinstance(error, MBQCError) else cause_of(error, device)
+        if is_refusal or not device.is_remote:
+            raise _refusal(device, cause, saved, len(saved.ids) - 1, path) from None
         raise MBQCError(
-            f"{backend.name}: submitting failed ({cause}). It is unclear whether the job was created, so it was not "
+            f"{device.name}: submitting failed ({cause}). It is unclear whether the job was created, so it was not "
             'sent again. Look in the vendor\'s list of jobs; if it is there, put its id under "job_id" in '
             f"{path} and run: mbqc-compile result {path}"
         ) from None
-    with vendor_errors(backend, "reading the job's id"):
-        saved.ids[-1] = backend.job_id(job)
-    _try_to_save(saved, path, f"Job {saved.ids[-1]} is running on {backend.name}, but its id was not saved.")
+    with vendor_errors(device, "reading the job's id"):
+        saved.ids[-1] = device.job_id(job)
+    _try_to_save(saved, path, f"Job {saved.ids[-1]} is running on {device.name}, but its id was not saved.")
     return job
 
 
-def _refusal(backend: Backend, cause: str, saved: SavedJob, job: int, path: PathLike) -> RejectedError:
+def _refusal(device: Device, cause: str, saved: SavedJob, job: int, path: PathLike) -> RejectedError:
     """Take a job that was never created out of the file. A file with no other job would only block the rerun."""
-    message = f"{backend.name} refused the job ({cause.rstrip('.')})."
+    message = f"{device.name} refused the job ({cause.rstrip('.')})."
     if job == len(saved.ids) - 1:
         saved.ids.pop()
     if not saved.ids:
@@ -142,20 +142,20 @@ def _try_to_save(saved: SavedJob, path: PathLike, warning: str) -> None:
         log.warning("%s %s", warning, error)
 
 
-def wait_for(backend: Backend, job: object, saved: SavedJob, k: int, path: PathLike) -> list[Array]:
+def wait_for(device: Device, job: object, saved: SavedJob, k: int, path: PathLike) -> list[Array]:
     """The raw bits of the file's job k. A vendor's result is saved as it came, before anything decodes it."""
     again = f"It was not sent again. To ask again, run: mbqc-compile result {path}"
     report(k, len(saved.sizes) * (len(saved.sizes) > 1), "Waiting for the job")
     try:
-        with vendor_errors(backend, f"job {saved.ids[k]}", again):
-            if isinstance(backend, Vendor):
-                saved.replies[k] = backend.reply(job, saved.sizes[k])
+        with vendor_errors(device, f"job {saved.ids[k]}", again):
+            if isinstance(device, Vendor):
+                saved.replies[k] = device.reply(job, saved.sizes[k])
             else:
-                saved.raw[saved.span(k)] = backend.collect(job, _circuits(saved, k))
+                saved.raw[saved.span(k)] = device.collect(job, _circuits(saved, k))
     except RejectedError as error:
-        raise _refusal(backend, str(error), saved, k, path) from None
+        raise _refusal(device, str(error), saved, k, path) from None
     except JobFailedError as error:
-        raise JobFailedError(f"Job {saved.ids[k]} failed on {backend.name}: {error}") from None
+        raise JobFailedError(f"Job {saved.ids[k]} failed on {device.name}: {error}") from None
     _try_to_save(saved, path, "The result was not added to the job file.")
     raw = stored_bits(saved, k, path)
     assert raw is not None

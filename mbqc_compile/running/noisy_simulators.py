@@ -10,7 +10,7 @@ from typing import Any
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import FEED, Plan, Step
 from mbqc_compile.model.chip import Chip
-from mbqc_compile.running.device import FEW_DENSE_QUBITS, Backend, Prepared
+from mbqc_compile.running.device import FEW_DENSE_QUBITS, Device, Prepared
 from mbqc_compile.running.noise import NoisyStep, noisy_steps
 from mbqc_compile.running.placing.placed_plan import PlacedPlan
 from mbqc_compile.running.simulators import AerRunner, StimSimulator
@@ -18,7 +18,7 @@ from mbqc_compile.running.simulators import AerRunner, StimSimulator
 log = logging.getLogger("mbqc_compile")
 
 
-class _LikeDevice(Backend):
+class _LikeDevice(Device):
     chip: Chip
 
     def imitate(self, chip: Chip) -> None:
@@ -117,7 +117,7 @@ _PAIRS_OF_PAULIS = [first + second for first in "IXYZ" for second in "IXYZ"][1:]
 NOISY_SIMULATORS = {"stim": NoisyStim, "aer": NoisyAer}
 
 
-def stand_in(device: Backend, plans: list[Plan]) -> Backend | None:
+def stand_in(device: Device, plans: list[Plan]) -> Device | None:
     """Stim, if the device is an offline model whose own simulator is too slow for these Clifford plans."""
     if device.is_remote or device.chip is None or device.chip.is_uniform or isinstance(device, NoisyStim):
         return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-from mbqc_compile.running.device import Backend
+from mbqc_compile.running.device import Device
 from mbqc_compile.running.redaction import vendor_errors
 from mbqc_compile.support.errors import MBQCError
 
@@ -45,7 +45,7 @@ def open_address(address: str) -> Any:
         return provider.get_backend(name)
 
 
-def resolve_saved(address: str, replacement: Any) -> Backend:
+def resolve_saved(address: str, replacement: Any) -> Device:
     """The backend that a job file names, unless the user gives a `replacement`."""
     from mbqc_compile.running.registry import SIMULATORS, resolve
 

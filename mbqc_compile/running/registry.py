@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mbqc_compile.frontend.from_device import is_description, read_device
 from mbqc_compile.running import providers
-from mbqc_compile.running.device import Backend
+from mbqc_compile.running.device import Device
 from mbqc_compile.running.noisy_simulators import NOISY_SIMULATORS, NoisyStim
 from mbqc_compile.running.redaction import vendor_errors
 from mbqc_compile.running.simulators import AerRunner, CirqRunner, StimSimulator
@@ -27,7 +27,7 @@ _USAGE = (
 )
 
 
-def _named(vendor: str, device: str) -> Backend:
+def _named(vendor: str, device: str) -> Device:
     if vendor == "ionq":
         from mbqc_compile.running.ionq import IonQTarget
 
@@ -44,7 +44,7 @@ def _named(vendor: str, device: str) -> Backend:
     return IBMDevice.named(device) if vendor == "ibm" else BraketDevice.named(device)
 
 
-def _from_qiskit(device: Any) -> Backend:
+def _from_qiskit(device: Any) -> Device:
     from mbqc_compile.running.braket import BraketDevice
     from mbqc_compile.running.ibm import IBMDevice
     from mbqc_compile.running.qiskit_devices import QiskitDevice
@@ -57,14 +57,14 @@ def _from_qiskit(device: Any) -> Backend:
     return BraketDevice(device) if "qiskit_braket_provider" in packages else QiskitDevice(device)
 
 
-def resolve(backend: BackendLike | Backend, noise: DeviceLike | None = None) -> Backend:
+def resolve(backend: BackendLike | Device, noise: DeviceLike | None = None) -> Device:
     if noise is not None:
         if not isinstance(backend, str) or backend not in NOISY_SIMULATORS:
             raise MBQCError(
                 "Only the backends 'stim' and 'aer' take on a device's noise. Name one, or leave noise out."
             )
         return NOISY_SIMULATORS[backend](read_device(noise))
-    if isinstance(backend, Backend):
+    if isinstance(backend, Device):
         return backend
     if isinstance(backend, str):
         vendor, _, device = backend.partition(":")
@@ -86,7 +86,7 @@ def resolve(backend: BackendLike | Backend, noise: DeviceLike | None = None) -> 
         return _from_object(backend)
 
 
-def _from_object(backend: Any) -> Backend:
+def _from_object(backend: Any) -> Device:
     if is_instance(backend, "qiskit.providers", "BackendV2"):
         return _from_qiskit(backend)
     if is_instance(backend, "cirq_ionq", "Service") or is_instance(backend, "cirq_ionq", "Sampler"):

@@ -10,7 +10,7 @@ import numpy as np
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Plan
-from mbqc_compile.running.device import Backend, Prepared
+from mbqc_compile.running.device import Device, Prepared
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import limit
 
@@ -29,7 +29,7 @@ def _operations(plan: Plan) -> int:
     return sum(len(w.terms) if op == FEED else 1 for op, _, _, w in plan.steps) + 1
 
 
-class StimSimulator(Backend):
+class StimSimulator(Device):
     name = "stim"
     rotations = False
 
@@ -55,7 +55,7 @@ class StimSimulator(Backend):
         return [raw_from_stim(samples, c.layout, c.bits) for samples, c in zip(job, circuits)]
 
 
-class AerRunner(Backend):
+class AerRunner(Device):
     """Aer with the method that suits each circuit, or a simulator that the user has set up."""
 
     name = "aer"
@@ -142,7 +142,7 @@ def _sample_stabilizer_state(prepared: Prepared, shots: int, seed: int) -> dict[
     }
 
 
-class CirqRunner(Backend):
+class CirqRunner(Device):
     """Cirq's simulator that suits each circuit, or any sampler."""
 
     name = "cirq"

@@ -10,7 +10,7 @@ from typing import Any
 from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Decoder
 from mbqc_compile.model.chip import Chip
-from mbqc_compile.running.device import Backend, Prepared
+from mbqc_compile.running.device import Device, Prepared
 from mbqc_compile.running.redaction import vendor_errors
 from mbqc_compile.running.replies import Reply, decode_reply
 from mbqc_compile.support.errors import MBQCError
@@ -23,7 +23,7 @@ class JobFailedError(MBQCError):
     """The vendor has ended a job without a result, so asking again will not help."""
 
 
-class Vendor(Backend):
+class Vendor(Device):
     fewest_shots = 1
 
     @cached_property
@@ -56,9 +56,9 @@ class Vendor(Backend):
         return decode_reply(self.reply(job, len(circuits)), circuits)
 
 
-def fewest_shots(backend: Backend) -> int:
+def fewest_shots(device: Device) -> int:
     """The fewest shots of one circuit."""
-    return backend.fewest_shots if isinstance(backend, Vendor) else 1
+    return device.fewest_shots if isinstance(device, Vendor) else 1
 
 
 def causes(error: BaseException | None) -> Iterator[BaseException]:
