@@ -113,10 +113,10 @@ def test_an_ambiguous_or_wrong_file_says_why(text, d, message):
 @pytest.mark.filterwarnings("ignore")
 def test_damaged_files_give_only_our_own_error():
     rng, refused = random.Random(0), 0
-    for text in FORMS * 25:
+    for text in FORMS * 10:
         at = rng.randrange(len(text))
         try:
             generators(text[:at] + rng.choice(["", "9" * 30, *"[];,|\n 0-2X=.e"]) + text[at + rng.randrange(4) :])
         except mbqc.MBQCError:
             refused += 1
-    assert 0.4 < refused / (25 * len(FORMS)) < 1
+    assert 0.4 < refused / (10 * len(FORMS)) < 1

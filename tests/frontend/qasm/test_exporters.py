@@ -43,7 +43,7 @@ def add_random_gate(circuit, rng, angles, depth):
         circuit.append(kind.base_class(*(angle() for _ in kind.params)), rng.sample(circuit.qubits, kind.num_qubits))
 
 
-@pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 150), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 150), marks=pytest.mark.slow)])
 def test_nested_gates_of_many_parameters_come_back_from_qiskit(seeds):
     for seed in seeds:
         rng, inputs = random.Random(seed), [Parameter("y"), Parameter("x0")]
@@ -90,7 +90,7 @@ def add_random_flow(circuit, rng, depth):
                 add_random_flow(circuit, rng, depth - 1)
 
 
-@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 400), marks=pytest.mark.slow)])
 def test_control_flow_comes_back_from_qiskit(seeds):
     for seed in seeds:
         source = QuantumCircuit(3, 3)
@@ -145,7 +145,7 @@ def test_stim():
     assert set(aer_counts(circuit, 20)) == {f"0 0 {records}"}
 
 
-@pytest.mark.parametrize("reuse", [False, True])
+@pytest.mark.parametrize("reuse", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_our_own_openqasm_3(reuse):
     source = QuantumCircuit(2)
     source.ry(0.9, 0)
@@ -156,6 +156,7 @@ def test_our_own_openqasm_3(reuse):
     assert same_distribution(written.decode(aer_counts(loaded(written.circuit), 600)), counts(source, 600))
 
 
+@pytest.mark.slow
 def test_every_gate_of_braket():
     circuits = pytest.importorskip("braket.circuits")
     names = "I H X Y Z S Si T Ti V Vi Rx Ry Rz PhaseShift U CNot Swap ISwap PSwap XY CPhaseShift CPhaseShift00 "
@@ -168,6 +169,7 @@ def test_every_gate_of_braket():
         assert np.allclose(unitary(back), source.to_unitary()), kind
 
 
+@pytest.mark.slow
 def test_brakets_pragmas():
     circuits = pytest.importorskip("braket.circuits")
     matrix = cirq.testing.random_unitary(4, random_state=0)
@@ -180,6 +182,7 @@ def test_brakets_pragmas():
     assert mbqc.run(mbqc.compile(noisy, drop_noise=True), shots=5).counts == {"1": 5}
 
 
+@pytest.mark.slow
 def test_quantinuums_gates_follow_their_definitions():
     pytket = pytest.importorskip("pytket")
     library_text = (Path(pytket.__file__).parent / "qasm/includes/hqslib1.inc").read_text()

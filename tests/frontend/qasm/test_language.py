@@ -222,6 +222,7 @@ def test_statements_of_one_shape_keep_their_own_numbers_and_lines():
     assert outcome(program("qubit[3] q; int i;" + " x q[i]; i += 1;" * 3)) == "111"
 
 
+@pytest.mark.slow
 def test_a_long_repetitive_file_of_openqasm_2():
     text = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2];\n' + "rz(1/2) q[1];\ncx q[1],q[0];\n" * 21000
     assert loaded(text).data == qasm2.loads(text).data

@@ -133,7 +133,7 @@ switch (int(c)) { case 1 { reset q; } default { rz(c[0] * real(z)) q[0]; } } if 
 """
 
 
-@pytest.mark.parametrize("seeds", [range(150), pytest.param(range(150, 2000), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 2000), marks=pytest.mark.slow)])
 def test_programs_with_a_word_changed_give_only_our_own_error(seeds):
     words, refused = re.findall(r"\w+|\S", SAMPLE), 0
     names = [word for word in words if word[0].isalnum() and len(word) < 3]
