@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -49,8 +50,9 @@ def embed(
         source: A circuit, or a pattern, which keeps its own graph if that fits.
         device: A device's name, a Qiskit `BackendV2`, `Target` or `CouplingMap`, a `cirq.Device`, or a networkx graph,
             whose nodes and edges may have an "error".
-        initial_layout: The device's qubit for each input. By default the best are chosen, unless the circuit is
-            written on the device's qubits: on its Cirq qubits, or as wide as it with idle qubits, which are left out.
+        initial_layout: The device's qubit for each input. By default the best are chosen. A circuit on the device's
+            Cirq qubits stays on those if it fits there, and so does one that is as wide as the device and has idle
+            qubits, which are left out.
         inputs: "zero" fixes the inputs in |0>, which takes fewer qubits.
         seed: For the search. Another may find another pattern.
         tolerance: As in `compile`.
@@ -58,27 +60,33 @@ def embed(
 
     >>> import networkx, stim
     >>> placed = embed(stim.Circuit("CX 0 1"), networkx.path_graph(6), initial_layout=[0, 5])
-    >>> placed.inputs, placed.outputs, dict(placed.bases)
-    ((0, 5), (0, 4), {1: 'Y', 2: 'Y2', 3: 'Y2', 5: 'X'})
+    >>> placed.inputs, placed.outputs, placed.stats.edges, placed.stats.entangling_depth
+    ((0, 5), (0, 4), 5, 2)
     """
     check_choice("inputs", inputs, ("open", "zero"))
     seed, chip = check_integer("The seed", seed, 0), read_device(device)
     subject = runnable(source, drop_noise, tolerance)
-    if initial_layout is None and inputs == "open":
-        subject, initial_layout = _written_on(chip, source, subject)
     if inputs == "zero":
         subject = replace(as_circuit(subject) if isinstance(subject, Scheme) else subject, inputs=0)
+    elif initial_layout is None:
+        subject, named = _written_on(chip, source, subject)
+        if named is not None:
+            with suppress(MBQCError):
+                return _embedded(subject, chip, named, seed)
+    return _embedded(subject, chip, initial_layout, seed)
+
+
+def _embedded(subject: Scheme | Circuit, chip: Chip, layout: Iterable[Hashable] | None, seed: int) -> Pattern:
     count = len(subject.inputs) if isinstance(subject, Scheme) else subject.inputs
-    starts = None if initial_layout is None else working_qubits(chip, initial_layout, count)
+    starts = None if layout is None else working_qubits(chip, layout, count)
     terrain, found = Terrain(chip), None
     if isinstance(subject, Scheme):
         found = in_space(without_z_sites(as_pauli_measurements(subject)), terrain, starts, seed, keep_graph=True)
     if found is None:
         circuit = as_circuit(subject) if isinstance(subject, Scheme) else subject
         schemes = candidates(circuit)
-        found = _cheapest(schemes, terrain, starts, seed) or _cheapest(
-            planar_candidates(circuit), terrain, starts, seed
-        )
+        found = _cheapest(schemes, terrain, starts, seed)
+        found = found or _cheapest(planar_candidates(circuit), terrain, starts, seed)
     if found is None:
         raise MBQCError(
             f"No way was found to lay the pattern ({schemes[0].size} vertices, {len(schemes[0].network.edges)} edges) "

@@ -82,6 +82,9 @@ def test_a_circuit_that_is_written_on_the_device_stays_there():
     corners = cirq.GridQubit(0, 0), cirq.GridQubit(2, 3)
     device = nx.relabel_nodes(nx.grid_2d_graph(3, 4), lambda site: cirq.GridQubit(*site))
     assert mbqc.embed(cirq.Circuit(cirq.CNOT(*corners)), device).inputs == corners
+    device.nodes[corners[0]]["error"] = 1
+    moved = mbqc.embed(cirq.Circuit(cirq.CNOT(*corners)), device)
+    assert lies_on(moved, device) and acts_as(mbqc.emit(moved, "stim"), CNOT)
 
 
 @pytest.mark.parametrize("error", [0.2, 1.0])
