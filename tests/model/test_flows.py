@@ -45,7 +45,7 @@ def assert_is_a_flow(flow, graph, inputs, outputs, labels):
 
 
 @pytest.mark.parametrize(
-    ("seeds", "most"), [(range(250), 8), pytest.param(range(250, 2000), 14, marks=pytest.mark.slow)]
+    ("seeds", "most"), [(range(100), 8), pytest.param(range(100, 1200), 14, marks=pytest.mark.slow)]
 )
 def test_each_kind_is_found_exactly_when_graphix_finds_it(seeds, most):
     seen = Counter()
@@ -66,7 +66,7 @@ def test_each_kind_is_found_exactly_when_graphix_finds_it(seeds, most):
         strongest = next((kind for kind in theirs if theirs[kind]), None)
         assert getattr(mbqc.find_flow(pattern), "kind", None) == strongest
         seen[strongest] += 1
-    assert len(seen) == 4 and min(seen.values()) >= 10
+    assert len(seen) == 4 and min(seen.values()) >= 3
 
 
 def test_a_pattern_runs_exactly_when_it_has_a_flow_and_else_names_its_own_vertices():

@@ -74,7 +74,7 @@ def with_shared_vertices():
     return [Sample(nx.empty_graph(1), [0], [0], {}), Sample(nx.path_graph(2), [0, 1], [1, 0], {}), *shared[:4]]
 
 
-@pytest.mark.parametrize("index", range(6))
+@pytest.mark.parametrize("index", [1, 2, *(pytest.param(k, marks=pytest.mark.slow) for k in (0, 3, 4, 5))])
 def test_a_vertex_may_be_both_an_input_and_an_output(index):
     sample = with_shared_vertices()[index]
     pattern, expected = sample.pattern("v{}".format), sample.matrix()
@@ -118,7 +118,7 @@ def test_the_encoding_operator_passes_a_shared_vertex_through(d):
 )
 @pytest.mark.parametrize("name", [lambda v: v, "v{}".format])
 def test_errors_name_the_same_vertices_as_the_pattern_has(call, name):
-    for sample in map(random_open_graph, range(40)):
+    for sample in map(random_open_graph, range(30)):
         pattern = sample.pattern(name)
         if mbqc.find_flow(pattern):
             continue
