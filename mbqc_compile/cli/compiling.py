@@ -27,7 +27,7 @@ from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.support.errors import check_choice
 
 
-def _stages(file: str, bind: list[str] | None, layout: str, objective: str, effort: int = 1, **options: Any) -> Any:
+def _stages(file: str, bind: list[str] | None, layout: Any, objective: Any, effort: int = 1, **options: Any) -> Any:
     from mbqc_compile.cli.stages import Stages
 
     return Stages(opened(bind, file)[0], layout, objective, options, effort)

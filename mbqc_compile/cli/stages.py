@@ -83,18 +83,20 @@ class Stages:
             sizes["circuit"] = _circuit_sizes(reduced_circuit(scheme, self.effort))
         return sizes
 
-    def write(self, stage: str, path: Path, named_format: str | None, corrections: str, reuse: bool) -> None:
+    def _extracted(self, target: Any) -> object:
+        return mbqc.extract(self.pattern, target, effort=self.effort)
+
+    def write(self, stage: str, path: Path, named_format: str | None, corrections: Any, reuse: bool) -> None:
+        def emitted(target: Any) -> object:
+            return mbqc.emit(getattr(self, stage), target, corrections, reuse).circuit
+
         check_choice("stage", stage, STAGES)
         name = format_of(path, named_format)
         if stage == "circuit":
             if name == "pattern" and named_format:
                 raise MBQCError("The reduced circuit is no pattern. Choose another --format.")
-            write_circuit(
-                path,
-                name.replace("pattern", "cirq"),
-                lambda to: mbqc.extract(self.pattern, to, effort=self.effort),
-            )
+            write_circuit(path, name.replace("pattern", "cirq"), self._extracted)
         elif name == "pattern":
             getattr(self, stage).save(path)
         else:
-            write_circuit(path, name, lambda to: mbqc.emit(getattr(self, stage), to, corrections, reuse).circuit)
+            write_circuit(path, name, emitted)

@@ -33,7 +33,8 @@ class Unconditional(NamedTuple):
 def _with_edges(scheme: Scheme) -> Unconditional:
     outputs, size = len(scheme.outputs), scheme.size
     controlled = {end: pair for end, r in enumerate(scheme.rotations, scheme.slots) if (pair := r.feedback)}
-    ends, end_gates, moved = scheme.ends.tolist(), list(scheme.gates), []
+    ends, end_gates = scheme.ends.tolist(), list(scheme.gates)
+    moved: list[int] = []
     links: list[tuple[int, int, int]] = []
     # An edge acts on Z before an end's gate. Where that is another axis, one more step of wire turns it there.
     for end in sorted({*controlled, *(outputs + record for record, _ in controlled.values())}):

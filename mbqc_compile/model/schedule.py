@@ -41,12 +41,12 @@ def _rotation_rounds(scheme: Scheme) -> Array:
     table = compensation(scheme)
     if table.local is not None:
         return table.local.depths[scheme.rotated]
-    waits, needs_outcomes = _later_dependencies(scheme), table.x[len(scheme.outputs) :].any(axis=1)
+    waits, needs_outcomes = _later_dependencies(scheme), np.count_nonzero(table.x[len(scheme.outputs) :], axis=1)
     # A record's basis is fixed, so it is read at once; its value is known when its corrections are.
     known = np.zeros(len(waits), np.int64)
     for index in np.concatenate(_layers(scheme, waits)).tolist():
         earlier = known[waits[index]]
-        adapts = index >= scheme.records and (len(earlier) > 0 or needs_outcomes[index])
+        adapts = index >= scheme.records and (len(earlier) > 0 or needs_outcomes[index] > 0)
         known[index] = earlier.max(initial=0) + adapts
     return known[scheme.records :]
 

@@ -56,7 +56,7 @@ def path_sum(axes: Array, roles: Array, wires: int, inputs: int, columns: int) -
         if starts[3 * row] + 3 * width > len(words):
             room = len(words) + len(words) // 2 + 3 * (width + count)
             enforce("entries", BYTES_PER_WORD * room, "The input-output graph")
-            places, words = (np.pad(part, (0, room - len(part))) for part in (places, words))
+            places, words = np.pad(places, (0, room - len(places))), np.pad(words, (0, room - len(words)))
         arguments = (*frame, bits, live, is_live, counts, support, starts, places, words, results)
         row = _sweep(axes[: row + stride], roles, row, *arguments)
         # A random bit is joined to each of those in its u and w. Other terms add and cancel about as many.

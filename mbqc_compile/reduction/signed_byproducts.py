@@ -113,7 +113,9 @@ def _unitary(of_x: Paulis, of_z: Paulis) -> Frame:
     """A unitary U with these images U X U† on its first wires and U Z U† on all."""
     given, inputs = stack(of_x, of_z), len(of_x)
     wanted = field.identity(len(given), 2)[:, 2 * inputs :]
-    partners = field.solve_each(np.hstack([given.z, given.x]), wanted, 2)[0].T
-    rough = Paulis.canonical(*np.hsplit(partners, 2), 2)
-    partners ^= field.matmul(np.triu(rough.commutators(rough)), of_z[inputs:].vectors, 2)
-    return Frame(stack(of_x, Paulis.canonical(*np.hsplit(partners, 2), 2), of_z)).inverse()
+    x, z = np.hsplit(field.solve_each(np.hstack([given.z, given.x]), wanted, 2)[0].T, 2)
+    # Each of these anticommutes with one stabilizer. Adding stabilizers makes them commute with each other.
+    rough, stabilizers = Paulis.canonical(x, z, 2), of_z[inputs:]
+    chosen = np.triu(rough.commutators(rough))
+    x, z = x ^ field.matmul(chosen, stabilizers.x, 2), z ^ field.matmul(chosen, stabilizers.z, 2)
+    return Frame(stack(of_x, Paulis.canonical(x, z, 2), of_z)).inverse()

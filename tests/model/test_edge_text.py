@@ -2,7 +2,9 @@ import json
 
 import numpy as np
 import pytest
+from dynamic_circuits import random_adaptive
 
+import mbqc_compile as mbqc
 from mbqc_compile.model.edge_text import parse_with_edges, write_edges
 from mbqc_compile.support.errors import MBQCError
 
@@ -27,3 +29,12 @@ def test_other_json_is_read_as_it_is(edges):
 def test_broken_json_is_refused(edges):
     with pytest.raises(MBQCError, match="line 2: not valid JSON"):
         parse_with_edges(document(edges), "file")
+
+
+def test_a_long_pattern_is_saved_and_loaded_in_any_order_of_its_edges(tmp_path):
+    pattern, path = mbqc.compile(random_adaptive(4, 1500, 0)), tmp_path / "long.json"
+    pattern.save(path)
+    assert mbqc.load(path) == pattern
+    content = json.loads(path.read_text())
+    path.write_text(json.dumps(content | {"edges": content["edges"][::-1]}))
+    assert mbqc.load(path) == pattern
