@@ -58,8 +58,8 @@ def _circuits() -> None:
     from qiskit.transpiler import CouplingMap
 
     for source in (_clifford(5), _toffolis()):
-        for effort, cost in ((0, "count"), (1, "depth"), (1, "t")):
-            mbqc.optimize(source, rotations=True, effort=effort, cost=cost)
+        mbqc.optimize(source, rotations=True, effort=0)
+        mbqc.optimize(source, rotations=True, cost="t")
         mbqc.optimize(source, cost="depth")
         mbqc.optimize(source, rotations=True, device=CouplingMap.from_line(5))
         mbqc.extract(mbqc.compile(source))

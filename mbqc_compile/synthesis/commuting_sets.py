@@ -106,7 +106,7 @@ def _classify(axes: Array, labels: Array, roles: Array, points: Array, basis: Ar
             if points[row] >> np.uint64(MOST_VARIABLES) or members == _LARGEST_SET:
                 role = _CROWDED_OUT
             else:
-                rank, members = rank + np.int64(points[row] >> np.uint64(rank)), members + 1
+                rank, members = rank + popcount(points[row] >> np.uint64(rank)), members + 1
         roles[row] = role
     return rank
 

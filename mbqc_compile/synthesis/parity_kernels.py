@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra.gf2 import add_row, bit, flip
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, lowest_bit
+from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, lowest_bit, popcount
 
 
 @inlined
@@ -177,9 +177,9 @@ def best_move(
             zero = scratch[3, k] if pair % m == 0 else zero
             pair = earlier[pair]
         for lane in range(64 if parted else 0):
-            gain = -np.int64(zero >> np.uint64(lane) & ONE)
+            gain = -popcount(zero >> np.uint64(lane) & ONE)
             for k in range(size):
-                gain += 2 * np.int64(scratch[3, k] >> np.uint64(lane) & ONE)
+                gain += 2 * popcount(scratch[3, k] >> np.uint64(lane) & ONE)
             if gain > best:
                 best, best_z = gain, z
                 for i in range(m):
