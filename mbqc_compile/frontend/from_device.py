@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 DeviceLike: TypeAlias = "str | BackendV2 | Target | CouplingMap | cirq.Device | nx.Graph"
 
+# A larger target that couples every pair is a simulator's.
+_MOST_FULLY_COUPLED = 500
 _USAGE = (
     "Give a device's name, such as 'ibm:fake_torino', a Qiskit BackendV2, Target or CouplingMap, a cirq.Device or a "
     "networkx graph."
@@ -133,6 +135,8 @@ def _from_target(target: Any, name: str) -> Chip:
         operation = target.operation_from_name(key)
         if isinstance(operation, Gate) and operation.num_qubits == 2:
             for qubits, properties in target[key].items():
+                if not qubits and size > _MOST_FULLY_COUPLED:
+                    raise MBQCError(f"There is no coupling graph in {name}, which has {size:,} qubits. {_USAGE}")
                 gate = reported(properties, 5 / 4)
                 for pair in [_pair(*qubits)] if qubits else combinations(range(size), 2):
                     couplers[pair] = min(gate, couplers.get(pair, gate))

@@ -57,3 +57,10 @@ def test_a_name_is_read_through_its_driver():
 def test_what_is_no_device_is_refused(device):
     with pytest.raises(MBQCError, match="Give a"):
         read_device(device)
+
+
+def test_a_wide_simulator_is_no_device():
+    from qiskit_aer import AerSimulator
+
+    with pytest.raises(MBQCError, match="no coupling graph"):
+        read_device(AerSimulator(method="stabilizer"))
