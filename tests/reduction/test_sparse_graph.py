@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import stim
-from dynamic_circuits import random_adaptive
+from dynamic_circuits import random_adaptive, random_feedback, support_of
 from oracles import proportional, unitary
 from qiskit import QuantumCircuit
 
@@ -72,3 +72,11 @@ def test_toffoli_gates_on_known_qubits_collapse_in_pieces(monkeypatch):
     pattern = mbqc.compile(source, inputs="zero")
     assert pattern.stats.non_pauli == 1
     assert proportional(pattern.to_matrix(), unitary(source)[:, :1])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_circuit_of_a_pattern_with_records_has_the_same_results(seed):
+    source = random_feedback(3, 30, seed)
+    expected = support_of(source.compile_sampler(seed=0).sample(150))
+    program = mbqc.emit(mbqc.compile(mbqc.compile(source, "width"), "width"), "stim")
+    assert support_of(program.samples(program.circuit.compile_sampler(seed=1).sample(150))) == expected
