@@ -1,12 +1,11 @@
 """The application with all its commands."""
 
-import importlib.util
+import importlib
 
 from mbqc_compile.cli.app import app
 
 # Each module registers its commands when it is imported, and the help lists them in this order.
 for _module in ("optimizing", "compiling", "running", "checking", "coding", "warmup"):
-    if importlib.util.find_spec(f"mbqc_compile.cli.{_module}"):
-        importlib.import_module(f"mbqc_compile.cli.{_module}")
+    importlib.import_module(f"mbqc_compile.cli.{_module}")
 
 __all__ = ["app"]

@@ -32,7 +32,7 @@ def format_of(path: Path, named: str | None) -> str:
     )
 
 
-def write_circuit(path: Path, name: str, build: Callable[[str], Any]) -> None:
+def write_circuit(path: Path, name: str, build: Callable[[Any], Any]) -> None:
     """`build` makes the circuit for one of `emit`'s targets."""
     circuit = build(_TARGETS[name])
     if name == "qpy":

@@ -18,8 +18,8 @@ from mbqc_compile.model.byproducts import outcome_vector
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.schedule import order_for_reuse
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
-from mbqc_compile.reduction.from_circuit import canonical_gates
 from mbqc_compile.reduction.live_state import LiveState, collapse, most_alive, turn_of
+from mbqc_compile.reduction.read_off import canonical_gates
 from mbqc_compile.reduction.rotation_form import FLIP, RotationForm, y_counts
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import MBQCError, check_integer

@@ -9,7 +9,7 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import ALWAYS, Rotation
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.reduction.from_circuit import canonical_gates
+from mbqc_compile.reduction.read_off import canonical_gates
 from mbqc_compile.synthesis.clifford import SynthesisOptions
 from mbqc_compile.synthesis.items import Item
 from mbqc_compile.synthesis.parts import in_parts
@@ -19,6 +19,7 @@ from mbqc_compile.synthesis.stretch import Stretch, reduce_stretch
 
 # Beyond these, the search would take many times as long as the rest of a compilation.
 _MOST_ROTATIONS_FOR_EFFORT, _MOST_ROTATIONS, _MOST_GATES = 2000, 20_000, 300_000
+_MOST_GATES_WITH_RECORDS = 20_000
 
 
 def smaller_circuit(circuit: Circuit) -> Circuit:
@@ -28,7 +29,8 @@ def smaller_circuit(circuit: Circuit) -> Circuit:
             return circuit
         return replace(circuit, gates=canonical_gates(circuit.gates, circuit.wires, circuit.d))
     if not any(rotation.condition == ALWAYS for rotation in circuit.rotations):
-        return _with_smaller_cliffords(circuit)
+        is_long = circuit.records and len(circuit.gates) > _MOST_GATES_WITH_RECORDS
+        return circuit if is_long else _with_smaller_cliffords(circuit)
     if len(circuit.rotations) > _MOST_ROTATIONS or len(circuit.gates) > _MOST_GATES:
         return circuit
     effort = int(len(circuit.rotations) <= _MOST_ROTATIONS_FOR_EFFORT)
@@ -75,8 +77,8 @@ def _with_smaller_cliffords(circuit: Circuit) -> Circuit:
     rows: list[gates.Gate] = []
     rotations = []
     for step in rewritten.steps:
-        if isinstance(step, np.ndarray):
-            rows += step.tolist()
+        if not isinstance(step, tuple):
+            rows += np.asarray(step).tolist()
             continue
         (op, w), wires = step[0].operation, step[1]
         if op == gates.ROTATE:

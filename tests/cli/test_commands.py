@@ -100,4 +100,4 @@ def test_the_first_use_says_that_it_compiles_and_ctrl_c_stops_it():
         assert "Compiling kernels on first use" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read().strip(), process.wait()) == ("Interrupted.", 130)
-    assert set(os.listdir()) <= {"in.stim", "cache"}
+    assert set(os.listdir()) <= {"in.qasm", "in.stim", "cache"}

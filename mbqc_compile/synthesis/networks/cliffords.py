@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.jit import Array
-from mbqc_compile.algebra.local import word_gates
+from mbqc_compile.algebra.local import LocalGate, word_gates
 from mbqc_compile.synthesis.clifford import SynthesisOptions, synthesise, synthesise_along
 from mbqc_compile.synthesis.local_gates import gate_with_axes
 from mbqc_compile.synthesis.networks.network import Network, codes_of
 
 
-def last_gates(letters: Array) -> list[int]:
+def last_gates(letters: Array) -> list[LocalGate]:
     """The single-qubit gate that each output still needs after `Network.gates`."""
     return [gate_with_axes(x, z) for x, z in letters.tolist()]
 
 
-def followed_by(gate_list: Array, local_gates: list[int], wires: Array) -> Array:
+def followed_by(gate_list: Array, local_gates: list[LocalGate], wires: Array) -> Array:
     words = (row for gate, wire in zip(local_gates, wires.tolist()) for row in word_gates(gate, wire, 2))
     return gates.join([gate_list, gates.gate_array(words)])
 
@@ -36,4 +38,4 @@ def clifford_network(
     if found is None:
         return None
     network = Network.of(found.gates, wires, options.permute and parents is None)
-    return network._replace(tail=network.tail[codes_of(found.permutation)]) if network.count <= bound else None
+    return replace(network, tail=network.tail[codes_of(found.permutation)]) if network.count <= bound else None

@@ -8,7 +8,8 @@ Two steps commute if they have the same letter on each wire that they share.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,8 @@ GATE = -1
 X, Z, Y = 1, 2, 3
 
 
-class Network(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Network:
     """The Pauli with code c on the logical inputs is head[c] before the steps; on the outputs, tail[c] after them."""
 
     steps: Array
@@ -41,7 +43,7 @@ class Network(NamedTuple):
     def wires(self) -> int:
         return len(self.head) // 4
 
-    @property
+    @cached_property
     def count(self) -> int:
         """The number of steps on two wires."""
         return int(np.count_nonzero(self.steps[:, 0] != self.steps[:, 1]))
@@ -82,7 +84,7 @@ class Network(NamedTuple):
         found = found[~np.isin(found - 2, found)]
         steps = self.steps.copy()
         steps[found + 1, 1] = first[found, clashes[found, 0].astype(int)]
-        return self._replace(steps=np.delete(steps, np.concatenate([found, found + 2]), axis=0))
+        return replace(self, steps=np.delete(steps, np.concatenate([found, found + 2]), axis=0))
 
     def gates(self) -> tuple[Array, Array]:
         """A gate list that is right up to signs and single-qubit gates at its end.

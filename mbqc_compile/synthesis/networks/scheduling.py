@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from mbqc_compile.algebra.jit import Array, kernel
@@ -43,4 +45,4 @@ def scheduled(network: Network) -> tuple[Network, int]:
     """The same steps in an order that is no deeper, and their two-qubit depth."""
     times = np.zeros(len(network.steps), np.int64)
     _assign_times(network.steps, np.zeros((network.wires, 4), np.int64), times)
-    return network._replace(steps=network.steps[np.argsort(times, kind="stable")]), int(times.max(initial=0)) // 2
+    return replace(network, steps=network.steps[np.argsort(times, kind="stable")]), int(times.max(initial=0)) // 2
