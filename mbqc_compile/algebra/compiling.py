@@ -15,7 +15,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 
-from mbqc_compile.algebra.lean_compiler import LeanCompiler
+from mbqc_compile.algebra.lean_compiler import LeanCompiler, ScalarCompiler
 
 NOTICE = "Compiling kernels on first use; later runs reuse them. 'mbqc-compile warmup' compiles them all in advance."
 
@@ -49,16 +49,17 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     return digest.hexdigest()[:10]
 
 
-def entry_point(function: Callable[..., Any]) -> Any:
+def entry_point(function: Callable[..., Any], is_scalar: bool = False) -> Any:
     """The dispatcher for calls from Python."""
     # Numba watches only a kernel's own file for changes, but it files the machine code under this name.
     named = FunctionType(function.__code__, function.__globals__, argdefs=function.__defaults__)
     named.__qualname__ = f"{function.__name__}_{_fingerprint(function)}"
+    options = {**_OPTIONS, "pipeline_class": ScalarCompiler if is_scalar else LeanCompiler}
     try:
-        return numba.njit(cache=True, pipeline_class=LeanCompiler, **_OPTIONS)(named)
+        return numba.njit(cache=True, **options)(named)
     except RuntimeError:
         # Numba tries the package's folder and then the user's cache. Neither is writable.
-        return numba.njit(pipeline_class=LeanCompiler, **_OPTIONS)(named)
+        return numba.njit(**options)(named)
 
 
 def has_cache() -> bool:

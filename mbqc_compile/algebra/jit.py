@@ -11,7 +11,7 @@ import numpy as np
 from mbqc_compile.algebra import compiling, lean_compiler
 from mbqc_compile.algebra.compiling import popcount
 
-__all__ = ["ONE", "ZERO", "Array", "frozen", "inlined", "kernel", "lowest_bit", "popcount"]
+__all__ = ["ONE", "ZERO", "Array", "frozen", "inlined", "kernel", "lowest_bit", "popcount", "scalar_kernel"]
 
 Array = np.ndarray[Any, Any]
 
@@ -22,16 +22,16 @@ ZERO = np.uint64(0)
 class Kernel:
     """A function with two compiled forms: one for calls from Python, and a cheaper one for calls from kernels."""
 
-    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
+    def __init__(self, function: Callable[..., Any], is_inlined: bool = False, is_scalar: bool = False) -> None:
         update_wrapper(self, function)
-        self._function, self._is_inlined = function, is_inlined
+        self._function, self._is_inlined, self._is_scalar = function, is_inlined, is_scalar
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self._entry_point(*arguments, **named)
 
     @cached_property
     def _entry_point(self) -> Any:
-        return compiling.entry_point(self._function)
+        return compiling.entry_point(self._function, self._is_scalar)
 
     @cached_property
     def _numba_type_(self) -> Any:
@@ -40,7 +40,12 @@ class Kernel:
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    return Kernel(function, is_inlined=False)
+    return Kernel(function)
+
+
+def scalar_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel whose loops are too short to gain from vector instructions. It compiles sooner without them."""
+    return Kernel(function, is_scalar=True)
 
 
 def inlined(function: Callable[..., Any]) -> Any:

@@ -12,12 +12,15 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from llvmlite import binding
 from numba.core import compiler, ir, types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_machinery import AnalysisPass, register_pass
+from numba.core.compiler_machinery import register_pass
 from numba.core.registry import cpu_target
-from numba.core.typed_passes import NopythonRewrites, NoPythonSupportedFeatureValidation
+from numba.core.typed_passes import IRLegalization, NativeLowering, NopythonRewrites
 from numba.extending import intrinsic
+
+from mbqc_compile.algebra.lean_lowering import LeanLowering
 
 _BORROWING = {"getitem", "static_getitem", "exhaust_iter", "getiter", "iternext"}
 
@@ -47,6 +50,16 @@ class _OnePassLibrary(JITCodeLibrary):
         passes.run(self._final_module, builder)
 
 
+class _ScalarLibrary(_OnePassLibrary):
+    """Neither vectorises nor unrolls loops, which halves LLVM's time."""
+
+    def _optimize_final_module(self) -> None:
+        options = binding.create_pipeline_tuning_options(speed_level=2)
+        options.loop_vectorization = options.loop_interleaving = options.loop_unrolling = False
+        builder = binding.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
 class _CalleeLibrary(_OnePassLibrary):
     """Leaves optimising and the machine code to the library that links it in."""
 
@@ -58,18 +71,18 @@ class _CalleeLibrary(_OnePassLibrary):
 
 
 @register_pass(mutates_CFG=False, analysis_only=True)
-class _SkipReferenceCounts(AnalysisPass):
-    _name = "mbqc_skip_reference_counts"
+class _CountReferencesIfOwned(IRLegalization):
+    """Numba's pass marks where each variable dies. A function that only borrows needs no such marks."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    _name = "mbqc_count_references_if_owned"
 
     def run_pass(self, state: Any) -> bool:
-        if not _owns_memory(state):
-            state.targetctx = state.targetctx.subtarget(enable_nrt=False)
-            if state.library is None:
-                state.library = _OnePassLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
-                state.library.enable_object_caching()
+        if _owns_memory(state):
+            return bool(super().run_pass(state))
+        state.targetctx = state.targetctx.subtarget(enable_nrt=False)
+        if state.library is None:
+            state.library = state.pipeline.library_class(state.targetctx.codegen(), state.func_id.func_qualname)
+            state.library.enable_object_caching()
         return False
 
 
@@ -88,10 +101,14 @@ def _resolve_once(function: Any, context: Any, arguments: Any, named: Any) -> An
 class LeanCompiler(compiler.Compiler):
     """Counts references only in functions that own memory, and does not look for array expressions to fuse."""
 
+    library_class: type = _OnePassLibrary
+
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()
-        pipeline.passes = [entry for entry in pipeline.passes if entry[0] is not NopythonRewrites]
-        pipeline.add_pass_after(_SkipReferenceCounts, NoPythonSupportedFeatureValidation)
+        ours = {NativeLowering: LeanLowering, IRLegalization: _CountReferencesIfOwned}
+        pipeline.passes = [
+            (ours.get(step, step), text) for step, text in pipeline.passes if step is not NopythonRewrites
+        ]
         pipeline.finalize()
         return [pipeline]
 
@@ -102,6 +119,10 @@ class LeanCompiler(compiler.Compiler):
             return super().compile_extra(function)
         finally:
             types.Function.get_call_type = before
+
+
+class ScalarCompiler(LeanCompiler):
+    library_class = _ScalarLibrary
 
 
 def callee_type(function: Callable[..., Any], is_inlined: bool) -> Any:

@@ -12,7 +12,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.blockers import AFTER, BEFORE, DEAD, is_blocked, new_basis
 from mbqc_compile.algebra.frame import packed_identity
 from mbqc_compile.algebra.gates import RESET, ROTATE
-from mbqc_compile.algebra.jit import Array, inlined, kernel
+from mbqc_compile.algebra.jit import Array, inlined, kernel, scalar_kernel
 from mbqc_compile.algebra.sweep import multiply_rows, sweep_qubits
 from mbqc_compile.model.angles import ALWAYS, Angle, Condition, Rotation
 from mbqc_compile.model.circuit import Circuit
@@ -137,7 +137,7 @@ def _unlink(links: Array, table: Array, slot: int, row: int) -> None:
     table[slot] = links[row, _TWIN] if links[row, _TWIN] > 0 else -row
 
 
-@kernel
+@scalar_kernel
 def _merge(
     gate_list: Array,
     start: int,

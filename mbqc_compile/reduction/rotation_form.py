@@ -9,7 +9,7 @@ import numpy as np
 from mbqc_compile.algebra import gf2
 from mbqc_compile.algebra.frame import Frame, Paulis, in_chunks, packed_identity
 from mbqc_compile.algebra.gates import RESET, ROTATE
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.algebra.jit import Array, scalar_kernel
 from mbqc_compile.algebra.sweep import sweep_qubits
 from mbqc_compile.model.network import ArrayValue
 from mbqc_compile.support.limits import enforce
@@ -125,7 +125,7 @@ def _unpacked(rows: Array, signs: Array, wires: int) -> Paulis:
     return Paulis(2, x, z, (y_counts(rows) + 2 * signs) % 4)
 
 
-@kernel
+@scalar_kernel
 def _pull_back(
     gate_list: Array, rows: Array, phases: Array, at: Array, axes: Array, axis_phases: Array, filled: int
 ) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import in_chunks, packed_identity
 from mbqc_compile.algebra.gf2 import bit, flip
-from mbqc_compile.algebra.jit import ZERO, Array, inlined, kernel, lowest_bit, popcount
+from mbqc_compile.algebra.jit import ZERO, Array, inlined, kernel, lowest_bit, popcount, scalar_kernel
 from mbqc_compile.algebra.sweep import sweep_qubits
 
 # The lines of `state`: v, s, two more basis states, and where those differ outside v and inside it.
@@ -83,7 +83,7 @@ def _hadamard(rows: Array, phases: Array, x_row: int, z_row: int, state: Array) 
     return eighths
 
 
-@kernel
+@scalar_kernel
 def _run(gate_list: Array, rows: Array, phases: Array, at: Array, state: Array) -> int:
     eighths = 0
     for index in range(len(gate_list)):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mbqc_compile.algebra.compiling import NOTICE
-from mbqc_compile.algebra.jit import inlined, kernel, lowest_bit
+from mbqc_compile.algebra.jit import inlined, kernel, lowest_bit, scalar_kernel
 
 
 @inlined
@@ -42,6 +42,24 @@ def test_words_wrap_around_and_kernels_that_own_memory_call_those_that_do_not():
     assert results.tolist() == expected
     assert references == (sys.getrefcount(values), sys.getrefcount(results))
     assert gc.isenabled()
+
+
+@scalar_kernel
+def copy_entries(source, target, places):
+    for k in range(len(places)):
+        i, j = places[k, 0], places[k, 1]
+        target[i, j, -1] = source[j, i] + source[np.uint64(1), 0]
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize(("index", "entry"), [(np.int8, np.float32), (np.int64, np.int16), (np.uint8, np.complex128)])
+def test_indexing_agrees_with_numpy(order, index, entry):
+    places = np.array([(0, 0), (2, 4), (1, 3)] + [(-1, -5), (-3, 2)] * (index != np.uint8), index)
+    source = np.arange(15, dtype=np.uint8).reshape(5, 3).copy(order)
+    found, expected = (np.zeros((3, 5, 2), entry, order) for _ in range(2))
+    copy_entries(source, found, places)
+    expected[*places.T, -1] = source[*places.T[::-1]] + source[1, 0]
+    assert np.array_equal(found, expected)
 
 
 def test_the_lowest_bit():

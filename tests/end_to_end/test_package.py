@@ -45,7 +45,8 @@ def test_the_kernel_cache_from_an_installation_that_cannot_be_written():
     shutil.copytree(Path(mbqc.__file__).parent, "mbqc_compile", ignore=shutil.ignore_patterns("__pycache__"))
     for blocked in ("mbqc_compile/algebra/__pycache__", "blocked"):
         Path(blocked).touch()
-    script = "from mbqc_compile.algebra.field import reciprocal as f; print(f(2, 5), len(f.stats.cache_hits))"
+    script = "from mbqc_compile.algebra.field import reciprocal as f\n"
+    script += "print(f(2, 5), len(f._entry_point.stats.cache_hits))"
 
     def run_with_home(home):
         environment = {"HOME": str(Path(home).resolve()), "PYTHONPATH": "."}

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from mbqc_compile.algebra.gates import CX, CZ, ROTATE, SWAP, SX, F, S, gate_array
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.algebra.jit import Array, kernel, scalar_kernel
 
 GATE = -1
 X, Z, Y = 1, 2, 3
@@ -109,7 +109,7 @@ def renamed_steps(steps: Array, codes: Array) -> Array:
     return result
 
 
-@kernel
+@scalar_kernel
 def _read(gate_list: Array, free_swaps: bool, codes: Array, steps: Array) -> int:
     """Fill `steps` and return their number. codes[c] follows what the network calls the circuit's Pauli c."""
     count = 0
@@ -135,7 +135,7 @@ def _put(gate_list: Array, length: int, op: int, a: int, b: int, w: int) -> int:
     return length + 1
 
 
-@kernel
+@scalar_kernel
 def _write(steps: Array, letters: Array, gate_list: Array) -> int:
     """Fill `gate_list` and return its length. letters[c] follows the physical letter of the network's code c.
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.algebra.jit import Array, scalar_kernel
 from mbqc_compile.synthesis.networks.network import Network
 
 # A *run* is the latest steps on a wire that have one letter there, and so may come in any order. The columns of
@@ -15,7 +15,7 @@ _CODE, _FLOOR, _TOP, _FILLED = range(4)
 _LONGEST_RUN = 62
 
 
-@kernel
+@scalar_kernel
 def _assign_times(steps: Array, runs: Array, times: Array) -> None:
     """Give each two-qubit step twice the first layer that it can have. The others get the odd times between."""
     for index in range(len(steps)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.algebra.jit import Array, kernel, scalar_kernel
 from mbqc_compile.synthesis.networks.beam import FINISHED, search
 from mbqc_compile.synthesis.networks.table import FIXED, PARENT
 from mbqc_compile.synthesis.networks.workspace import LENGTH, WORK, Workspace, random_below
@@ -133,7 +133,7 @@ def _wire_up(
                     wiring[marks[steps[index, side] >> 2, _LOCAL], FIXED] = 1
 
 
-@kernel
+@scalar_kernel
 def rewrite(
     steps: Array, length: int, codes: Array, plan: Array, coupled: Array, tactics: Array, work: int, wiring: Array,
     window: Array, scratch: Scratch, space: Workspace,
