@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-_FLAGS = "backend|corrections|cost|effort|form|inputs|layout|noise|objective|settings|shots|tolerance"
+_FLAGS = "backend|corrections|cost|effort|inputs|layout|noise|objective|settings|shots|tolerance"
 
 _REWORDINGS = (
     (r"drop_noise=True \(--drop-noise\)", "--drop-noise"),
@@ -18,11 +18,11 @@ _REWORDINGS = (
     (r"Use emit, or optimize", "Use --stage pattern, or the optimize command"),
     (r"or compile, or raise", "or --stage pattern, or raise"),
     (r"Use compile, which needs none", "Use --stage pattern, which needs none"),
-    (r"distance\(limit=\.\.\.\)", "--limit"),
+    (r"Raise it with distance\(limit=\.\.\.\)", "Leave out --distance"),
     (r"Pass d=", "Give --dimension"),
     (rf"\b({_FLAGS})=(['\"]?)([\w:]+)\2", r"--\1 \3"),
-    (r"\b(reuse|rotations|permute)=True", r"--\1"),
-    (r"\b(reuse|rotations|permute)=False", r"--no-\1"),
+    (r"\b(reuse|permute)=True", r"--\1"),
+    (r"\breuse=False", "--no-reuse"),
     (r"\bjob_file\b=?", "--job-file"),
     (r"\bdry_run=True", "--dry-run"),
 )

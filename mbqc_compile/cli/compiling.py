@@ -73,6 +73,7 @@ def draw(
     inputs: Inputs = "open",
     drop_noise: DropNoise = False,
     bind: Bind = None,
+    flow: Annotated[bool, Option("--flow", help="Draw the arrows of a flow, with its layers as columns.")] = False,
 ) -> None:
     """Draw the lattice, the reduced graph, or the steps from one to the other."""
     keep_input(file, output)
@@ -84,4 +85,4 @@ def draw(
         subject = stages.source
     else:
         subject = [stages.lattice, stages.pattern] if stage in (None, "both") else getattr(stages, stage)
-    mbqc.draw(subject, output)
+    mbqc.draw(subject, output, flow=flow)

@@ -1,6 +1,12 @@
-import pytest
+import re
 
+import pytest
+import typer.main
+
+import mbqc_compile.cli.commands  # noqa: F401
+from mbqc_compile.cli import advice
 from mbqc_compile.cli.advice import for_command_line
+from mbqc_compile.cli.app import app
 
 
 @pytest.mark.parametrize(
@@ -15,3 +21,10 @@ from mbqc_compile.cli.advice import for_command_line
 )
 def test_python_advice_becomes_flags(python, flags):
     assert for_command_line(python) == flags
+
+
+def test_every_advised_flag_exists():
+    commands = typer.main.get_command(app).commands.values()
+    real = {flag for command in commands for option in command.params for flag in option.opts + option.secondary_opts}
+    advised = {flag for _, text in advice._REWORDINGS for flag in re.findall(r"--[a-z-]+", text)}
+    assert advised and advised | {f"--{name}" for name in advice._FLAGS.split("|")} <= real

@@ -101,3 +101,9 @@ def test_the_first_use_says_that_it_compiles_and_ctrl_c_stops_it():
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read().strip(), process.wait()) == ("Interrupted.", 130)
     assert set(os.listdir()) <= {"in.qasm", "in.stim", "cache"}
+
+
+def test_draw_shows_a_flow_on_request(cli):
+    cli("draw in.qasm -o plain.svg --stage pattern")
+    cli("draw in.qasm -o arrows.svg --stage pattern --flow")
+    assert ["flow" in Path(name).read_text() for name in ("plain.svg", "arrows.svg")] == [False, True]
