@@ -43,7 +43,7 @@ def power_of(kind: type) -> tuple[int, str] | None:
 
 def key_of(subject: Any) -> Hashable:
     """Equal only for gates or operations that do the same. Cirq's own equality is approximate."""
-    kind = type(subject)
+    kind: type = type(subject)
     if kind in _PARAMETERS:
         return kind, _PARAMETERS[kind](subject)
     return id(subject)

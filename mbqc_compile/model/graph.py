@@ -270,7 +270,8 @@ def _edge(edge: Any) -> tuple[Hashable, Hashable, Any]:
     parts = tuple(edge) if isinstance(edge, Iterable) else ()
     if len(parts) not in (2, 3) or not all(isinstance(part, Hashable) for part in parts):
         raise MBQCError(f"An edge must be (u, v) or (u, v, weight), not {edge!r}.")
-    return (*parts, 1)[:3]
+    u, v, weight = (*parts, 1)[:3]
+    return u, v, weight
 
 
 def _with_roles(network: Network, inputs: Vertices, outputs: Vertices, labels: Vertices | None) -> Scheme:

@@ -33,7 +33,7 @@ class MeasurementGraph(ArrayValue):
     """
 
     matrix: Array
-    d: int
+    d: int = 2
 
     def __init__(self, matrix: ArrayLike, d: int = 2) -> None:
         matrix = frozen(symmetric_matrix(matrix, field.check_prime(d)), np.int64)

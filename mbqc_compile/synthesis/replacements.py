@@ -90,7 +90,7 @@ class Replacer:
             return None, False
         stretch, written, style = stretch_of(items, qubits), written_count(items), self._style(items, options)
         edges = _unless_complete(edges, len(qubits))
-        key = (stretch.gates.tobytes(), stretch.angles, len(items), written, options, style, edges and tuple(edges))
+        key = (stretch.gates.tobytes(), stretch.angles, len(items), written, options, style, tuple(edges or ()))
         if key not in self._known:
             if stretch.angles or edges:
                 self._known[key] = self._with_rotations(stretch, len(items), written, options, style, edges)
