@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.algebra.heap import pop_largest, push
+from mbqc_compile.algebra.jit import Array, scalar_kernel
 
 # What a vertex is to the search.
 MEASURED = 0  # in an x or y-type basis
@@ -37,23 +37,26 @@ class Flow(NamedTuple):
     successor: Array
 
 
-@kernel
-def compress(size: int, edges: Array, weights: Array) -> tuple[Array, Array, Array]:
-    """The fields of `Adjacency` for an edge list."""
-    starts = np.zeros(size + 1, np.int64)
+def compress(size: int, edges: Array, weights: Array) -> Adjacency:
+    graph = Adjacency(np.zeros(size + 1, np.int64), *(np.empty(2 * len(edges), np.int32) for _ in range(2)))
+    _sort_ends(edges, weights, *graph, np.empty(size, np.int64))
+    return graph
+
+
+@scalar_kernel
+def _sort_ends(edges: Array, weights: Array, starts: Array, neighbours: Array, values: Array, filled: Array) -> None:
+    """Fill the fields of `Adjacency` by a counting sort."""
     for e in range(len(edges)):
         starts[edges[e, 0] + 1] += 1
         starts[edges[e, 1] + 1] += 1
-    for v in range(size):
+    for v in range(len(filled)):
+        filled[v] = starts[v]
         starts[v + 1] += starts[v]
-    filled = starts[:-1].copy()
-    neighbours, values = np.empty(2 * len(edges), np.int32), np.empty(2 * len(edges), np.int32)
     for e in range(len(edges)):
         for side in range(2):
             v = edges[e, side]
             neighbours[filled[v]], values[filled[v]] = edges[e, 1 - side], weights[e]
             filled[v] += 1
-    return starts, neighbours, values
 
 
 def find_flow(
@@ -72,11 +75,13 @@ def find_flow(
         first_record[1:] = np.bincount(pairs[:, 0], minlength=len(kinds)).cumsum()
     placed, ends = kinds == ABSENT, np.flatnonzero(kinds == END)
     flow = Flow(np.empty(len(kinds) - np.count_nonzero(placed), np.int32), np.full(len(kinds), NONE, np.int32))
-    _peel(graph.starts, graph.neighbours, kinds, is_input, may_bridge, first_record, records, ends, placed, *flow)
+    # A vertex offers a candidate once as a bridge, once as a record, and twice as a successor, at most.
+    scratch = (*np.zeros((3, len(kinds)), np.int32), np.zeros(4 * len(kinds) + 2, np.int64))
+    _peel(*graph[:2], kinds, is_input, may_bridge, first_record, records, ends, placed, *flow, *scratch)
     return flow
 
 
-@kernel
+@scalar_kernel
 def _peel(
     starts: Array,
     neighbours: Array,
@@ -89,19 +94,20 @@ def _peel(
     placed: Array,
     order: Array,
     successor: Array,
+    unplaced: Array,
+    unplaced_xor: Array,
+    waiting: Array,
+    candidates: Array,
 ) -> None:
     """A placed vertex with one unplaced neighbour is that neighbour's successor.
 
-    Rotation v is controlled by records[first_record[v]:first_record[v + 1]].
+    Rotation v is controlled by records[first_record[v]:first_record[v + 1]]. The XOR of a vertex's unplaced
+    neighbours names the last one without a search. A candidate is vertex << 32 | successor − NONE, so that their
+    heap yields the highest vertex.
     """
     size = len(kinds)
-    # The XOR of a vertex's unplaced neighbours names the last one without a search.
-    unplaced, unplaced_xor = np.zeros(size, np.int32), np.zeros(size, np.int32)
-    waiting = np.zeros(size, np.int32)
     for record in records:
         waiting[record] += 1
-    # A candidate is -(vertex << 32 | successor - NONE), so the heap yields the highest vertex.
-    candidates = [0][:0]
     for v in range(size):
         for e in range(starts[v], starts[v + 1]):
             if not placed[neighbours[e]]:
@@ -109,15 +115,15 @@ def _peel(
                 unplaced_xor[v] ^= neighbours[e]
         may_bridge[v] &= unplaced[v] <= _MOST_BRIDGE_NEIGHBOURS
         if kinds[v] == RECORD and waiting[v] == 0:
-            heapq.heappush(candidates, -(v << 32))
+            push(candidates, v << 32)
         elif may_bridge[v] and unplaced[v] == 0:
-            heapq.heappush(candidates, -(v << 32 | BRIDGE - NONE))
+            push(candidates, v << 32 | BRIDGE - NONE)
     count, oldest, highest = 0, 0, size - 1
     while count < len(order):
         if count < len(ends):
             v, following = ends[count], NONE
-        elif candidates:
-            key = -heapq.heappop(candidates)
+        elif candidates[0]:
+            key = pop_largest(candidates)
             v, following = key >> 32, (key & 0xFFFFFFFF) + NONE
             if placed[v]:
                 continue
@@ -142,13 +148,13 @@ def _peel(
                 unplaced_xor[w] ^= v
             if not placed[w]:
                 if may_bridge[w] and unplaced[w] == 0:
-                    heapq.heappush(candidates, -(w << 32 | BRIDGE - NONE))
+                    push(candidates, w << 32 | BRIDGE - NONE)
             elif unplaced[w] == 1 and kinds[w] != ABSENT and not is_input[w]:
                 last = unplaced_xor[w]
                 if kinds[last] <= ROTATION:
-                    heapq.heappush(candidates, -(last << 32 | w - NONE))
+                    push(candidates, last << 32 | w - NONE)
         if kinds[v] == ROTATION:
             for k in range(first_record[v], first_record[v + 1]):
                 waiting[records[k]] -= 1
                 if waiting[records[k]] == 0:
-                    heapq.heappush(candidates, -(records[k] << 32))
+                    push(candidates, records[k] << 32)

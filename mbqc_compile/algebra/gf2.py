@@ -44,24 +44,31 @@ def _tabulate_sums(table: Array, rows: Array, first: int, count: int) -> None:
                 table[subset + (1 << i), word] = table[subset, word] ^ rows[first + i, word]
 
 
-@kernel
 def multiply(left: Array, right: Array) -> Array:
-    """left · right, taking eight rows of `right` at a time."""
     product = np.zeros((left.shape[0], right.shape[1]), np.uint64)
-    table = np.zeros((256, right.shape[1]), np.uint64)
+    _add_product(product, left, right, np.zeros((256, right.shape[1]), np.uint64))
+    return product
+
+
+@kernel
+def _add_product(product: Array, left: Array, right: Array, table: Array) -> None:
+    """product += left · right, taking eight rows of `right` at a time."""
     for first in range(0, right.shape[0], 8):
         _tabulate_sums(table, right, first, min(8, right.shape[0] - first))
         for row in range(left.shape[0]):
             subset = (left[row, first >> 6] >> np.uint64(first & 63)) & np.uint64(255)
             if subset:
                 add_row(product, row, table, subset)
-    return product
 
 
-@kernel
 def eliminate(rows: Array, pivots: Array, rank: int, start: int, stop: int) -> int:
     """Extend a reduced row echelon form of the given rank over columns start..stop; return the new rank."""
     table, basis = np.zeros((256, rows.shape[1]), np.uint64), np.zeros((8, rows.shape[1]), np.uint64)
+    return int(_eliminate(rows, pivots, rank, start, stop, table, basis))
+
+
+@kernel
+def _eliminate(rows: Array, pivots: Array, rank: int, start: int, stop: int, table: Array, basis: Array) -> int:
     for block in range(start, stop, 8):
         first, word, shift, taken = rank, block >> 6, np.uint64(block & 63), ZERO
         for column in range(block, min(block + 8, stop)):

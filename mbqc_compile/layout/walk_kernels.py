@@ -6,7 +6,7 @@ import numpy as np
 
 from mbqc_compile.algebra.field import reciprocal
 from mbqc_compile.algebra.gates import CX, CZ, MEASURE, RESET, ROTATE, SWAP
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.algebra.jit import Array, kernel, scalar_kernel
 from mbqc_compile.layout.walk_state import (
     CLAIMED,
     COLUMN,
@@ -186,7 +186,7 @@ def _claim(walk: Walk, wire: int, op: int, end: int) -> None:
         step(walk, wire, 0, 0)
 
 
-@kernel
+@scalar_kernel
 def walk_gates(walk: Walk, gate_list: Array, index: int, local_gates: Array, records: int, most_logged: int) -> int:
     """Go on from gate `index` until the log is full, and return the next. A one-qudit gate is local_gates[w]."""
     while index < len(gate_list) and walk.counts[LOGGED] < most_logged and not walk.counts[TOO_LONG]:

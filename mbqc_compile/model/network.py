@@ -10,7 +10,7 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.flow import Adjacency, compress
-from mbqc_compile.algebra.jit import Array, frozen, kernel
+from mbqc_compile.algebra.jit import Array, frozen, scalar_kernel
 from mbqc_compile.support.limits import enforce
 
 _BYTES_PER_EDGE = 12
@@ -91,7 +91,7 @@ class Network(ArrayValue):
 
     @cached_property
     def adjacency(self) -> Adjacency:
-        return Adjacency(*compress(self.size, self.edges, self.weights))
+        return compress(self.size, self.edges, self.weights)
 
     @property
     def degrees(self) -> Array:
@@ -121,17 +121,18 @@ class Network(ArrayValue):
         return Network(self.d, bare.edges, bare.weights, self.loops[kept])
 
 
-@kernel
 def _upper_triangle(matrix: Array) -> tuple[Array, Array]:
-    count = 0
-    for u in range(len(matrix)):
-        for entry in matrix[u, u + 1 :]:
-            count += entry != 0
+    count = sum(np.count_nonzero(matrix[u, u + 1 :]) for u in range(len(matrix)))
     # The spare row lets the loop write before it knows whether the entry counts, with no branch.
     edges, weights = np.empty((count + 1, 2), np.int32), np.empty(count + 1, np.int32)
+    _list_entries(matrix, edges, weights)
+    return edges[:count], weights[:count]
+
+
+@scalar_kernel
+def _list_entries(matrix: Array, edges: Array, weights: Array) -> None:
     count = 0
     for u in range(len(matrix)):
         for v in range(u + 1, len(matrix)):
             edges[count, 0], edges[count, 1], weights[count] = u, v, matrix[u, v]
             count += matrix[u, v] != 0
-    return edges[:count], weights[:count]

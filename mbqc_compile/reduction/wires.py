@@ -8,7 +8,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.field import reciprocal
 from mbqc_compile.algebra.flow import BRIDGE, STUCK, Flow
 from mbqc_compile.algebra.gates import CZ, MUL, RESET, ROTATE, F, S
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.algebra.jit import Array, scalar_kernel
 from mbqc_compile.algebra.sweep import put_gate
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
@@ -79,7 +79,7 @@ def _along(scheme: Scheme, order: Array, successor: Array, roles: Array | None) 
     return gates.gate_array(gate_list[:count]), wire
 
 
-@kernel
+@scalar_kernel
 def _walk(
     starts: Array,
     neighbours: Array,
