@@ -1,10 +1,13 @@
 """What an empty kernel cache costs."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks.harness import Rows, at_most, benchmark, seconds, timed
 
@@ -25,10 +28,15 @@ def process_time(cache: str, *arguments: str) -> float:
     return timed(subprocess.run, [sys.executable, *arguments], env=environment, check=True, capture_output=True)[1]
 
 
-def row(name: str, script: str, reference: str | None, target: float) -> dict[str, str]:
+def in_turn(*scripts: str) -> list[float]:
+    """The times of processes that share one cache, which starts empty."""
     with tempfile.TemporaryDirectory() as cache:
-        cold, warm = (process_time(cache, "-c", script) for _ in range(2))
-        without = reference and process_time(cache, "-c", reference)
+        return [process_time(cache, "-c", script) for script in scripts]
+
+
+def row(name: str, script: str, reference: str | None, target: float) -> dict[str, str]:
+    times = np.median([in_turn(script, script, *filter(None, [reference])) for _ in range(3)], axis=0)
+    cold, warm, without = [*times, None][:3]
     ratio = cold / (without or warm)
     return {
         "Process": name,
@@ -42,11 +50,12 @@ def row(name: str, script: str, reference: str | None, target: float) -> dict[st
 
 @benchmark("First use")
 def first_use() -> Rows:
-    """Whole processes, one run each. The circuits have 200 random gates on 8 qubits. The ratio is the time with an
-    empty kernel cache over that without the plugin or, for the README's example, over its warm run.
+    """Whole processes, the median of three runs. The circuits have 200 random gates on 8 qubits. The ratio is the time
+    with an empty kernel cache over that without the plugin or, for the README's examples, over the warm run.
     """
     for gates in (["h", "s", "cx"], ["h", "s", "t", "cx"]):
         ours, plain = (TRANSPILE.format(gates=gates, method=method) for method in ("mbqc", None))
         yield row(f"`transpile` of {', '.join(gates).upper()}", ours, plain, 5)
-    example = (ROOT / "README.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0]
-    yield row("The README's example", example, None, 4)
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
+    for name, example in zip(("circuit", "pattern"), examples, strict=True):
+        yield row(f"The README's {name} example", example, None, 4)
