@@ -16,6 +16,7 @@ from mbqc_compile.frontend.dense_gates import preparation
 from mbqc_compile.frontend.template import Template
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.model.qudit_gates import GATE_OF_OP
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
@@ -62,11 +63,17 @@ class _Reader:
         self.expanded = 0
 
     def read(self, operations: Iterable[cirq.Operation], condition: int) -> None:
-        wire, builder = self.wire, self.builder
+        wire, builder, flat = self.wire, self.builder, self.builder.flat
+        own_gates = set(GATE_OF_OP.values()) if condition == TRUE else ()
         for tagged in operations:
-            if type(tagged) in _PLAIN and (template := self._of_gate.get(id(tagged.gate))) is not None:
-                builder.apply(template, [wire[qudit] for qudit in tagged.qubits], condition)
-                continue
+            if type(tagged) in _PLAIN:
+                gate, qudits = tagged.gate, tagged.qubits
+                if type(gate) in own_gates and gate.weight:
+                    flat += (gate.op, wire[qudits[0]], wire[qudits[-1]], gate.weight)
+                    continue
+                if (template := self._of_gate.get(id(gate))) is not None:
+                    builder.apply(template, [wire[qudit] for qudit in qudits], condition)
+                    continue
             operation = tagged.untagged
             if isinstance(operation, cirq.ClassicallyControlledOperation):
                 holds = reduce(builder.conditions.both, map(self.keys.holds, operation.classical_controls), condition)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -15,7 +15,6 @@ from qiskit.circuit import (
     ForLoopOp,
     IfElseOp,
     Measure,
-    Qubit,
     Reset,
     Store,
     SwitchCaseOp,
@@ -29,7 +28,7 @@ from mbqc_compile.frontend.qiskit_bits import ClassicalBits, readout_runs
 from mbqc_compile.frontend.qiskit_conditions import QiskitConditions
 from mbqc_compile.frontend.qiskit_definitions import unshared
 from mbqc_compile.frontend.qiskit_gates import QiskitGates
-from mbqc_compile.frontend.qiskit_scan import distinct_instructions
+from mbqc_compile.frontend.qiskit_standard import PRIMITIVES
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.support.errors import MBQCError
@@ -76,16 +75,17 @@ class _Reader:
 
     def read(self, circuit: QuantumCircuit, wires: list[int], bits: list[int], condition: int) -> None:
         wire, bit = dict(zip(circuit.qubits, wires)), dict(zip(circuit.clbits, bits))
-        (distinct, order), flat = distinct_instructions(circuit), self.builder.flat
-        rows = [self._row(item, wire) if condition == TRUE and item.is_standard_gate() else None for item in distinct]
-        for index in order:
-            if (row := rows[index]) is not None:
-                flat += row
+        flat, is_conditional, rows = self.builder.flat, condition != TRUE, dict[Hashable, gates.Gate]()
+        for item in circuit.data:
+            qubits = item.qubits
+            if is_conditional or not item.is_standard_gate():
+                self._read_item(item, [wire[qubit] for qubit in qubits], bit, condition)
+            elif primitive := PRIMITIVES.get(name := item.name):
+                flat += (primitive[0], wire[qubits[0]], wire[qubits[-1]], primitive[1])
             else:
-                self._read_item(item := distinct[index], [wire[qubit] for qubit in item.qubits], bit, condition)
-
-    def _row(self, item: CircuitInstruction, wire: dict[Qubit, int]) -> gates.Gate:
-        return self.builder.use(self.gates.standard(item), [wire[qubit] for qubit in item.qubits])
+                if (row := rows.get(key := (name, qubits, *item.params))) is None:
+                    row = rows[key] = self.builder.use(self.gates.standard(item), [wire[qubit] for qubit in qubits])
+                flat += row
 
     def _read_item(self, item: CircuitInstruction, wires: list[int], bit: dict[Clbit, int], condition: int) -> None:
         if item.is_standard_gate():
