@@ -10,7 +10,7 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.flow import Adjacency, compress
-from mbqc_compile.algebra.jit import Array, frozen, scalar_kernel
+from mbqc_compile.algebra.jit import Array, frozen, kernel, scalar_kernel
 from mbqc_compile.support.limits import enforce
 
 _BYTES_PER_EDGE = 12
@@ -122,11 +122,20 @@ class Network(ArrayValue):
 
 
 def _upper_triangle(matrix: Array) -> tuple[Array, Array]:
-    count = sum(np.count_nonzero(matrix[u, u + 1 :]) for u in range(len(matrix)))
+    count = _count_entries(matrix)
     # The spare row lets the loop write before it knows whether the entry counts, with no branch.
     edges, weights = np.empty((count + 1, 2), np.int32), np.empty(count + 1, np.int32)
     _list_entries(matrix, edges, weights)
     return edges[:count], weights[:count]
+
+
+@kernel
+def _count_entries(matrix: Array) -> int:
+    count = 0
+    for u in range(len(matrix)):
+        for v in range(np.uint64(u + 1), np.uint64(len(matrix))):
+            count += matrix[u, v] != 0
+    return count
 
 
 @scalar_kernel
