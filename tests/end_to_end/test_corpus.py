@@ -85,5 +85,5 @@ def test_the_large_cliffords(name):
 
 
 def test_the_malformed_file():
-    with pytest.raises(mbqc.MBQCError, match=r"vqe_uccsd_n4.qasm, line 225: 'q' is not defined"):
+    with pytest.raises(mbqc.MBQCError, match=r"vqe_uccsd_n4.qasm, line 225: 'c' is not defined"):
         mbqc.load(FILES["vqe_uccsd_n4"])
