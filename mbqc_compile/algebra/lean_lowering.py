@@ -1,14 +1,14 @@
-"""Shorter LLVM code for reading and writing one entry of an array.
+"""Shorter LLVM code for one entry of an array, and for a loop over a range.
 
-Numba's general indexing takes about 50 instructions, which is half of all that a kernel gives LLVM to optimise.
-The entry of a C array has a plain address, and that takes about 12.
+Numba's general code for these is two thirds of all that a kernel gives LLVM to optimise. A C array and a step of 1
+need about a third as much.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
-from numba.core import cgutils, lowering, types
+from numba.core import cgutils, ir_utils, lowering, types
 from numba.core.compiler_machinery import register_pass
 from numba.core.typed_passes import NativeLowering
 from numba.np.arrayobj import load_item, store_item
@@ -48,6 +48,35 @@ class _Lower(lowering.Lower):
             return super().lower_setitem(array, index, value, signature)
         entry = self.context.cast(self.builder, self.loadvar(value.name), self.typeof(value.name), array_type.dtype)
         return store_item(self.context, self.builder, array_type, entry, self._address(array, index))
+
+    def lower_expr(self, result_type: Any, expression: Any) -> Any:
+        if expression.op == "getiter" and self._is_unit_range(expression.value):
+            return self._range_iterator(self.loadvar(expression.value.name))
+        if expression.op == "iternext" and isinstance(self.typeof(expression.value.name), types.RangeIteratorType):
+            return self._next_in_range(self.loadvar(expression.value.name))
+        return super().lower_expr(result_type, expression)
+
+    def _is_unit_range(self, variable: Any) -> bool:
+        call = ir_utils.guard(ir_utils.get_definition, self.func_ir, variable)
+        is_call = getattr(call, "op", None) == "call" and not call.vararg and len(call.args) < 3
+        return is_call and getattr(self.typeof(call.func.name), "typing_key", None) is range
+
+    def _range_iterator(self, bounds: Any) -> Any:
+        """Numba's own fields: where the next value is, the stop, the step, and where the number left is."""
+        start, stop, step = cgutils.unpack_tuple(self.builder, bounds, 3)
+        value, left = (cgutils.alloca_once(self.builder, start.type) for _ in range(2))
+        self.builder.store(start, value)
+        self.builder.store(self.builder.sub(stop, start), left)
+        return cgutils.make_anonymous_struct(self.builder, [value, stop, step, left])
+
+    def _next_in_range(self, iterator: Any) -> Any:
+        """The pair of the next value and whether there is one."""
+        builder = self.builder
+        value_at, _, step, left_at = cgutils.unpack_tuple(builder, iterator, 4)
+        value, left = builder.load(value_at), builder.load(left_at)
+        builder.store(builder.add(value, step), value_at)
+        builder.store(builder.sub(left, left.type(1), flags=["nsw"]), left_at)
+        return cgutils.make_anonymous_struct(builder, [value, builder.icmp_signed(">", left, left.type(0))])
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

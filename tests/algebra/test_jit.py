@@ -62,6 +62,25 @@ def test_indexing_agrees_with_numpy(order, index, entry):
     assert np.array_equal(found, expected)
 
 
+@kernel
+def visit(start, stop, step, seen):
+    for k in range(start, stop):
+        seen[0, k] += 1
+    for k in range(start, stop, step):
+        for _ in range(k):
+            seen[1, k] += 1
+    for k in range(start, stop, step) if step < 0 else range(stop):
+        seen[0, k] += 10
+
+
+@pytest.mark.parametrize("bounds", [(0, 5, 1), (-3, 4, 2), (4, 4, 1), (6, -2, -3), (6, 2, 1), (2, 6, -1)])
+def test_ranges_agree_with_python(bounds):
+    found, expected = np.zeros((2, 2, 12), int)
+    visit(*bounds, found)
+    visit.__wrapped__(*bounds, expected)
+    assert np.array_equal(found, expected)
+
+
 def test_the_lowest_bit():
     assert [lowest_bit(np.uint64(word)) for word in (1, 12, 1 << 63, 0)] == [0, 2, 63, 64]
 
