@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, kernel, popcount
+from mbqc_compile.algebra.jit import ONE, Array, kernel, popcount
 
 
 @kernel
@@ -22,12 +22,24 @@ def linear_form(weights: Array, d: int, values: Array) -> None:
 
 
 @kernel
+def _contract_qubit(state: Array, stride: np.uint64, table: Array, columns: Array, result: Array) -> None:
+    """`contract` in one flat loop, since the digits of an index are its bits."""
+    high, last = ~(stride - ONE), np.uint64(len(state) - 1)
+    for to in range(np.uint64(len(result))):
+        at, column = (to + (to & high)) & last, np.uint64(columns[to])
+        result[to] = table[0, column] * state[at] + table[1, column] * state[at + stride]
+
+
+@kernel
 def contract(state: Array, stride: int, table: Array, columns: Array, result: Array) -> None:
     """result[new, high, low] = Σ_q table[q, columns[new, high, low]] · state[high, q, low], for low < stride.
 
     This entangles qudit q with its neighbours, some of them new, and projects it, without holding it beside them.
     """
     values, source = len(table), 0
+    if values == 2:
+        _contract_qubit(state, np.uint64(stride), table, columns, result)
+        return
     for target in range(0, len(result), stride):
         for low in range(stride):
             at, to = np.uint64(source + low), np.uint64(target + low)

@@ -135,15 +135,18 @@ class LiveState:
         # Each new qudit is in |+>, and so is v if no neighbour came before it.
         phases = self.matrix(gates.F, 1) * d ** ((is_alive - len(new)) / 2)
 
-        def branch(outcome: int) -> Array:
-            table, result = self._bra(v, outcome)[:, None] * phases, np.empty(len(columns), complex)
+        def branch(outcome: int, scale: float = 1.0) -> Array:
+            table, result = scale * self._bra(v, outcome)[:, None] * phases, np.empty(len(columns), complex)
             contract(self.state, stride, table if is_alive else table.sum(axis=0, keepdims=True), columns, result)
             return result
 
         is_record = 0 <= self.end_of.get(v, -1) < scheme.slots
-        if given is None and self.correct and not is_record:
-            given = int(rng.integers(d))  # an outcome that can be corrected is uniform
-        outcome, self.state = collapse(branch, d, given, rng, scheme.names([v])[0])
+        if self.correct and not is_record:
+            # An outcome that can be corrected is uniform, so its branch has a known norm.
+            outcome = int(rng.integers(d)) if given is None else given
+            self.state = branch(outcome, math.sqrt(d))
+        else:
+            outcome, self.state = collapse(branch, d, given, rng, scheme.names([v])[0])
         self.outcomes[v], self.done[v] = outcome, True
         if self.successor is not None and not is_record:
             self._undo(v, outcome, int(self.successor[v]))
