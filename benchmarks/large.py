@@ -59,7 +59,7 @@ def after_compiling() -> Rows:
             ("`save`", lambda pattern: pattern.save(saved), None),
             ("`load`", lambda _: mbqc.load(saved), None),
         ):
-            took = min(timed(call, _compile_file(path))[1] for _ in range(2))
+            took = min(timed(call, _compile_file(path))[1] for _ in range(3))
             yield {
                 "Task": task,
                 "Time": seconds(took),

@@ -79,7 +79,7 @@ def evaluated_openqasm() -> Rows:
 
     pyqasm.loads(HEADER + "qubit q; h q;").unroll()
     for name, body in EVALUATED.items():
-        ours, theirs = _load_time(HEADER + body, 5), capped(lambda text: pyqasm.loads(text).unroll(), HEADER + body)[1]
+        ours, theirs = _load_time(HEADER + body, 40), capped(lambda text: pyqasm.loads(text).unroll(), HEADER + body)[1]
         yield {
             "Program": name,
             "Ours": seconds(ours),

@@ -74,5 +74,6 @@ def non_pauli() -> Rows:
                 "T gates": before,
                 "Ours": stats.non_pauli,
                 "Rounds": stats.rounds,
-                "PyZX": at_most(stats.non_pauli, pyzx.tcount(graph)),
+                "PyZX": pyzx.tcount(graph),
+                "Target": at_most(stats.non_pauli, pyzx.tcount(graph)),
             }

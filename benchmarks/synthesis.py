@@ -138,12 +138,7 @@ def corpus_counts() -> Rows:
                 "With `permute`": free,
                 "Target": at_most(free, 150) if name == "clifford_20" else at_most(max(kept, free), before),
             }
-    yield dict.fromkeys(range(5), "") | {
-        0: f"{len(unchanged)} others",
-        1: sum(unchanged),
-        2: sum(unchanged),
-        3: sum(unchanged),
-    }
+    yield {"Circuit": f"{len(unchanged)} others"} | dict.fromkeys(("File", "Ours", "With `permute`"), sum(unchanged))
 
 
 @benchmark("The transpiler plugin on devices")
