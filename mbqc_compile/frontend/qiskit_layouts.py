@@ -88,14 +88,15 @@ def reported_placement(circuit: QuantumCircuit) -> list[int]:
 
 def optimize_qiskit(circuit: QuantumCircuit, rewriter: RegionRewriter, chip: Chip | None) -> QuantumCircuit:
     """A circuit that has a layout is on the device's qubits already. Any other is placed."""
-    if chip is not None and chip.is_complete:
-        check_width(circuit.num_qubits, chip)
-        chip = None
     place = chip is not None and circuit.layout is None
-    if chip is None:
+    if chip is not None:
+        check_width(circuit.num_qubits, chip)
+    if chip is None or chip.is_complete:
         result, end = QiskitRewriter(rewriter).rewrite(circuit)
+        placed = Placed(result, list(range(circuit.num_qubits)), end)
     else:
-        result, start, end = placed = on_chip(circuit, rewriter, chip, place)
+        placed = on_chip(circuit, rewriter, chip, place)
+    result, start, end = placed
     if place:
         result._layout = layout_of(circuit, placed)
         result.metadata["placement"] = start[: circuit.num_qubits]

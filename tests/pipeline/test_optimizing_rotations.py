@@ -10,7 +10,7 @@ from optimizing_cases import cirq_equals, entangling, equals, is_on, mixed_cirq,
 from oracles import aer_counts, random_stim, same_distribution
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Gate, Parameter, library
-from qiskit.quantum_info import SparsePauliOp, Statevector, random_unitary
+from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_unitary
 from qiskit.transpiler import CouplingMap
 
 import mbqc_compile as mbqc
@@ -193,3 +193,14 @@ def test_what_cannot_be_done_is_refused_with_the_reason():
     source.append(Gate("opaque", 3, []), [0, 1, 2])
     with pytest.raises(mbqc.MBQCError, match="'opaque' acts on the 3 qubits"):
         mbqc.optimize(source, device=TREE)
+
+
+@pytest.mark.parametrize("size", [2, 5])
+def test_a_device_that_couples_all_pairs_gives_a_layout_too(size):
+    circuit = QuantumCircuit(2)
+    circuit.cx([0, 1], [1, 0])
+    circuit.t(0)
+    result = mbqc.optimize(circuit, rotations=True, permute=True, device=CouplingMap.from_full(size))
+    assert result.layout.final_index_layout() == list(mbqc.output_permutation(result)) == [1, 0]
+    assert Operator.from_circuit(result) == Operator(circuit)
+    assert mbqc.verify(result, None, against=circuit).verdict == "proved"
