@@ -18,6 +18,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import register_pass
 from numba.core.registry import cpu_target
 from numba.core.typed_passes import IRLegalization, NativeLowering, NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
 from numba.extending import intrinsic
 
 from mbqc_compile.algebra.lean_lowering import LeanLowering
@@ -107,7 +108,9 @@ class LeanCompiler(compiler.Compiler):
         (pipeline,) = super().define_pipelines()
         ours = {NativeLowering: LeanLowering, IRLegalization: _CountReferencesIfOwned}
         pipeline.passes = [
-            (ours.get(step, step), text) for step, text in pipeline.passes if step is not NopythonRewrites
+            (ours.get(step, step), text)
+            for step, text in pipeline.passes
+            if step not in (InlineClosureLikes, NopythonRewrites)
         ]
         pipeline.finalize()
         return [pipeline]
