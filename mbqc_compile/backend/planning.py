@@ -100,7 +100,9 @@ class _Planner:
         self.qubit, self.qubits = {v: v for v in range(size)}, size
         self.steps += [(gates.F, v, v, 1) for v in np.setdiff1d(np.arange(size), self.scheme.inputs).tolist()]
         layered = np.argsort(colour_edges(network.edges), kind="stable")
-        self.steps += zip(repeat(gates.CZ), *network.edges[layered].T.tolist(), network.weights[layered].tolist())
+        # One integer object for each vertex, not one for each end of an edge.
+        ends = np.arange(size, dtype=object)[network.edges.take(layered, axis=0).T]
+        self.steps += zip(repeat(gates.CZ), *ends.tolist(), network.weights[layered].tolist())
 
     def _prepare(self, v: int) -> None:
         if v in self.qubit:

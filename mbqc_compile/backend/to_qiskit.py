@@ -107,9 +107,9 @@ class _Writer:
 
     def instructions(self, steps: Iterable[Step]) -> Iterator[CircuitInstruction]:
         qubits, standard = self.qubits, CircuitInstruction.from_standard
-        measure, reset = Measure(), Reset()
+        measure, reset, cz = Measure(), Reset(), gates.CZ
         for op, a, b, w in steps:
-            if op == gates.CZ:
+            if op == cz:
                 yield standard(_CZ, (qubits[a], qubits[b]), ())
             elif op < gates.ROTATE:
                 yield standard(_STANDARD[op, w], (qubits[a],) if a == b else (qubits[a], qubits[b]), ())
@@ -152,6 +152,7 @@ def write_qiskit(plan: Plan, bit_conditions: bool = False) -> QuantumCircuit:
     plan.require_qubits("Qiskit")
     writer = _Writer(plan, bit_conditions)
     circuit = writer.circuit
+    circuit._data.reserve(len(plan.steps))
     circuit._data.extend(writer.instructions(plan.steps))
     # A parameter whose rotations cancelled stays, with no effect, so that the source's values still bind.
     used = {parameter.name for parameter in circuit.parameters}
