@@ -20,7 +20,8 @@ MBQC_CORPUS=path/to/corpus python -m benchmarks --write
 ```
 
 Each peer runs in the same process as the package. Times are warm: the best of several calls, or one call for
-a peer that takes seconds. The corpus is a folder of other people's circuits, and is not part of this project:
+a peer that takes seconds. Counts repeat exactly, but on this virtual machine a time can vary by a factor of two
+between runs. The corpus is a folder of other people's circuits, and is not part of this project:
 
 | Folder | From |
 | --- | --- |

@@ -1,8 +1,11 @@
 """Circuits with many rotations or many mid-circuit measurements."""
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import stim
 
 import mbqc_compile as mbqc
@@ -46,9 +49,15 @@ def beside_tzap() -> Rows:
 
 @benchmark("Working with a large pattern")
 def after_compiling() -> Rows:
-    """The pattern of `hwb10`, newly compiled for each call. The ratio is to loading and compiling the file."""
+    """The pattern of `hwb10`, newly compiled for each call. The ratio is to the time that loading and compiling
+    the file took just before. Both figures are medians of five calls."""
     path = _file("hwb10")
-    compiling = best_time(_compile_file, path, repeats=2)
+
+    def time_and_ratio(call: Callable[[mbqc.Pattern], Any]) -> tuple[float, float]:
+        pattern, compiling = timed(_compile_file, path)
+        took = timed(call, pattern)[1]
+        return took, took / compiling
+
     with tempfile.TemporaryDirectory() as folder:
         saved = Path(folder, "pattern.json")
         for task, call, most in (
@@ -59,12 +68,12 @@ def after_compiling() -> Rows:
             ("`save`", lambda pattern: pattern.save(saved), None),
             ("`load`", lambda _: mbqc.load(saved), None),
         ):
-            took = min(timed(call, _compile_file(path))[1] for _ in range(3))
+            took, ratio = np.median([time_and_ratio(call) for _ in range(5)], axis=0)
             yield {
                 "Task": task,
                 "Time": seconds(took),
-                "Ratio": f"{took / compiling:.1f}",
-                "Target": at_most(took / compiling, most) if most else "",
+                "Ratio": f"{ratio:.1f}",
+                "Target": at_most(ratio, most) if most else "",
             }
 
 
