@@ -1,13 +1,11 @@
 """The check with no backend: proved, refuted with a witness, or undecided."""
 
-import os
-from pathlib import Path
-
 import cirq
 import networkx as nx
 import numpy as np
 import pytest
 from oracles import random_qiskit
+from public_circuits import CORPUS
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import CircuitInstruction, Parameter
 from qiskit.circuit.library import PhaseGate
@@ -17,7 +15,7 @@ from qiskit.transpiler import CouplingMap
 import mbqc_compile as mbqc
 
 BASIS = ["cx", "rz", "sx", "x"]
-ARITHMETIC = sorted(Path(os.environ.get("MBQC_CORPUS", "no corpus")).resolve().glob("feynman/*.qasm"))
+ARITHMETIC = sorted(CORPUS.glob("feynman/*.qasm"))
 
 
 def check(subject, source, **options):

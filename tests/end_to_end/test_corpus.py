@@ -1,21 +1,17 @@
 """Public circuits. Run with MBQC_CORPUS set, and `-m corpus`."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import pytest
 import stim
 from oracles import acts_as, aer_counts, same_distribution
+from public_circuits import CORPUS
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Clifford
 
 import mbqc_compile as mbqc
 
 pytestmark = pytest.mark.corpus
-FILES = {
-    path.stem: path.resolve() for path in sorted(Path(os.environ.get("MBQC_CORPUS", "no corpus")).glob("*/*.qasm"))
-}
+FILES = {path.stem: path for path in sorted(CORPUS.glob("*/*.qasm"))}
 WELL_FORMED = [name for name in FILES if name != "vqe_uccsd_n4"]
 # What PyZX 0.10.8's full_reduce leaves.
 PYZX = {

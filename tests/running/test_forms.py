@@ -1,5 +1,4 @@
 import json
-import os
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +18,7 @@ from oracles import (
     stim_counts,
     unitary,
 )
+from public_circuits import CORPUS
 from qiskit import QuantumCircuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
@@ -198,6 +198,6 @@ def test_the_command_line_reports_the_form(capsys, monkeypatch):
 @pytest.mark.corpus
 @pytest.mark.parametrize("name", ["bell_n4", "qaoa_n3", "ipea_n2", "qec_sm_n5", "shor_n5", "wstate_n3", "seca_n11"])
 def test_public_circuits_give_their_own_counts_on_heavy_hex(name):
-    source = mbqc.load(Path(os.environ["MBQC_CORPUS"], "qasmbench", f"{name}.qasm"))
+    source = mbqc.load(CORPUS / "qasmbench" / f"{name}.qasm")
     result = mbqc.run(source, "aer", 200, 1, noise=CouplingMap.from_heavy_hex(3))
     assert same_distribution(result.counts, aer_counts(source))

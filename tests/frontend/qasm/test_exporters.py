@@ -1,6 +1,5 @@
 import inspect
 import math
-import os
 import random
 import re
 import warnings
@@ -11,6 +10,7 @@ import numpy as np
 import pytest
 import stim
 from oracles import aer_counts, proportional, same_distribution, unitary
+from public_circuits import CORPUS
 from qasm_programs import counts, loaded, outcome, replayed
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
 from qiskit.circuit import Clbit, Gate, Parameter, Qubit, library
@@ -235,7 +235,7 @@ SPECIFICATION = {
 
 def dialect_file(name):
     with warnings.catch_warnings(action="ignore"):
-        return mbqc.load(next(Path(os.environ["MBQC_CORPUS"], "dialects").glob(f"*/{name}.qasm")))
+        return mbqc.load(next(CORPUS.glob(f"dialects/*/{name}.qasm")))
 
 
 def ideal_phase_estimation():
