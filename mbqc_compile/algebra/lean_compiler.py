@@ -52,7 +52,7 @@ class _OnePassLibrary(JITCodeLibrary):
 
 
 class _ScalarLibrary(_OnePassLibrary):
-    """Neither vectorises nor unrolls loops, which halves LLVM's time."""
+    """Neither vectorises nor unrolls loops, which saves LLVM's time where they are short."""
 
     def _optimize_final_module(self) -> None:
         options = binding.create_pipeline_tuning_options(speed_level=2)
@@ -100,7 +100,7 @@ def _resolve_once(function: Any, context: Any, arguments: Any, named: Any) -> An
 
 
 class LeanCompiler(compiler.Compiler):
-    """Counts references only in functions that own memory, and does not look for array expressions to fuse."""
+    """Counts references only in functions that own memory, and looks for no closures or array expressions."""
 
     library_class: type = _OnePassLibrary
 

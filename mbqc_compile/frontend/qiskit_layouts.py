@@ -89,9 +89,7 @@ def reported_placement(circuit: QuantumCircuit) -> list[int]:
 def optimize_qiskit(circuit: QuantumCircuit, rewriter: RegionRewriter, chip: Chip | None) -> QuantumCircuit:
     """A circuit that has a layout is on the device's qubits already. Any other is placed."""
     place = chip is not None and circuit.layout is None
-    if chip is not None:
-        check_width(circuit.num_qubits, chip)
-    if chip is None or chip.is_complete:
+    if chip is None or (chip.is_complete and circuit.num_qubits <= chip.size):
         result, end = QiskitRewriter(rewriter).rewrite(circuit)
         placed = Placed(result, list(range(circuit.num_qubits)), end)
     else:
