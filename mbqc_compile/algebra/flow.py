@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mbqc_compile.algebra.field import mod
 from mbqc_compile.algebra.heap import pop_largest, push
 from mbqc_compile.algebra.jit import Array, scalar_kernel
 
@@ -68,7 +69,7 @@ def find_flow(
     """
     is_input = np.zeros(len(kinds), bool)
     is_input[inputs] = True
-    may_bridge = (kinds == MEASURED) & ~is_input & (loops % d != 0)
+    may_bridge = (kinds == MEASURED) & ~is_input & (mod(loops, d) != 0)
     pairs = np.zeros((0, 2), np.int64) if controls is None else controls[np.argsort(controls[:, 0])]
     records, first_record = pairs[:, 1].astype(np.int64), np.zeros(len(kinds) + 1, np.int32)
     if len(pairs):

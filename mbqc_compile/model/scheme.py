@@ -121,7 +121,8 @@ class Scheme(ArrayValue):
     @property
     def effective_loops(self) -> Array:
         """The self-links of Γ − Z_LΛ, on which each y-type measurement is one in X."""
-        return (self.network.loops - np.maximum(self.bases, 0)) % field.phase_order(self.d)
+        loops = self.network.loops - np.maximum(self.bases, 0)
+        return loops & 3 if self.d == 2 else loops % self.d
 
     @cached_property
     def end_of(self) -> Array:
