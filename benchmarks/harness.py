@@ -122,6 +122,16 @@ def as_qiskit(qubits: int, gates: list[tuple[int, int, int]]) -> QuantumCircuit:
     return circuit
 
 
+def as_qutrits(count: int, gates: list[tuple[int, int, int]]) -> Any:
+    """A Cirq circuit of Fourier, phase and SUM gates."""
+    import cirq
+
+    import mbqc_compile as mbqc
+
+    qudits, kinds = cirq.LineQid.range(count, dimension=3), (mbqc.FourierGate, mbqc.PhaseGate, mbqc.SumGate)
+    return cirq.Circuit(kinds[kind](3).on(*(qudits[a], qudits[b])[: 1 + (kind == 2)]) for kind, a, b in gates)
+
+
 def as_stim(gates: list[tuple[int, int, int]]) -> stim.Circuit:
     return stim.Circuit("\n".join(f"CX {a} {b}" if kind == 2 else f"{'HS'[kind]} {a}" for kind, a, b in gates))
 

@@ -3,7 +3,6 @@
 import subprocess
 import sys
 
-import cirq
 import numpy as np
 import stim
 from qiskit import qasm2
@@ -14,6 +13,7 @@ from benchmarks import peers
 from benchmarks.harness import (
     Rows,
     as_qiskit,
+    as_qutrits,
     at_least,
     at_most,
     benchmark,
@@ -69,12 +69,8 @@ def qutrits() -> Rows:
     """Random Fourier, phase and SUM gates. We compile a Cirq circuit; sdim simulates one shot and measures all."""
     import sdim
 
-    qudits, gates = cirq.LineQid.range(50, dimension=3), random_gates(50, 5000)
-    kinds = (mbqc.FourierGate, mbqc.PhaseGate, mbqc.SumGate)
-    ours, theirs = (
-        cirq.Circuit(kinds[k](3).on(*(qudits[a], qudits[b])[: 1 + (k == 2)]) for k, a, b in gates),
-        sdim.Circuit(50, 3),
-    )
+    gates = random_gates(50, 5000)
+    ours, theirs = as_qutrits(50, gates), sdim.Circuit(50, 3)
     for kind, a, b in gates:
         theirs.add_gate(("H", "P", "CNOT")[kind], *(a, b)[: 1 + (kind == 2)])
     theirs.add_gate("M", list(range(50)))

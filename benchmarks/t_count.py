@@ -40,7 +40,7 @@ def t_gates(circuit: QuantumCircuit) -> int:
     return named + sum(round(4 * angle / np.pi) % 2 for angle in phases)
 
 
-def agrees_on_a_random_state(source: QuantumCircuit, result: QuantumCircuit) -> bool:
+def agrees_on_a_random_state(source: QuantumCircuit, result: QuantumCircuit, precision: str = "single") -> bool:
     """Whether one circuit undoes the other on a random product state, global phase included."""
     from qiskit_aer import AerSimulator
 
@@ -49,7 +49,7 @@ def agrees_on_a_random_state(source: QuantumCircuit, result: QuantumCircuit) -> 
         state.u(*angles, qubit)
     circuit = state.compose(result).compose(source.inverse()).compose(state.inverse())
     circuit.save_amplitudes([0])
-    simulator = AerSimulator(method="statevector", precision="single")
+    simulator = AerSimulator(method="statevector", precision=precision)
     amplitudes = simulator.run(transpile(circuit, simulator, optimization_level=0)).result().data()["amplitudes"]
     return bool(abs(amplitudes[0] - 1) < 1e-3)
 
@@ -102,6 +102,24 @@ def t_count() -> Rows:
         cells |= {tool: f"{geometric_mean(values):.3f}", f"{tool}, time": seconds(times[tool])}
     targets = f"{at_most(geometric_mean(ratios['Ours']), 0.999)}; time {at_most(times['Ours'] / times['PyZX'], 1)}"
     yield {"Circuit": "Geometric mean; total time", "TODD": 1, **cells, "Checked by": "", "Target": targets}
+
+
+@benchmark("T count in windows")
+def t_count_in_windows() -> Rows:
+    """The same call on a circuit that is too long to search whole, and Aer's check on a random product state."""
+    source = circuit_in(corpus() / "large" / "benchpress" / "hwb10.qasm")
+    merged = t_gates(mbqc.optimize(source, rotations=True))
+    result, time = timed(mbqc.optimize, source, rotations=True, cost="t")
+    if not agrees_on_a_random_state(source, result, "double"):
+        raise AssertionError("The result with fewer T gates differs from its source.")
+    yield {
+        "Circuit": "`hwb10`",
+        "Merging alone": merged,
+        "Ours": t_gates(result),
+        "Time": seconds(time),
+        "Checked by": "Aer",
+        "Target": at_most(t_gates(result), merged),
+    }
 
 
 @benchmark("What fewer T gates cost")
