@@ -23,7 +23,7 @@ def cells_of(page: str) -> list[tuple[str, str]]:
     pieces = _BLOCK.split(page)
     cells = []
     for prose, code in zip(pieces[::4], [*pieces[1::4], ""]):
-        cells += [("markdown", re.sub(r"\]\((?=\w+\.md)", "](../docs/", prose).strip()), ("code", code)]
+        cells += [("markdown", re.sub(r"\]\((?=[\w-]+\.md)", "](../docs/", prose).strip()), ("code", code)]
     return [cell for cell in cells if cell[1]]
 
 

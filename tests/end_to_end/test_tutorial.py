@@ -22,6 +22,12 @@ def test_the_notebook_is_the_page():
     assert written == BUILDER["cells_of"]((ROOT / "docs" / "tutorial.md").read_text("utf-8"))
 
 
+def test_the_notebooks_links_lead_somewhere():
+    prose = [cell for cell in cells(ROOT / "examples" / "tutorial.ipynb") if cell["cell_type"] == "markdown"]
+    links = re.findall(r"\]\((?!http)([^)#]+)", "".join(line for cell in prose for line in cell["source"]))
+    assert links and [link for link in links if not (ROOT / "examples" / link).exists()] == []
+
+
 @pytest.mark.slow
 def test_a_fresh_run_bears_out_the_text():
     Path("pictures").mkdir()
