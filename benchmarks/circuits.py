@@ -13,8 +13,8 @@ from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import HLSConfig
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, at_most, benchmark, best_time, corpus, geometric_mean, seconds, timed
-from benchmarks.workloads import FAMILIES, circuit_in, files_in, hamiltonian
+from benchmarks.harness import Rows, at_most, benchmark, best_time, geometric_mean, seconds, timed
+from benchmarks.workloads import FAMILIES, circuit_in, files_in, hamiltonian, large_file
 
 BASIS = ["cx", "rz", "sx", "x"]
 # From the logs of Quarl's artifact (Li et al., 2024): searches of up to 24 hours, with the outputs in place.
@@ -220,7 +220,7 @@ def on_devices() -> Rows:
 @benchmark("Large Hamiltonians")
 def large_hamiltonians() -> Rows:
     """Two-qubit gates with all qubits coupled. Our time is the whole `transpile` call, and tket's is its pass alone."""
-    for path in [*files_in("large/hamlib"), *(corpus() / "large/benchpress").glob("qaoa_*.qasm")]:
+    for path in [*files_in("large/hamlib"), large_file("qaoa")]:
         source = circuit_in(path)
         plain, (greedy, theirs) = Size.of(level_3(source, basis_gates=BASIS)), tket(source, 1)
         result, took = min((timed(with_plugin, source, basis_gates=BASIS) for _ in range(2)), key=lambda run: run[1])
@@ -267,7 +267,7 @@ def hwb12() -> Rows:
     """`hwb12` on 20 qubits, from its OpenQASM text to the optimised circuit, beside tzap's default optimisation."""
     import tzap
 
-    path = corpus() / "large/benchpress/hwb12.qasm"
+    path = large_file("hwb12")
     report, theirs = timed(tzap.optimize_qasm, path.read_text(), decompose_ccx=True)
     mbqc.optimize(next(iter(family("arithmetic").values())), rotations=True)
     result, ours = timed(lambda: mbqc.optimize(mbqc.load(path), rotations=True))

@@ -9,14 +9,11 @@ import numpy as np
 import stim
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, at_most, benchmark, best_time, corpus, seconds, timed
+from benchmarks.harness import Rows, at_most, benchmark, best_time, seconds, timed
 from benchmarks.memory import peak_gigabytes
+from benchmarks.workloads import large_file
 
 _MEMORY = "stim.Circuit.generated('surface_code:rotated_memory_z', distance=25, rounds={})"
-
-
-def _file(name: str) -> Path:
-    return next((corpus() / "large" / "benchpress").glob(f"{name}*.qasm"))
 
 
 def _compile_file(path: Path, objective: str = "vertices") -> mbqc.Pattern:
@@ -30,7 +27,7 @@ def beside_tzap() -> Rows:
     import tzap
 
     for name, objective, most_time, most_memory in (("hwb10", "vertices", 3, 1), ("hwb12", "width", 1, None)):
-        path = _file(name)
+        path = large_file(name)
         theirs = best_time(lambda file: tzap.optimize_qasm(file.read_text(), decompose_ccx=True), path, repeats=1)
         ours, stats = best_time(_compile_file, path, objective, repeats=1), _compile_file(path, objective).stats
         memory = peak_gigabytes(f"mbqc.compile(mbqc.load({str(path)!r}), {objective!r})")
@@ -51,7 +48,7 @@ def beside_tzap() -> Rows:
 def after_compiling() -> Rows:
     """The pattern of `hwb10`, newly compiled for each call. The ratio is to the time that loading and compiling
     the file took just before. Both figures are medians of five calls."""
-    path = _file("hwb10")
+    path = large_file("hwb10")
 
     def time_and_ratio(call: Callable[[mbqc.Pattern], Any]) -> tuple[float, float]:
         pattern, compiling = timed(_compile_file, path)
@@ -81,7 +78,7 @@ def after_compiling() -> Rows:
 def long_circuits() -> Rows:
     """`compile` of `dtc_100`, and of Stim's rotated surface-code memory of distance 25. Memory is the peak of a whole
     new process (Linux only). Growth is since the row above."""
-    path, previous = _file("dtc_100"), None
+    path, previous = large_file("dtc_100"), None
     for name, rounds in (("`dtc_100`", 0), ("Memory, 25 rounds", 25), ("Memory, 250 rounds", 250)):
         if rounds:
             circuit = stim.Circuit.generated("surface_code:rotated_memory_z", distance=25, rounds=rounds)

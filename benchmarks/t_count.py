@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit, qasm2, transpile
 import mbqc_compile as mbqc
 from benchmarks.harness import Rows, at_most, benchmark, corpus, geometric_mean, seconds, timed
 from benchmarks.peers import pyzx_graph
-from benchmarks.workloads import circuit_in
+from benchmarks.workloads import circuit_in, large_file
 
 # Kissinger and van de Wetering, arXiv:1903.10477, table 1: PyZX followed by TODD, without ancillas.
 TODD = {
@@ -107,7 +107,7 @@ def t_count() -> Rows:
 @benchmark("T count in windows")
 def t_count_in_windows() -> Rows:
     """The same call on a circuit that is too long to search whole, and Aer's check on a random product state."""
-    source = circuit_in(corpus() / "large" / "benchpress" / "hwb10.qasm")
+    source = circuit_in(large_file("hwb10"))
     merged = t_gates(mbqc.optimize(source, rotations=True))
     result, time = timed(mbqc.optimize, source, rotations=True, cost="t")
     if not agrees_on_a_random_state(source, result, "double"):

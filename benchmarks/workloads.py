@@ -27,5 +27,10 @@ def circuit_in(path: Path) -> QuantumCircuit:
     return circuit
 
 
+def large_file(name: str) -> Path:
+    """The large Benchpress circuit whose file name starts so."""
+    return next((corpus() / "large" / "benchpress").glob(f"{name}*.qasm"))
+
+
 def files_in(folder: str) -> list[Path]:
     return sorted(path for path in (corpus() / folder).iterdir() if path.suffix in (".qasm", ".json"))
