@@ -27,11 +27,11 @@ if TYPE_CHECKING:
     from mbqc_compile.model.graph import Graph
     from mbqc_compile.model.pattern import Pattern
     from mbqc_compile.model.qudit_gates import CZGate, FourierGate, MultiplierGate, PhaseGate, SumGate, json_resolver
+    from mbqc_compile.optimizing.optimize import optimize, output_permutation
     from mbqc_compile.pipeline.diagrams import from_pyzx, to_pyzx
     from mbqc_compile.pipeline.extraction import extract
     from mbqc_compile.pipeline.graphix import from_graphix, to_graphix
     from mbqc_compile.pipeline.interactions import lattice_for_graph_state, measured_lattice
-    from mbqc_compile.pipeline.optimizing import optimize, output_permutation
     from mbqc_compile.pipeline.output import emit
     from mbqc_compile.pipeline.stages import compile, reduce, to_lattice
     from mbqc_compile.plugins.cirq_pattern import to_pattern
@@ -59,7 +59,7 @@ _NAMES = {
     "pipeline.stages": "compile reduce to_lattice",
     "pipeline.output": "emit",
     "pipeline.extraction": "extract",
-    "pipeline.optimizing": "optimize output_permutation",
+    "optimizing.optimize": "optimize output_permutation",
     "pipeline.interactions": "lattice_for_graph_state measured_lattice",
     "pipeline.graphix": "from_graphix to_graphix",
     "drawing.figures": "draw",

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, lowest_bit
+from mbqc_compile.kernels.jit import ONE, ZERO, inlined, kernel, lowest_bit
+from mbqc_compile.support.arrays import Array
 
 _LOW, _HIGH = 0, 1
 

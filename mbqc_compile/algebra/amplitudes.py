@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import ONE, Array, kernel, popcount
+from mbqc_compile.kernels.jit import ONE, kernel, popcount
+from mbqc_compile.support.arrays import Array
 
 
 @kernel

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, popcount
+from mbqc_compile.kernels.jit import ONE, ZERO, inlined, kernel, popcount
+from mbqc_compile.support.arrays import Array
 
 # The columns of `links`, which chain the live rows.
 BEFORE, AFTER = 0, 1

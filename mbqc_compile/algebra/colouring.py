@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra.gf2 import flip
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, frozen, popcount, scalar_kernel
+from mbqc_compile.kernels.jit import ONE, ZERO, popcount, scalar_kernel
+from mbqc_compile.support.arrays import Array, frozen
 
 
 def colour_edges(edges: Array) -> Array:

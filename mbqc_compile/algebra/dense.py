@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra import field, gates
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 

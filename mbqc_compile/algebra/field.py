@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.algebra import gf2
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.kernels.jit import kernel
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 # Kernels return to Python after this many columns or rows, which is when Ctrl-C takes effect.

@@ -8,7 +8,8 @@ import numpy as np
 
 from mbqc_compile.algebra.field import mod
 from mbqc_compile.algebra.heap import pop_largest, push
-from mbqc_compile.algebra.jit import Array, scalar_kernel
+from mbqc_compile.kernels.jit import scalar_kernel
+from mbqc_compile.support.arrays import Array
 
 # What a vertex is to the search.
 MEASURED = 0  # in an x or y-type basis
@@ -33,7 +34,7 @@ class Adjacency(NamedTuple):
     weights: Array
 
 
-class Flow(NamedTuple):
+class WireOrder(NamedTuple):
     order: Array  # every vertex that is not absent, last in time first
     successor: Array
 
@@ -62,7 +63,7 @@ def _sort_ends(edges: Array, weights: Array, starts: Array, neighbours: Array, v
 
 def find_flow(
     graph: Adjacency, kinds: Array, inputs: Array, loops: Array, d: int, controls: Array | None = None
-) -> Flow:
+) -> WireOrder:
     """Peel the graph from its ends, higher-numbered vertices first.
 
     `controls` has one row (rotation, record) for each record that must be measured before that rotation.
@@ -75,7 +76,7 @@ def find_flow(
     if len(pairs):
         first_record[1:] = np.bincount(pairs[:, 0], minlength=len(kinds)).cumsum()
     placed, ends = kinds == ABSENT, np.flatnonzero(kinds == END)
-    flow = Flow(np.empty(len(kinds) - np.count_nonzero(placed), np.int32), np.full(len(kinds), NONE, np.int32))
+    flow = WireOrder(np.empty(len(kinds) - np.count_nonzero(placed), np.int32), np.full(len(kinds), NONE, np.int32))
     # A vertex offers a candidate once as a bridge, once as a record, and twice as a successor, at most.
     scratch = (*np.zeros((3, len(kinds)), np.int32), np.zeros(4 * len(kinds) + 2, np.int64))
     _peel(*graph[:2], kinds, is_input, may_bridge, first_record, records, ends, placed, *flow, *scratch)

@@ -13,7 +13,8 @@ import numpy as np
 from mbqc_compile.algebra import field, gf2
 from mbqc_compile.algebra.flow import Adjacency
 from mbqc_compile.algebra.gf2 import add_row, bit, flip
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, kernel, popcount
+from mbqc_compile.kernels.jit import ONE, ZERO, kernel, popcount
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 # What a vertex is. A record is measured, but its outcome is a result and needs no correction.

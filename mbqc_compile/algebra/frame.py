@@ -10,8 +10,8 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gf2
 from mbqc_compile.algebra.gates import gate_array
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.sweep import sweep_qubits, sweep_qudits
+from mbqc_compile.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra.flow import Adjacency
-from mbqc_compile.algebra.jit import Array, inlined, kernel
+from mbqc_compile.kernels.jit import inlined, kernel
+from mbqc_compile.support.arrays import Array
 
 _NEVER = 1 << 62
 

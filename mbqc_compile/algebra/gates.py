@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array, frozen
+from mbqc_compile.support.arrays import Array, frozen
 
 F = 0  # the Fourier transform (H), with w = 1, or its inverse, with w = 3
 S = 1  # |q> -> τ(w|q)|q>

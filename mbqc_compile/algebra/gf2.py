@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, popcount
+from mbqc_compile.kernels.jit import ONE, ZERO, inlined, kernel, popcount
+from mbqc_compile.support.arrays import Array
 
 
 def pack(bits: Array) -> Array:

@@ -5,7 +5,8 @@ heap[0] is the number of keys. They follow it, each no larger than the one at ha
 
 from __future__ import annotations
 
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.kernels.jit import kernel
+from mbqc_compile.support.arrays import Array
 
 
 @kernel

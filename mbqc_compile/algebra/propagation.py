@@ -11,8 +11,9 @@ import numpy as np
 from mbqc_compile.algebra.accumulator import Accumulator, add_word, add_words
 from mbqc_compile.algebra.flow import RECORD, ROTATION
 from mbqc_compile.algebra.gf2 import add_row, flip
-from mbqc_compile.algebra.jit import ONE, Array, inlined, kernel
 from mbqc_compile.algebra.stamped_basis import FIRST, LENGTH, PENDING_STAMP, STAMP, StampedBasis, insert
+from mbqc_compile.kernels.jit import ONE, inlined, kernel
+from mbqc_compile.support.arrays import Array
 
 
 @kernel

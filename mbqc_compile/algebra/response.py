@@ -12,8 +12,9 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.field import reciprocal
-from mbqc_compile.algebra.flow import ABSENT, BRIDGE, Adjacency, Flow
-from mbqc_compile.algebra.jit import Array, inlined, kernel
+from mbqc_compile.algebra.flow import ABSENT, BRIDGE, Adjacency, WireOrder
+from mbqc_compile.kernels.jit import inlined, kernel
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 
@@ -24,7 +25,9 @@ class Response(NamedTuple):
     to_sources: Array  # a row for each wire that starts at no input, where r is free
 
 
-def respond(graph: Adjacency, loops: Array, kinds: Array, inputs: Array, flow: Flow, probes: Array, d: int) -> Response:
+def respond(
+    graph: Adjacency, loops: Array, kinds: Array, inputs: Array, flow: WireOrder, probes: Array, d: int
+) -> Response:
     size, successor = len(kinds), flow.successor
     enforce("entries", size * 2 * len(probes), "The table of byproducts", "Reduce the pattern first.")
     table: Array = np.zeros((size, 2 * len(probes)), field.dtype(d))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 
 
 def schur_complement(matrix: Array, removed: Array, d: int) -> Array | None:

@@ -8,7 +8,8 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.accumulator import Accumulator, add_words, write_out
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, kernel, lowest_bit
+from mbqc_compile.kernels.jit import ONE, ZERO, kernel, lowest_bit
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 BYTES_PER_WORD = 12

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mbqc_compile.algebra.accumulator import Accumulator, add_words, first_column, write_out
-from mbqc_compile.algebra.jit import Array, kernel
 from mbqc_compile.algebra.sparse_bits import BYTES_PER_WORD, SparseBits, offsets, runs
+from mbqc_compile.kernels.jit import kernel
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 # The columns of `table`.

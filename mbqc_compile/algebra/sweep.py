@@ -9,7 +9,8 @@ import numpy as np
 
 from mbqc_compile.algebra.field import reciprocal
 from mbqc_compile.algebra.gates import CX, CZ, MUL, SWAP, SX, F, S, X, Y, Z
-from mbqc_compile.algebra.jit import ZERO, Array, inlined, kernel, popcount
+from mbqc_compile.kernels.jit import ZERO, inlined, kernel, popcount
+from mbqc_compile.support.arrays import Array
 
 
 @inlined

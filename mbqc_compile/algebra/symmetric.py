@@ -13,7 +13,7 @@ from operator import xor
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 
 
 def to_integers(matrix: Array) -> list[int]:

@@ -10,7 +10,7 @@ import numpy as np
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.dense import check_dense, configurations, root_powers
 from mbqc_compile.algebra.frame import Paulis
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 if TYPE_CHECKING:

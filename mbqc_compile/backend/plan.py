@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.angles import Rotation, Symbol, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import UNWRITTEN, Readout
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 FEED = gates.RESET + 1

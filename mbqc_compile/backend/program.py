@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Generic, Literal, TypeVar, get_args
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Decoder, Plan
+from mbqc_compile.support.arrays import Array
 
 Target = Literal["qiskit", "cirq", "stim", "qasm3"]
 TARGETS = get_args(Target)

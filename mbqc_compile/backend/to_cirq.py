@@ -10,11 +10,11 @@ import cirq
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Feed, Plan
 from mbqc_compile.model.angles import Rotation
 from mbqc_compile.model.qudit_gates import GATE_OF_OP
 from mbqc_compile.model.symbolic import to_sympy
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 _QUBIT_GATES = {

@@ -34,7 +34,7 @@ def _angle(value: float) -> str:
     return re.sub(r"^(-?[0-9]+)e", r"\1.0e", repr(value))
 
 
-class _Writer:
+class _Qasm2Writer:
     def __init__(self, circuit: QuantumCircuit) -> None:
         self.declarations = [f"qreg q[{circuit.num_qubits}];"] * bool(circuit.num_qubits)
         self.bits: dict[Clbit, str] = {}
@@ -100,7 +100,7 @@ def write_qasm2(circuit: QuantumCircuit) -> str:
     """The circuit up to its global phase. Registers of more than 32 bits are split, and delays are left out."""
     if circuit.num_parameters:
         raise MBQCError("OpenQASM 2 has no parameters. Use qasm3, or bind them.")
-    writer = _Writer(circuit)
+    writer = _Qasm2Writer(circuit)
     qubits, clbits = [f"q[{k}]" for k in range(circuit.num_qubits)], [writer.bits[bit] for bit in circuit.clbits]
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', *writer.declarations, *writer.lines(circuit, qubits, clbits)]
     return "\n".join(lines) + "\n"

@@ -14,9 +14,9 @@ from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, Paramet
 from qiskit.circuit.classical import expr, types
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Decoder, Feed, Plan, Step
 from mbqc_compile.model.angles import Rotation, Symbol
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 GATES = {
@@ -93,7 +93,7 @@ def _when(condition: Any, instruction: CircuitInstruction, clbits: Sequence[Clbi
     return CircuitInstruction(IfElseOp(condition, _block(instruction, clbits)), instruction.qubits, clbits)
 
 
-class _Writer:
+class _QiskitWriter:
     def __init__(self, plan: Plan, bit_conditions: bool) -> None:
         taken = {symbol.name for symbol in plan.symbols}
         registers = [ClassicalRegister(size, name) for name, size in register_layout(plan.decoder, taken)]
@@ -150,7 +150,7 @@ class _Writer:
 def write_qiskit(plan: Plan, bit_conditions: bool = False) -> QuantumCircuit:
     """With `bit_conditions` every `if` tests one bit, which is all that Qiskit's OpenQASM 3 reader takes."""
     plan.require_qubits("Qiskit")
-    writer = _Writer(plan, bit_conditions)
+    writer = _QiskitWriter(plan, bit_conditions)
     circuit = writer.circuit
     circuit._data.reserve(len(plan.steps))
     circuit._data.extend(writer.instructions(plan.steps))

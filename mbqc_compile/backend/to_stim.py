@@ -10,8 +10,8 @@ import numpy as np
 import stim
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Plan
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 _NAMES = {

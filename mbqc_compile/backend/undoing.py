@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.sparse_bits import offsets
 from mbqc_compile.backend.plan import Terms
 from mbqc_compile.model.bases import as_pauli_measurements
@@ -15,6 +14,7 @@ from mbqc_compile.model.local_corrections import LocalCorrections, corrections_i
 from mbqc_compile.model.schedule import round_numbers
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.model.stabilizers import X_PART, Z_PART
+from mbqc_compile.support.arrays import Array
 
 # Up to this many terms, whole byproducts are always kept, because they need the fewest rounds.
 _FEW_TERMS, _FEW_TERMS_PER_VERTEX = 500, 4

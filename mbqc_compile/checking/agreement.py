@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 
 # The chance that a right result is called wrong.
 FALSE_ALARM = 1e-6

@@ -13,7 +13,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import Rotation, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import UNWRITTEN, Readout
-from mbqc_compile.pipeline.optimizing import output_permutation
+from mbqc_compile.optimizing.optimize import output_permutation
 from mbqc_compile.support.errors import LimitError, MBQCError
 from mbqc_compile.support.limits import enforce
 from mbqc_compile.support.sdks import sdk_of

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import compose, primitive
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.model.chip import Chip, ChipMap
@@ -21,13 +20,14 @@ from mbqc_compile.running.device import Device
 from mbqc_compile.running.form import Form, without_z_sites
 from mbqc_compile.running.forms import choose_form
 from mbqc_compile.running.registry import resolve
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.files import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mbqc_compile.frontend.from_device import DeviceLike
+    from mbqc_compile.devices.reading import DeviceLike
     from mbqc_compile.pipeline.stages import Source
     from mbqc_compile.running.registry import BackendLike
 

@@ -13,7 +13,7 @@ from mbqc_compile.backend.plan import plan_circuit
 from mbqc_compile.checking.exact import check_shapes
 from mbqc_compile.checking.judge import Judge, Row
 from mbqc_compile.checking.subjects import read_subjects, source_circuit
-from mbqc_compile.frontend.from_device import is_description
+from mbqc_compile.devices.reading import is_description
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
@@ -27,13 +27,13 @@ from mbqc_compile.running.registry import SIMULATORS, resolve
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.files import PathLike
 from mbqc_compile.support.progress import report
-from mbqc_compile.synthesis.resynthesis import smaller_circuit
+from mbqc_compile.synthesis.regions.resynthesis import smaller_circuit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from mbqc_compile.checking.subjects import Checkable
-    from mbqc_compile.frontend.from_device import DeviceLike
+    from mbqc_compile.devices.reading import DeviceLike
     from mbqc_compile.running.registry import BackendLike
 
 _CIRCUITS = ("source", "reduced circuit")

@@ -13,8 +13,8 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame, Paulis
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.checking.probes import Probe
+from mbqc_compile.support.arrays import Array
 
 # By x + 2z: the gate that takes that Pauli to Z.
 _TURNS = {1: gates.F, 3: gates.SX}

@@ -24,7 +24,7 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.running import jobs
 from mbqc_compile.running.device import Device
 from mbqc_compile.running.forms import Form, choose_form
-from mbqc_compile.running.vendor import fewest_shots
+from mbqc_compile.running.vendors.vendor import fewest_shots
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import sdk_of
 

@@ -16,11 +16,11 @@ from itertools import combinations
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.running_frame import Pauli
 from mbqc_compile.checking.leftover import ROUNDING, Leftover, ones
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.support.arrays import Array
 
 # A transpiler may drop or alter a rotation below this angle. What that costs is counted in the leftover's error.
 SMALL = 2e-4

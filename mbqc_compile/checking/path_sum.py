@@ -13,12 +13,12 @@ import math
 import numpy as np
 
 from mbqc_compile.algebra import field, gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.running_frame import Pauli
 from mbqc_compile.algebra.symmetric import to_integers
 from mbqc_compile.checking.leftover import ROUNDING, Leftover, ones
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
+from mbqc_compile.support.arrays import Array
 
 _MOST_ROTATIONS = 1500
 # A random test misses a direction that is not quadratic with a chance of at most 3/4. With this many tests, all

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.checking.agreement import SPARE_SAMPLES
 from mbqc_compile.checking.probes import Probe, also_reading, draw_probes, probed_plan
@@ -21,6 +20,7 @@ from mbqc_compile.running import jobs
 from mbqc_compile.running.forms import Form
 from mbqc_compile.running.registry import resolve
 from mbqc_compile.running.simulators import seeds
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import is_instance, sdk_of
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.checking import fidelity
 from mbqc_compile.checking.agreement import agreement
@@ -18,6 +17,7 @@ from mbqc_compile.checking.verdict import Verification
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.running.forms import Form
+from mbqc_compile.support.arrays import Array
 
 _FEWEST_SHOTS_OF_A_PROBE = 16
 _AMPLE_SHOTS_OF_A_PROBE = 128

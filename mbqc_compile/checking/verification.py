@@ -21,13 +21,13 @@ from mbqc_compile.running import jobs
 from mbqc_compile.running.device import Device
 from mbqc_compile.running.forms import Form, choose_form
 from mbqc_compile.running.registry import resolve
-from mbqc_compile.running.vendor import fewest_shots
+from mbqc_compile.running.vendors.vendor import fewest_shots
 from mbqc_compile.support.errors import MBQCError, check_choice, check_integer
 from mbqc_compile.support.files import PathLike
 
 if TYPE_CHECKING:
     from mbqc_compile.checking.subjects import Checkable
-    from mbqc_compile.frontend.from_device import DeviceLike
+    from mbqc_compile.devices.reading import DeviceLike
     from mbqc_compile.running.registry import BackendLike
 
 

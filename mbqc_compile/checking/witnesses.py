@@ -10,12 +10,12 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.dense import gate_matrix
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.checking.alignment import Pair
 from mbqc_compile.checking.leftover import Leftover, ones
 from mbqc_compile.checking.verdict import Verification, proved, refuted
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import UNWRITTEN, Readout
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import limit
 
 _MOST_TERMS = 256

@@ -88,7 +88,7 @@ def _large_patterns() -> None:
 @app.command()
 def warmup() -> None:
     """Compile all kernels now, so that no later run pauses for them."""
-    from mbqc_compile.algebra.compiling import has_cache
+    from mbqc_compile.kernels.compiling import has_cache
 
     if not has_cache():
         raise MBQCError("There is no writable folder for compiled kernels. Set NUMBA_CACHE_DIR to one.")

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.dense import root_powers
 from mbqc_compile.algebra.frame import Paulis
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.weyl import Weyl, from_paulis
 from mbqc_compile.model.graph import Graph, Vertices, graph_of
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, listing
 
 

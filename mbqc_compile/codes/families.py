@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 
 
 def five_qudit_checks() -> Array:

@@ -7,8 +7,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.codes.lines import Line
+from mbqc_compile.support.arrays import Array
 
 _NUMBER = re.compile(r"[+-]?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]*)?(?:[eE][+-]?[0-9]{1,2})?")
 _TRUTHS = {"true": 1, "false": 0}

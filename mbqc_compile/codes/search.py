@@ -9,7 +9,7 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.frame import Paulis
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import LimitError
 
 

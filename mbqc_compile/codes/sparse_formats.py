@@ -8,8 +8,8 @@ import re
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.codes.matrix_text import past_dimension
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 

@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.drawing.figures import NotebookFigure, save_figure
 from mbqc_compile.model.chip import ChipMap
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.files import PathLike
 
 _MOST_FOR_KAMADA_KAWAI = 500

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model import schedule
 from mbqc_compile.model.flows import Flow, find_flow
 from mbqc_compile.model.pattern import pattern_of
 from mbqc_compile.model.placement import positions
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 _ROW_PITCH, _LEAST_GAP, _MOST_MARGIN = 1.4, 0.9, 1.0

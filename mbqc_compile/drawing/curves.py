@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 
 _CLEARANCE = 0.12
 _POINTS_PER_UNIT = 8

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.drawing.images import draw_image, image_size, is_image
 from mbqc_compile.drawing.labels import COLOURS, INCHES_PER_UNIT, labels_of, roles
 from mbqc_compile.drawing.panels import ACCENT, Panel
@@ -20,6 +19,7 @@ from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern, pattern_of
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.rules import Step
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, check_choice, listing
 from mbqc_compile.support.files import PathLike, write_atomically
 

@@ -12,11 +12,11 @@ import numpy as np
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import LocalGate
 from mbqc_compile.model.bases import PlaneBasis, basis_list
 from mbqc_compile.model.gate_names import named_word
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.support.arrays import Array
 
 if TYPE_CHECKING:
     import sympy

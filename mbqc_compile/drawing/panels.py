@@ -10,12 +10,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch, Patch
 from matplotlib.path import Path
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.drawing.columns import Band, arrange
 from mbqc_compile.drawing.curves import Boxes, clearest_point, curve_between, outside
 from mbqc_compile.drawing.labels import COLOURS, FONT_SIZE, IN_Z, labels_of, roles
 from mbqc_compile.model.flows import Flow
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,6 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.frontend.conditions import FALSE, TRUE, Conditions
 from mbqc_compile.frontend.expansion import expand_uses
 from mbqc_compile.frontend.records import assign_slots
@@ -18,6 +17,7 @@ from mbqc_compile.frontend.template import Template
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle, Condition, Rotation, Symbol, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import UNWRITTEN, Readout
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.dense import isometry
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.frontend.template import ROUNDING, Template
 from mbqc_compile.model.angles import Angle
+from mbqc_compile.support.arrays import Array
 
 
 def shannon_decomposition(matrix: Array, tolerance: float) -> Template:
@@ -57,7 +57,7 @@ def preparation(state: Array, tolerance: float) -> Template:
 def _stabilizer_preparation(state: Array, wires: int, tolerance: float) -> Template | None:
     import stim  # only here, so that the Qiskit plugin starts without it
 
-    from mbqc_compile.frontend.stim_scan import expansion
+    from mbqc_compile.frontend.stim.scan import expansion
 
     try:
         circuit = stim.Tableau.from_state_vector(state, endian="big").to_circuit()

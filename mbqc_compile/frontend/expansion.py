@@ -8,8 +8,8 @@ from itertools import chain
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.frontend.template import Template
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 

@@ -112,7 +112,7 @@ def _parse_cirq(text: str, name: str) -> cirq.AbstractCircuit:
 def _parse_stim(text: str, name: str) -> stim.Circuit:
     import stim
 
-    from mbqc_compile.frontend.from_stim import expanded_size
+    from mbqc_compile.frontend.stim.reader import expanded_size
 
     text = re.sub(r"#[^\n]*", "", text).replace("\xa0", " ")
     depth, deepest = 0, limit("nesting")

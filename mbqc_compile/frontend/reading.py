@@ -30,14 +30,14 @@ def read_unmerged(source: Any, tolerance: float = DEFAULT_TOLERANCE, drop_noise:
     sdk, options = require_sdk(source), ReadOptions(check_tolerance(tolerance), bool(drop_noise))
     try:
         if sdk == "qiskit":
-            from mbqc_compile.frontend.from_qiskit import read_qiskit
+            from mbqc_compile.frontend.qiskit.reader import read_qiskit
 
             return read_qiskit(source, options)
         if sdk == "cirq":
-            from mbqc_compile.frontend.from_cirq import read_cirq
+            from mbqc_compile.frontend.cirq.reader import read_cirq
 
             return read_cirq(source, options)
-        from mbqc_compile.frontend.from_stim import read_stim
+        from mbqc_compile.frontend.stim.reader import read_stim
 
         return read_stim(source, options)
     except RecursionError:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 
 
 def assign_slots(rows: Array, wires: int, is_read: Array, is_controlling: Array) -> tuple[Array, Array]:

@@ -14,12 +14,12 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.dense import isometry
 from mbqc_compile.algebra.field import mod, phase_order
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import LocalGate, word_gates
 from mbqc_compile.algebra.weyl import Weyl, to_paulis
 from mbqc_compile.model.angles import Angle, Expression
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
+from mbqc_compile.support.arrays import Array
 
 MOST_QUBITS_BY_MATRIX = 5
 FEWEST_QUBITS_OF_A_DENSE_GATE = 3

@@ -9,7 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra.gf2 import add_row, bit, flip
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, popcount
+from mbqc_compile.kernels.jit import ONE, ZERO, inlined, kernel, popcount
+from mbqc_compile.support.arrays import Array
 
 UNUSED, INPUT, END, MEASURED = range(4)
 PAULI_X, PAULI_Z, PAULI_Y = 1, 2, 3

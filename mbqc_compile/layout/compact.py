@@ -16,12 +16,12 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.symmetric import symmetric_factors
 from mbqc_compile.layout.shortest import MOST_QUBITS, shortest_columns
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.equivalence import with_signs_of
+from mbqc_compile.support.arrays import Array
 
 _MOST_QUBITS_FOR_EVERY_LENGTH = 24
 

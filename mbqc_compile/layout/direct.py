@@ -14,7 +14,6 @@ from itertools import count
 import numpy as np
 
 from mbqc_compile.algebra import field, gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word
 from mbqc_compile.layout.walk_kernels import planned_steps
 from mbqc_compile.layout.walk_state import CLAIMED, COLUMN, LINKED, STEP, STOPPED
@@ -22,6 +21,7 @@ from mbqc_compile.layout.walker import Walker
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.support.arrays import Array
 
 
 def _weight_for(x: int, z: int, target: int, d: int) -> int:

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from mbqc_compile.algebra import gates, gf2
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import LocalGate, compose, primitive
 from mbqc_compile.layout import annealing
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
 from mbqc_compile.reduction.equivalence import with_signs_of
 from mbqc_compile.reduction.removal import first_round_frame
+from mbqc_compile.support.arrays import Array
 
 _MOST_VERTICES = 4000
 _WORK = 20_000_000

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.layout.placing_order import Turn, placing_order
 from mbqc_compile.layout.terrain import Terrain, way_back
 from mbqc_compile.model.network import Network
+from mbqc_compile.support.arrays import Array
 
 # The beam's width in each attempt. The wider ones are made if none has succeeded, but one has placed most vertices.
 _WIDTHS, _PROMISING = (8, 8, 16, 32, 64), 0.6

@@ -10,7 +10,7 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.dense import configurations
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 
 MOST_QUBITS = 3
 

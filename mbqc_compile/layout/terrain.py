@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.model.chip import Chip
+from mbqc_compile.support.arrays import Array
 
 # Added to every error, so that of two ways without a reported error the shorter wins.
 LEAST_ERROR = 1e-3

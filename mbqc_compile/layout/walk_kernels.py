@@ -6,7 +6,7 @@ import numpy as np
 
 from mbqc_compile.algebra.field import reciprocal
 from mbqc_compile.algebra.gates import CX, CZ, MEASURE, RESET, ROTATE, SWAP
-from mbqc_compile.algebra.jit import Array, kernel, scalar_kernel
+from mbqc_compile.kernels.jit import kernel, scalar_kernel
 from mbqc_compile.layout.walk_state import (
     CLAIMED,
     COLUMN,
@@ -36,6 +36,7 @@ from mbqc_compile.layout.walk_state import (
     step,
     turn,
 )
+from mbqc_compile.support.arrays import Array
 
 # Four X measurements are the identity, and any plan fits in four steps.
 PERIOD = 4

@@ -8,7 +8,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mbqc_compile.algebra.gates import RESET
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.kernels.jit import kernel
+from mbqc_compile.support.arrays import Array
 
 Gate = tuple[int, int, int, int, int, int]
 

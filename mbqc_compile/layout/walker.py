@@ -15,7 +15,6 @@ from itertools import repeat
 import numpy as np
 
 from mbqc_compile.algebra import field, gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, primitive
 from mbqc_compile.layout.walk_kernels import walk_gates
 from mbqc_compile.layout.walk_state import (
@@ -34,6 +33,7 @@ from mbqc_compile.layout.walk_state import (
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 
 _LOG_ROWS_PER_CALL = 1 << 16
 # A swap is three bridges, each with up to eight steps on either wire.

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.sparse_bits import offsets
 from mbqc_compile.layout.walk_state import CLAIMED, COLUMN, LINKED, STEP, STEPPED
 from mbqc_compile.layout.walker import Walker
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 
 
 def wire_graph(circuit: Circuit) -> Scheme:

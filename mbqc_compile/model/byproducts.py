@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.weyl import Weyl
 from mbqc_compile.model.compensation import compensation
 from mbqc_compile.model.schedule import order_by_dependency
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 

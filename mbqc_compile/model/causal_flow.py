@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra import field, flow
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.scheme import Z_BASIS, Scheme, cached_on_scheme
+from mbqc_compile.support.arrays import Array
 
 
 def later_kinds(scheme: Scheme) -> Array:
@@ -17,7 +17,7 @@ def later_kinds(scheme: Scheme) -> Array:
 
 
 @cached_on_scheme
-def causal_flow(scheme: Scheme) -> flow.Flow | None:
+def causal_flow(scheme: Scheme) -> flow.WireOrder | None:
     if (scheme.bases[scheme.inputs] == Z_BASIS).any():
         return None
     if not all(gate.keeps_z_axis for gate in set(scheme.gates[scheme.slots :])):
@@ -36,7 +36,7 @@ def first_needed(scheme: Scheme, time: Array) -> Array:
     return earliest
 
 
-def order_along(scheme: Scheme, found: flow.Flow) -> Array:
+def order_along(scheme: Scheme, found: flow.WireOrder) -> Array:
     """The flow's order, with each Z measurement just before the first of its neighbours."""
     time = np.full(scheme.size, scheme.size)
     time[found.order[::-1]] = np.arange(len(found.order))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.angles import Rotation, Symbol
 from mbqc_compile.model.readout import Readout
+from mbqc_compile.support.arrays import Array
 
 NO_READOUT = Readout()
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.flow import STUCK
-from mbqc_compile.algebra.jit import Array, frozen
 from mbqc_compile.algebra.local import IDENTITY
 from mbqc_compile.algebra.response import respond
 from mbqc_compile.model.local_corrections import LocalCorrections, local_corrections
 from mbqc_compile.model.scheme import Z_BASIS, Scheme, cached_on_scheme
 from mbqc_compile.model.stabilizers import X_PART, Z_PART
+from mbqc_compile.support.arrays import Array, frozen
 from mbqc_compile.support.errors import MBQCError, NotBasicError, listing
 from mbqc_compile.support.limits import enforce
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.compensation import compensation
 from mbqc_compile.model.schedule import order_by_dependency
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import LimitError, MBQCError
 
 

@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.readout import STYLES, UNWRITTEN, Readout
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, listing
 from mbqc_compile.support.limits import enforce
 

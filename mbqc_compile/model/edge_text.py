@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.files import parse_json
 from mbqc_compile.support.garbage import collection_paused
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import compose, from_word
 from mbqc_compile.model.angles import Angle, Rotation
 from mbqc_compile.model.bases import as_pauli_measurements
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme, cached_on_scheme
+from mbqc_compile.support.arrays import Array
 
 NO_VERTEX = -1
 

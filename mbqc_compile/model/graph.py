@@ -11,13 +11,13 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.dense import check_dense, configurations, root_powers
-from mbqc_compile.algebra.jit import Array, frozen
 from mbqc_compile.algebra.schur import remove_with_outputs
 from mbqc_compile.algebra.weyl import shear_phases, symmetric_matrix
 from mbqc_compile.model.byproducts import Byproducts, byproducts_of, outcome_vector
 from mbqc_compile.model.compensation import check_basic
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array, frozen
 from mbqc_compile.support.errors import MBQCError, NotBasicError, listing
 from mbqc_compile.support.limits import enforce
 from mbqc_compile.support.sdks import is_instance

@@ -12,13 +12,13 @@ from functools import cached_property
 import numpy as np
 
 from mbqc_compile.algebra import flow, gf2
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.propagation import sweep_depths, sweep_effects
 from mbqc_compile.algebra.sparse_bits import offsets, runs
 from mbqc_compile.algebra.stamped_basis import run_steps, shortest_spans
 from mbqc_compile.model.causal_flow import causal_flow, later_kinds, order_along
 from mbqc_compile.model.scheme import Scheme, cached_on_scheme
 from mbqc_compile.model.stabilizers import IGNORED, X_PART, Z_PART, columns_in, listed_order, stabilizer_rows
+from mbqc_compile.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ def local_corrections(scheme: Scheme) -> LocalCorrections | None:
     return corrections_in(scheme, np.concatenate([order_along(scheme, found), scheme.outputs]), found)
 
 
-def corrections_in(scheme: Scheme, order: Array, found: flow.Flow | None = None) -> LocalCorrections | None:
+def corrections_in(scheme: Scheme, order: Array, found: flow.WireOrder | None = None) -> LocalCorrections | None:
     """The corrections for this order of all the vertices, if it has any. `found` is a causal flow that it follows."""
     columns, kinds = columns_in(order), later_kinds(scheme)[order]
     controls = columns[scheme.controls, X_PART].astype(np.int64) >> 1

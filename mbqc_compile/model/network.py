@@ -10,7 +10,8 @@ import numpy as np
 
 from mbqc_compile.algebra import field
 from mbqc_compile.algebra.flow import Adjacency, compress
-from mbqc_compile.algebra.jit import Array, frozen, kernel, scalar_kernel
+from mbqc_compile.kernels.jit import kernel, scalar_kernel
+from mbqc_compile.support.arrays import Array, frozen
 from mbqc_compile.support.limits import enforce
 
 _BYTES_PER_EDGE = 12

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from mbqc_compile.algebra.colouring import colour_edges
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY
 from mbqc_compile.model import saved_format, schedule
 from mbqc_compile.model.angles import Rotation, Symbol
@@ -24,6 +23,7 @@ from mbqc_compile.model.gate_names import named_word, parse_word
 from mbqc_compile.model.graph import Graph, Outcomes, Vertex, graph_of
 from mbqc_compile.model.placement import positions
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, listing
 from mbqc_compile.support.files import PathLike, write_atomically
 

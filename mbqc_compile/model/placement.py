@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 
 
 def positions(scheme: Scheme) -> Array:

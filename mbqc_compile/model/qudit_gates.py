@@ -8,7 +8,7 @@ import cirq
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.dense import gate_matrix
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 NAMESPACE = "mbqc_compile"

@@ -9,7 +9,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 
 STYLES = ("qiskit", "cirq", "stim")
 UNWRITTEN = -1

@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model import document
 from mbqc_compile.model.angles import UNARY, Angle, Condition, Expression, Rotation, Symbol
 from mbqc_compile.model.document import fail, integer, integers, items, members, real, text, within
@@ -19,6 +18,7 @@ from mbqc_compile.model.edge_text import write_edges
 from mbqc_compile.model.gate_names import named_word, parse_word
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import LimitError, MBQCError
 from mbqc_compile.support.garbage import collection_paused
 from mbqc_compile.support.limits import enforce

@@ -6,11 +6,11 @@ import numpy as np
 
 from mbqc_compile.algebra import field, flow
 from mbqc_compile.algebra.frontier import cheapest_first
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.sparse_bits import offsets
 from mbqc_compile.model.causal_flow import causal_flow, first_needed, order_along
 from mbqc_compile.model.compensation import compensation, no_order_error
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 
 _MOST_GREEDY_VERTICES = 20_000
 _MOST_ENTRIES_TO_ORDER = 40_000_000
@@ -104,7 +104,7 @@ def _width(scheme: Scheme, order: Array) -> int:
     return int((np.cumsum(np.bincount(born, minlength=len(order) + 1)) - np.arange(len(order) + 1)).max())
 
 
-def order_for_reuse(scheme: Scheme) -> tuple[Array, flow.Flow | None]:
+def order_for_reuse(scheme: Scheme) -> tuple[Array, flow.WireOrder | None]:
     """An order that keeps few qudits alive, and the causal flow that it follows, if any."""
     found = causal_flow(scheme)
     if found is not None:

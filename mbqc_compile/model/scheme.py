@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mbqc_compile.algebra import field, flow
-from mbqc_compile.algebra.jit import Array, frozen
 from mbqc_compile.algebra.local import IDENTITY, LocalGate
 from mbqc_compile.model.angles import ALWAYS, Rotation, Symbol
 from mbqc_compile.model.circuit import NO_READOUT, Circuit
 from mbqc_compile.model.network import ArrayValue, Network
 from mbqc_compile.model.readout import Readout
+from mbqc_compile.support.arrays import Array, frozen
 from mbqc_compile.support.errors import MBQCError, listing
 
 Z_BASIS = -1
@@ -149,7 +149,7 @@ class Scheme(ArrayValue):
         return kinds
 
     @cached_property
-    def first_round_flow(self) -> flow.Flow:
+    def first_round_flow(self) -> flow.WireOrder:
         return flow.find_flow(self.network.adjacency, self.kinds(), self.inputs, self.effective_loops, self.d)
 
     def names(self, vertices: Iterable[int] | Array) -> tuple[Hashable, ...]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import ONE, Array, kernel
 from mbqc_compile.algebra.sparse_bits import SparseBits
+from mbqc_compile.kernels.jit import ONE, kernel
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.support.arrays import Array
 
 X_PART, Z_PART = 0, 1
 IGNORED = -1

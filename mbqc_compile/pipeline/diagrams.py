@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from mbqc_compile.backend.to_pyzx import write_pyzx
-from mbqc_compile.frontend.from_pyzx import read_pyzx
+from mbqc_compile.frontend.graphs.from_pyzx import read_pyzx
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.pipeline.graphix import plain_qubit_scheme

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from mbqc_compile.backend.to_graphix import write_graphix
-from mbqc_compile.frontend.from_graphix import read_graphix
+from mbqc_compile.frontend.graphs.from_graphix import read_graphix
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme

@@ -23,8 +23,8 @@ from mbqc_compile.reduction.matching import with_rotations_of
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
 from mbqc_compile.support.limits import enforce, limit, limits
-from mbqc_compile.synthesis.clifford import SynthesisOptions
-from mbqc_compile.synthesis.resynthesis import smaller_circuit
+from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
+from mbqc_compile.synthesis.regions.resynthesis import smaller_circuit
 
 if TYPE_CHECKING:
     import cirq
@@ -103,7 +103,7 @@ def compile(
 def _fewest_rotations(circuit: Circuit, tolerance: float) -> Scheme:
     if not circuit.rotations:
         return reduced_scheme(circuit, tolerance)
-    from mbqc_compile.synthesis.t_count import with_fewer_rotations
+    from mbqc_compile.synthesis.t_count.lowering import with_fewer_rotations
 
     versions = [with_fewer_rotations(circuit, SynthesisOptions(cost="t"), tolerance)]
     if circuit.records or circuit.inputs < circuit.wires:

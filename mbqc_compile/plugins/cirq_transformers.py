@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import cirq
 
-from mbqc_compile.frontend.cirq_layouts import optimize_cirq
-from mbqc_compile.frontend.from_device import read_device
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
-from mbqc_compile.pipeline.optimizing import Cost, Effort, rewriter_for
-from mbqc_compile.synthesis.regions import RegionRewriter
+from mbqc_compile.optimizing.cirq.layouts import optimize_cirq
+from mbqc_compile.optimizing.optimize import Cost, Effort, rewriter_for
+from mbqc_compile.running.registry import chip_of
+from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
 
 if TYPE_CHECKING:
-    from mbqc_compile.frontend.from_device import DeviceLike
+    from mbqc_compile.devices.reading import DeviceLike
 
 
 def _transform(
@@ -22,7 +22,7 @@ def _transform(
     rewriter: RegionRewriter,
     device: DeviceLike | None,
 ) -> cirq.Circuit:
-    context, chip = context or cirq.TransformerContext(), None if device is None else read_device(device)
+    context, chip = context or cirq.TransformerContext(), None if device is None else chip_of(device)
     return optimize_cirq(circuit, rewriter, chip, context.tags_to_ignore, context.deep).unfreeze(copy=False)
 
 

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.transpiler import Layout, TransformationPass
 
-from mbqc_compile.frontend.from_device import read_device
-from mbqc_compile.frontend.qiskit_layouts import layout_of, on_chip
-from mbqc_compile.frontend.qiskit_regions import QiskitRewriter
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
-from mbqc_compile.pipeline.optimizing import Cost, Effort, rewriter_for
+from mbqc_compile.optimizing.optimize import Cost, Effort, rewriter_for
+from mbqc_compile.optimizing.qiskit.layouts import layout_of, on_chip
+from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
+from mbqc_compile.running.registry import chip_of
 
 if TYPE_CHECKING:
     from qiskit.dagcircuit import DAGCircuit
 
-    from mbqc_compile.frontend.from_device import DeviceLike
+    from mbqc_compile.devices.reading import DeviceLike
 
 
 def record_permutation(properties: Any, dag: DAGCircuit, permutation: Sequence[int]) -> None:
@@ -61,7 +61,7 @@ class ReduceCliffords(TransformationPass):
         super().__init__()
         self._arguments = effort, permute, cost, seed, tolerance, self._rotations
         rewriter_for(*self._arguments)
-        self._chip = None if device is None else read_device(device)
+        self._chip = None if device is None else chip_of(device)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """The reduced circuit. Qiskit's `PassManager` calls this."""

@@ -13,8 +13,7 @@ from qiskit.transpiler import CouplingMap, Layout, Target, TransformationPass
 
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.to_qiskit import unused_name, write_qiskit
-from mbqc_compile.frontend.from_device import read_device
-from mbqc_compile.frontend.qiskit_bits import readout_runs
+from mbqc_compile.frontend.qiskit.bits import readout_runs
 from mbqc_compile.frontend.reading import read_circuit
 from mbqc_compile.layout.terrain import Terrain
 from mbqc_compile.model.chip import Chip
@@ -28,6 +27,7 @@ from mbqc_compile.running.embedding import working_qubits
 from mbqc_compile.running.form import Form
 from mbqc_compile.running.placing.choice import Wishes, best_form
 from mbqc_compile.running.placing.placed_plan import PlacedPlan
+from mbqc_compile.running.registry import chip_of
 from mbqc_compile.support.errors import MBQCError, check_choice
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ class ToPattern(TransformationPass):
                 raise MBQCError(f"{name} has no if_else, which a pattern's corrections need. Use mbqc_compile.run.")
             if not target.num_qubits or target.build_coupling_map() is None:
                 return None
-        return None if target is None else read_device(target)
+        return None if target is None else chip_of(target)
 
     def _unplaced(self, circuit: QuantumCircuit, idle: int) -> Form:
         """A target that has a size and no couplers is a simulator, which pays twice the time for each qubit."""

@@ -15,16 +15,16 @@ from qiskit.passmanager import ConditionalController
 from qiskit.transpiler import Layout, PassManager, PassManagerConfig, TransformationPass, TranspilerError
 from qiskit.transpiler.passes import HighLevelSynthesis
 
-from mbqc_compile.frontend.from_device import read_device
-from mbqc_compile.frontend.qiskit_copies import empty_like
-from mbqc_compile.frontend.qiskit_regions import QiskitRewriter
+from mbqc_compile.devices.reading import read_device
+from mbqc_compile.frontend.qiskit.copies import empty_like
 from mbqc_compile.model.chip import Chip
+from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
 from mbqc_compile.plugins.qiskit_passes import record_permutation
 from mbqc_compile.plugins.qiskit_trials import Price, Trials
 from mbqc_compile.support.errors import MBQCError, check_choice
-from mbqc_compile.synthesis.clifford import SynthesisOptions
-from mbqc_compile.synthesis.device_regions import NoRouteError
-from mbqc_compile.synthesis.regions import RegionRewriter, edges_among
+from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
+from mbqc_compile.synthesis.regions.device_regions import NoRouteError
+from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, edges_among
 
 _IS_ROUTED = "mbqc_is_routed"
 

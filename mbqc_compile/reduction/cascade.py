@@ -13,13 +13,13 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.gates import ROTATE
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.angles import ALWAYS, Rotation
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.read_off import canonical_gates
 from mbqc_compile.reduction.sparse_graph import sparse_graph
 from mbqc_compile.reduction.twins import fused_rotations
+from mbqc_compile.support.arrays import Array
 
 # After so many passes over a circuit with so many rotations, its beginning is fused alone, a few at a time.
 _PASSES_BEFORE_PIECES, _LEAST_ROTATIONS_FOR_PIECES = 4, 1000

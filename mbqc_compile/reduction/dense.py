@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from mbqc_compile.algebra.dense import check_dense, isometry
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 

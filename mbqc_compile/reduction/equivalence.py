@@ -9,14 +9,14 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame, Paulis
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import compose, from_word
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.removal import first_round_frame
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 
-class Comparison(NamedTuple):
+class Mismatch(NamedTuple):
     """Row r of `images` is what the reference makes of X_r, or of Z_(r − wires)."""
 
     images: Paulis
@@ -24,7 +24,7 @@ class Comparison(NamedTuple):
     signs: Array  # otherwise, the power of ω by which it is off
 
 
-def compare_frames(reference: Frame, other: Frame, inputs: int) -> Comparison:
+def compare_frames(reference: Frame, other: Frame, inputs: int) -> Mismatch:
     d, wires = reference.d, reference.wires
     images = reference.inverse().rows
     back = other.pull_back(images)
@@ -32,7 +32,7 @@ def compare_frames(reference: Frame, other: Frame, inputs: int) -> Comparison:
     wrong = (back.vectors != field.identity(2 * wires, d))[:, : wires + inputs].any(axis=1)
     signs = back.phase // (field.phase_order(d) // d)
     wrong[inputs:wires], signs[inputs:wires] = False, 0
-    return Comparison(images, wrong, signs)
+    return Mismatch(images, wrong, signs)
 
 
 def with_signs_of(scheme: Scheme, reference: Frame) -> Scheme:

@@ -8,12 +8,13 @@ import numpy as np
 
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.gates import CX, CZ, MEASURE, RESET, ROTATE, Z
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.cascade import fused_graph
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import canonical_gates
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 __all__ = ["canonical_gates", "deferred_frame", "reduced_scheme"]

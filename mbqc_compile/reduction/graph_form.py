@@ -8,10 +8,10 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import IDENTITY, from_word, primitive
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 
 
 def graph_form(frame: Frame, inputs: int) -> Scheme:

@@ -7,9 +7,10 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.blockers import anticommute
 from mbqc_compile.algebra.gates import CX, SX, F, X
-from mbqc_compile.algebra.jit import Array, kernel
 from mbqc_compile.algebra.sweep import put_gate, sweep_qubits
+from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.reduction.rotation_form import RotationForm, y_counts
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 _GATES_PER_CALL = 1 << 16

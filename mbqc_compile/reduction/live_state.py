@@ -11,12 +11,12 @@ import numpy as np
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.amplitudes import contract, linear_form
 from mbqc_compile.algebra.dense import apply_matrix, gate_matrix, root_powers
-from mbqc_compile.algebra.flow import BRIDGE, Flow
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.algebra.flow import BRIDGE, WireOrder
 from mbqc_compile.algebra.local import to_word
 from mbqc_compile.model.angles import Rotation
 from mbqc_compile.model.compensation import compensation
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 _IMPOSSIBLE = 1e-20
@@ -74,7 +74,7 @@ class LiveState:
     With `correct`, each outcome is undone along the causal flow `along`, or else by the table of byproducts.
     """
 
-    def __init__(self, scheme: Scheme, state: Array, correct: bool, along: Flow | None) -> None:
+    def __init__(self, scheme: Scheme, state: Array, correct: bool, along: WireOrder | None) -> None:
         self.scheme, self.d, self.state, self.live = scheme, scheme.d, state, scheme.inputs.tolist()[::-1]
         self.correct, self.successor = correct, along.successor if correct and along is not None else None
         self.table = compensation(scheme) if correct and along is None else None

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.rotation_form import RotationForm
+from mbqc_compile.support.arrays import Array
 
 
 def _by_axis(circuit: Circuit) -> tuple[Array, Array, Array]:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array, frozen
 from mbqc_compile.algebra.weyl import shear_phases, symmetric_matrix
 from mbqc_compile.model.graph import Graph, Vertex, graph_of
 from mbqc_compile.model.network import ArrayValue, Network
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array, frozen
 from mbqc_compile.support.errors import MBQCError
 
 if TYPE_CHECKING:

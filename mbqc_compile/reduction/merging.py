@@ -12,11 +12,12 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.blockers import AFTER, BEFORE, DEAD, is_blocked, new_basis
 from mbqc_compile.algebra.frame import packed_identity
 from mbqc_compile.algebra.gates import RESET, ROTATE
-from mbqc_compile.algebra.jit import Array, inlined, kernel, scalar_kernel
 from mbqc_compile.algebra.sweep import multiply_rows, sweep_qubits
+from mbqc_compile.kernels.jit import inlined, kernel, scalar_kernel
 from mbqc_compile.model.angles import ALWAYS, Angle, Condition, Rotation
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.rotation_form import RotationForm, empty_axes, row_roles
+from mbqc_compile.support.arrays import Array
 
 # The further columns of `links`. TWIN is the previous live row with the same axis and condition.
 _TWIN, _PHASE, _CONDITION, _SYMBOLIC, _INTO, _SIGN, _POWER = range(2, 9)

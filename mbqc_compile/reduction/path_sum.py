@@ -14,10 +14,11 @@ import numpy as np
 from mbqc_compile.algebra.blockers import anticommute
 from mbqc_compile.algebra.frame import packed_identity
 from mbqc_compile.algebra.gf2 import bit, flip
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, inlined, kernel, lowest_bit, popcount
 from mbqc_compile.algebra.sparse_bits import BYTES_PER_WORD, SparseBits
 from mbqc_compile.algebra.sweep import multiply_rows
+from mbqc_compile.kernels.jit import ONE, ZERO, inlined, kernel, lowest_bit, popcount
 from mbqc_compile.model.network import enforce_edges
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 from mbqc_compile.support.progress import report
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.bases import basis_name
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.scheme import Z_BASIS
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, check_integer
 
 _MOST_FOR_ALL_CUTS = 12

@@ -9,11 +9,11 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.algebra.local import LocalGate, word_gates
 from mbqc_compile.algebra.sparse_bits import offsets, runs
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.graph_form import graph_form
+from mbqc_compile.support.arrays import Array
 
 
 def gates_on_wires(local_gates: Sequence[LocalGate], wires: Array, d: int) -> tuple[Array, Array]:

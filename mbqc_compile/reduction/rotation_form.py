@@ -9,9 +9,10 @@ import numpy as np
 from mbqc_compile.algebra import gf2
 from mbqc_compile.algebra.frame import Frame, Paulis, in_chunks, packed_identity
 from mbqc_compile.algebra.gates import RESET, ROTATE
-from mbqc_compile.algebra.jit import Array, scalar_kernel
 from mbqc_compile.algebra.sweep import sweep_qubits
+from mbqc_compile.kernels.jit import scalar_kernel
 from mbqc_compile.model.network import ArrayValue
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 # The second row of a reset: the Pauli that is applied if the first row's outcome is 1.

@@ -8,13 +8,14 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gf2
 from mbqc_compile.algebra.frame import Frame, Paulis, packed_identity, stack
-from mbqc_compile.algebra.jit import Array, kernel
 from mbqc_compile.algebra.local import IDENTITY
 from mbqc_compile.algebra.sparse_bits import SparseBits
 from mbqc_compile.algebra.stamped_basis import shortest_spans
 from mbqc_compile.algebra.sweep import multiply_rows
+from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.model.stabilizers import X_PART, Z_PART, columns_in, stabilizer_rows
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 _NO_IMAGE = -1

@@ -12,8 +12,7 @@ import numpy as np
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.amplitudes import add_pauli
 from mbqc_compile.algebra.dense import apply_matrix, check_dense, gate_matrix
-from mbqc_compile.algebra.flow import Flow
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.algebra.flow import WireOrder
 from mbqc_compile.model.byproducts import outcome_vector
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.schedule import order_for_reuse
@@ -22,6 +21,7 @@ from mbqc_compile.reduction.live_state import LiveState, collapse, most_alive, t
 from mbqc_compile.reduction.read_off import canonical_gates
 from mbqc_compile.reduction.rotation_form import FLIP, RotationForm, y_counts
 from mbqc_compile.reduction.to_circuit import as_circuit
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, check_integer
 from mbqc_compile.support.limits import enforce
 
@@ -84,7 +84,7 @@ def _given_outcomes(scheme: Scheme, outcomes: Any) -> dict[int, int]:
     return dict(zip(vertices.tolist(), given))
 
 
-def _any_order(scheme: Scheme) -> tuple[Array, Flow | None]:
+def _any_order(scheme: Scheme) -> tuple[Array, WireOrder | None]:
     """With nothing to correct every order is right, and one along the wires keeps few qudits alive."""
     bare = replace(Scheme.plain(scheme.network, scheme.inputs, scheme.outputs), bases=scheme.bases)
     backwards = bare.first_round_flow.order[len(scheme.outputs) :]

@@ -12,14 +12,15 @@ from dataclasses import replace
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import ONE, ZERO, Array, kernel, lowest_bit
 from mbqc_compile.algebra.local import IDENTITY, primitive
 from mbqc_compile.algebra.sparse_bits import SparseBits
+from mbqc_compile.kernels.jit import ONE, ZERO, kernel, lowest_bit
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network, enforce_edges
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.path_sum import COLUMN, CONSTANT, LEFT, PHASE, RIGHT, SOURCE, VALUE, PathSum, path_sum
 from mbqc_compile.reduction.rotation_form import FLIP, RotationForm, y_counts
+from mbqc_compile.support.arrays import Array
 
 
 def sparse_graph(circuit: Circuit) -> Scheme:

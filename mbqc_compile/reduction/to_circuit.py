@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Rotation, controlling_records
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.dependencies import naming_vertices_of
@@ -20,6 +19,7 @@ from mbqc_compile.reduction.ladders import ladders
 from mbqc_compile.reduction.read_off import canonical_gates, read_off
 from mbqc_compile.reduction.rotation_form import RotationForm
 from mbqc_compile.reduction.signed_byproducts import signed_byproducts
+from mbqc_compile.support.arrays import Array
 
 
 class SchemeForm(NamedTuple):

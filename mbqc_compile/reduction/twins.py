@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.model.angles import ALWAYS, Angle, Rotation
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.support.arrays import Array
 
 
 def _suspects(scheme: Scheme) -> Array:

@@ -6,13 +6,14 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.field import reciprocal
-from mbqc_compile.algebra.flow import BRIDGE, STUCK, Flow
+from mbqc_compile.algebra.flow import BRIDGE, STUCK, WireOrder
 from mbqc_compile.algebra.gates import CZ, MUL, RESET, ROTATE, F, S
-from mbqc_compile.algebra.jit import Array, scalar_kernel
 from mbqc_compile.algebra.sweep import put_gate
+from mbqc_compile.kernels.jit import scalar_kernel
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.read_off import gates_on_wires
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 
@@ -32,7 +33,7 @@ def wire_gates(scheme: Scheme) -> tuple[Array, Array]:
     return gate_list, wire[np.concatenate([scheme.ends, stuck_vertices(scheme)])]
 
 
-def circuit_along(scheme: Scheme, found: Flow) -> Circuit:
+def circuit_along(scheme: Scheme, found: WireOrder) -> Circuit:
     """The circuit of a qubit scheme with a causal flow. It has the same rotations and records."""
     outputs, slots = len(scheme.outputs), scheme.slots
     roles = np.zeros((scheme.size, 2), np.int32)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
-from mbqc_compile.frontend.from_device import read_device
+from mbqc_compile.devices.reading import read_device
 from mbqc_compile.model.chip import Chip
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 # As wide as a dense simulator runs quickly when it must simulate each shot.

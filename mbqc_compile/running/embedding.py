@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from mbqc_compile.frontend.from_device import read_device
 from mbqc_compile.layout.subdivision import labelled
 from mbqc_compile.layout.terrain import Terrain
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
@@ -23,11 +22,12 @@ from mbqc_compile.running.forms import runnable
 from mbqc_compile.running.placing.candidates import candidates, operations, planar_candidates
 from mbqc_compile.running.placing.idle_wires import without_idle_wires
 from mbqc_compile.running.placing.space import in_space
+from mbqc_compile.running.registry import chip_of
 from mbqc_compile.support.errors import MBQCError, check_choice, check_integer, listing
 from mbqc_compile.support.sdks import sdk_of
 
 if TYPE_CHECKING:
-    from mbqc_compile.frontend.from_device import DeviceLike
+    from mbqc_compile.devices.reading import DeviceLike
     from mbqc_compile.pipeline.stages import Source
 
 
@@ -64,7 +64,7 @@ def embed(
     ((0, 5), (0, 4), 5, 2)
     """
     check_choice("inputs", inputs, ("open", "zero"))
-    seed, chip = check_integer("The seed", seed, 0), read_device(device)
+    seed, chip = check_integer("The seed", seed, 0), chip_of(device)
     subject = runnable(source, drop_noise, tolerance)
     if inputs == "zero":
         subject = replace(as_circuit(subject) if isinstance(subject, Scheme) else subject, inputs=0)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.running import jobs
 from mbqc_compile.running.job_file import SavedJob
-from mbqc_compile.running.providers import resolve_saved
-from mbqc_compile.running.redaction import vendor_errors
 from mbqc_compile.running.result import Result, result_of
-from mbqc_compile.running.vendor import Vendor
+from mbqc_compile.running.vendors.providers import resolve_saved
+from mbqc_compile.running.vendors.redaction import vendor_errors
+from mbqc_compile.running.vendors.vendor import Vendor
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.files import PathLike
 

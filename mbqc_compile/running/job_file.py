@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Decoder
 from mbqc_compile.model import document
 from mbqc_compile.model.document import fail, integer, integers, items, members, text
-from mbqc_compile.running.replies import Reply
+from mbqc_compile.running.vendors.replies import Reply
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import LimitError, MBQCError
 from mbqc_compile.support.files import PathLike, display_name, parse_json, read_text, write_atomically
 from mbqc_compile.support.limits import enforce

@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.running.device import Device, Prepared, RejectedError
 from mbqc_compile.running.job_file import SavedJob
 from mbqc_compile.running.noisy_simulators import stand_in
-from mbqc_compile.running.redaction import cause_of, redacted, vendor_errors
-from mbqc_compile.running.replies import decode_reply
 from mbqc_compile.running.simulators import seeds
-from mbqc_compile.running.vendor import JobFailedError, Vendor
+from mbqc_compile.running.vendors.redaction import cause_of, redacted, vendor_errors
+from mbqc_compile.running.vendors.replies import decode_reply
+from mbqc_compile.running.vendors.vendor import JobFailedError, Vendor
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, check_integer
 from mbqc_compile.support.files import PathLike
 from mbqc_compile.support.limits import enforce

@@ -6,9 +6,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Decoder
 from mbqc_compile.model.readout import parities
+from mbqc_compile.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from mbqc_compile.running.result import Result, result_of
 from mbqc_compile.support.files import PathLike
 
 if TYPE_CHECKING:
-    from mbqc_compile.frontend.from_device import DeviceLike
+    from mbqc_compile.devices.reading import DeviceLike
     from mbqc_compile.pipeline.stages import Source
     from mbqc_compile.running.registry import BackendLike
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.algebra import field
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Plan
 from mbqc_compile.running.device import Device, Prepared
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import limit
 

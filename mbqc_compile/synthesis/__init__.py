@@ -1,1 +1,1 @@
-"""Clifford circuits with few two-qubit gates."""
+"""Circuits with few two-qubit gates, few T gates or few errors."""

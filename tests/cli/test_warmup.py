@@ -5,9 +5,9 @@ import pytest
 from typer.testing import CliRunner
 
 import mbqc_compile
-from mbqc_compile.algebra import compiling
-from mbqc_compile.algebra.jit import Kernel
 from mbqc_compile.cli.commands import app
+from mbqc_compile.kernels import compiling
+from mbqc_compile.kernels.jit import Kernel
 
 
 def all_kernels():

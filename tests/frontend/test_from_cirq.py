@@ -7,7 +7,7 @@ from oracles import proportional, random_state
 import mbqc_compile as mbqc
 from mbqc_compile.algebra.dense import isometry
 from mbqc_compile.algebra.gates import gate_array
-from mbqc_compile.frontend.cirq_gates import CirqGates
+from mbqc_compile.frontend.cirq.gates import CirqGates
 from mbqc_compile.frontend.dense_gates import preparation
 
 A, B = cirq.LineQubit.range(2)

@@ -11,8 +11,8 @@ from qiskit.quantum_info import SparseObservable, SparsePauliOp, random_unitary
 from qiskit.synthesis import LieTrotter, QDrift, SuzukiTrotter
 
 import mbqc_compile as mbqc
-from mbqc_compile.frontend.qiskit_gates import QiskitGates
-from mbqc_compile.frontend.qiskit_scan import distinct_instructions
+from mbqc_compile.frontend.qiskit.gates import QiskitGates
+from mbqc_compile.frontend.qiskit.scan import distinct_instructions
 
 TERMS = SparsePauliOp(["XYI", "IZZ", "III", "YIX", "ZII"], [0.3, -0.8, 0.5, 1.1, 0.2])
 

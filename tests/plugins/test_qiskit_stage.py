@@ -117,7 +117,7 @@ def test_measurements_conditions_and_borrowed_qubits_on_a_device():
 
 
 def test_options_reach_the_search(monkeypatch):
-    from mbqc_compile.synthesis import replacements
+    from mbqc_compile.synthesis.regions import replacements
 
     seen, search = [], replacements.reduce_stretch
     monkeypatch.setattr(replacements, "reduce_stretch", lambda *given: seen.append(given[1]) or search(*given))

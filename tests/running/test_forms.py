@@ -26,7 +26,7 @@ from qiskit.transpiler import CouplingMap
 import mbqc_compile as mbqc
 from mbqc_compile.backend.program import write_program
 from mbqc_compile.cli.main import main
-from mbqc_compile.frontend.from_device import read_device
+from mbqc_compile.devices.reading import read_device
 from mbqc_compile.running.forms import runnable
 from mbqc_compile.running.placing.choice import Wishes, best_form
 

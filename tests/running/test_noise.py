@@ -14,7 +14,7 @@ from qiskit.transpiler import CouplingMap
 
 import mbqc_compile as mbqc
 from mbqc_compile.backend.plan import plan_circuit
-from mbqc_compile.frontend.from_device import read_device
+from mbqc_compile.devices.reading import read_device
 from mbqc_compile.frontend.reading import read_circuit
 from mbqc_compile.model.chip import Operation, Qubit
 from mbqc_compile.running import jobs

@@ -6,7 +6,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import plan_circuit
 from mbqc_compile.backend.program import write_program
 from mbqc_compile.frontend.reading import read_circuit
-from mbqc_compile.synthesis.resynthesis import smaller_circuit
+from mbqc_compile.synthesis.regions.resynthesis import smaller_circuit
 
 
 @pytest.mark.parametrize("seed", range(3))

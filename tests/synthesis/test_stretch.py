@@ -9,15 +9,15 @@ from qiskit.quantum_info import Operator
 from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.support.errors import MBQCError
-from mbqc_compile.synthesis.clifford import SynthesisOptions
+from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
 from mbqc_compile.synthesis.networks import rewriting
 from mbqc_compile.synthesis.networks.beam import FINISHED, STALLED
-from mbqc_compile.synthesis.networks.network import GATE, Network
+from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork
 from mbqc_compile.synthesis.networks.tactics import Tactic
+from mbqc_compile.synthesis.networks.unitary import realise
 from mbqc_compile.synthesis.networks.windows import rewrite
 from mbqc_compile.synthesis.networks.workspace import LENGTH
-from mbqc_compile.synthesis.stretch import Stretch, reduce_stretch
-from mbqc_compile.synthesis.unitary import realise
+from mbqc_compile.synthesis.regions.stretch import Stretch, reduce_stretch
 
 DEVICES = {
     "line": [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5)],
@@ -130,7 +130,7 @@ def test_a_stalled_search_is_finished_by_the_clifford_search(monkeypatch, parent
     monkeypatch.setattr(rewriting, "rewrite", stalling)
     source = random_stretch(5, 90, 1).merged(0)
     rewriter = rewriting.Rewriter(SynthesisOptions(permute=permute))
-    network = rewriter.whole(Network.of(source.gates, 5), Tactic(), 2, 500, 10**8, parents)
+    network = rewriter.whole(PauliNetwork.of(source.gates, 5), Tactic(), 2, 500, 10**8, parents)
     found, start, end = realise(network, source)
     assert np.allclose(matrix(found, 5, start, end), matrix(source, 5))
     assert parents is None or pairs(found) <= {(0, 1), (0, 2), (2, 3), (3, 4)}

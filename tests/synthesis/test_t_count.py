@@ -9,7 +9,7 @@ from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator
 
 import mbqc_compile as mbqc
-from mbqc_compile.synthesis import t_count
+from mbqc_compile.synthesis.t_count import lowering as t_count
 
 CHANCES = {"cx": 55, "t": 18, "tdg": 17, "cz": 2, "swap": 1.5, "s": 2, "x": 2, "y": 2, "h": 0.3, "sx": 0.2}
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.dense import gate_matrix
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.checking.probes import Probe
 from mbqc_compile.checking.sdks import source
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.running.simulators import CirqRunner
+from mbqc_compile.support.arrays import Array
 
 _MOST_SAMPLED_AMPLITUDES = 2**22
 # A qudit reading is applied through its matrix.

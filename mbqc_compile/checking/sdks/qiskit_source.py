@@ -11,13 +11,13 @@ from qiskit.circuit import AnnotatedOperation, Barrier, ControlledGate, Delay, G
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford, Operator, Statevector
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan, plan_circuit
 from mbqc_compile.backend.to_qiskit import instructions, raw_from_keys, unused_name
 from mbqc_compile.checking.probes import Probe
 from mbqc_compile.checking.sdks import source
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.running.simulators import AerRunner
+from mbqc_compile.support.arrays import Array
 
 _BASIS = ["u", "rz", "h", "s", "sdg", "sx", "sxdg", "x", "y", "z", "cx", "cz", "swap", "measure", "reset"]
 _CONTROL_FLOW = ["if_else", "for_loop", "switch_case"]

@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mbqc_compile.algebra.dense import isometry
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.checking.probes import Probe
 from mbqc_compile.checking.witnesses import evolved, state_distance
 from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.support.arrays import Array
 
 # A circuit within these sizes is simulated whole. Of any other, each gate is simulated on a small register.
 MOST_AMPLITUDES, MOST_OPERATIONS = 2**14, 3000

@@ -9,12 +9,12 @@ import numpy as np
 import stim
 
 from mbqc_compile.algebra.frame import Frame
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.to_stim import gate_line
 from mbqc_compile.checking.probes import Probe
 from mbqc_compile.checking.sdks.source import Source, final_measurements
 from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.support.arrays import Array
 
 _ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK", "MPAD")
 

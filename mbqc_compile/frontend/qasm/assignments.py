@@ -12,7 +12,7 @@ from mbqc_compile.frontend.qasm.bits import Word
 from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.expressions import expression, index_of, place, split_index
 from mbqc_compile.frontend.qasm.operators import binary
-from mbqc_compile.frontend.qasm.program import Program, Step
+from mbqc_compile.frontend.qasm.program import Script, Step
 from mbqc_compile.frontend.qasm.translation import statement
 from mbqc_compile.frontend.qasm.trees import contains
 from mbqc_compile.frontend.qasm.values import word
@@ -41,7 +41,7 @@ class _SomeBits(NamedTuple):
     def read(self) -> Word:
         return pick(self.cell, [list(self.positions)])
 
-    def assign(self, program: Program, value: Any) -> None:
+    def assign(self, program: Script, value: Any) -> None:
         old = bits_in(self.cell)
         new = dict(zip(self.positions, word(value).resized(len(self.positions))))
         program.assign(self.cell, Word(tuple(new.get(k, bit) for k, bit in enumerate(old.bits)), old.kind))
@@ -108,7 +108,7 @@ def source_of(node: Any, context: Context) -> Source:
     return value
 
 
-def _assign(program: Program, target: Any, value: Any) -> None:
+def _assign(program: Script, target: Any, value: Any) -> None:
     if type(target) is _SomeBits:
         target.assign(program, value)
     else:
@@ -160,7 +160,7 @@ def _check_sizes(destination: Any, qubits: int) -> None:
         raise MBQCError(f"the measurement has {qubits} qubits but {size} bits. Make the sizes equal.")
 
 
-def _is_a_gate(name: str, program: Program) -> bool:
+def _is_a_gate(name: str, program: Script) -> bool:
     return name in program.gates and name not in program.subroutines
 
 

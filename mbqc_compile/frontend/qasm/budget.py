@@ -14,7 +14,7 @@ _GATES_PER_TERM = 20
 _FEWEST_GATES_TO_JUDGE_A_LOOP = 100_000
 
 
-class Budget:
+class Allowance:
     def __init__(self) -> None:
         self.gates = self.results = self.steps = self.terms = self.calls = 0
         self.most_gates, self.most_results = limit("gates"), limit("bits")

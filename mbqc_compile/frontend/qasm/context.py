@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mbqc_compile.frontend.qasm.program import Origin, Program
+from mbqc_compile.frontend.qasm.program import Origin, Script
 from mbqc_compile.frontend.qasm.values import Type
 
 
@@ -14,7 +14,7 @@ from mbqc_compile.frontend.qasm.values import Type
 class Context:
     """Where a tree stands. `division` says what `/` does to whole numbers: "whole", "warn" (in an angle) or "real"."""
 
-    program: Program
+    program: Script
     origin: Origin
     is_global: bool = True
     returns: Callable[[], Type] | None = None

@@ -15,7 +15,7 @@ from mbqc_compile.frontend.qasm.assignments import source_of
 from mbqc_compile.frontend.qasm.blocks import add_wires
 from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.expressions import place, size_of, type_of
-from mbqc_compile.frontend.qasm.program import Program, Step
+from mbqc_compile.frontend.qasm.program import Script, Step
 from mbqc_compile.frontend.qasm.translation import statement
 from mbqc_compile.frontend.qasm.values import Type, zero
 from mbqc_compile.frontend.qasm.variables import BIT, Bits, Cell, cells_of
@@ -23,7 +23,7 @@ from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
 
-def _new(program: Program, of: Type, shape: list[int]) -> Any:
+def _new(program: Script, of: Type, shape: list[int]) -> Any:
     if shape:
         return [_new(program, of, shape[1:]) for _ in range(shape[0])]
     if of.kind == "bit" and of.width is not None:
@@ -67,7 +67,7 @@ def _qubits(node: ast.QubitDeclaration, context: Context) -> Step:
     return step
 
 
-def _report(program: Program, name: str, variable: Any) -> None:
+def _report(program: Script, name: str, variable: Any) -> None:
     if isinstance(variable, Bits):
         variable.register = program.report(variable, name)
     elif isinstance(variable, Cell) and variable.type == BIT:

@@ -17,7 +17,7 @@ from mbqc_compile.frontend.qasm.expressions import expression, place
 from mbqc_compile.frontend.qasm.library import GLOBAL_PHASE, KnownGate, quantinuum_primitives, standard_gates
 from mbqc_compile.frontend.qasm.modifiers import controlled, gate_from, power
 from mbqc_compile.frontend.qasm.pragmas import PREFIX, braket_operation
-from mbqc_compile.frontend.qasm.program import Program, Step
+from mbqc_compile.frontend.qasm.program import Script, Step
 from mbqc_compile.frontend.qasm.translation import block, statement
 from mbqc_compile.frontend.qasm.trees import called_names, certain_cost, names_in
 from mbqc_compile.frontend.qasm.values import Sum, Type, integer, number, real
@@ -75,7 +75,7 @@ def _is_constant(entry: Any) -> bool:
     return any(cell.is_constant for cell in cells_of(entry[:1] if isinstance(entry, list) else entry))
 
 
-def _define(program: Program, name: str, gate: KnownGate | DefinedGate) -> None:
+def _define(program: Script, name: str, gate: KnownGate | DefinedGate) -> None:
     if name in program.gates:
         raise MBQCError(f"the gate '{name}' is already defined. Rename one of the two.")
     program.gates[name] = gate
@@ -192,7 +192,7 @@ def _pragma(node: ast.GateCall, context: Context) -> Step:
     return step
 
 
-def _gate_named(program: Program, name: str) -> Any:
+def _gate_named(program: Script, name: str) -> Any:
     if (gate := program.find_gate(name)) is None:
         raise MBQCError(f"the gate '{name}' is not defined. Define it with 'gate', or include the file that does.")
     return gate

@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, ParameterExpression, library
 from qiskit.quantum_info import Operator
 
-from mbqc_compile.frontend.qasm.budget import Budget
+from mbqc_compile.frontend.qasm.budget import Allowance
 from mbqc_compile.frontend.qasm.library import ADDITIVE
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
@@ -47,7 +47,7 @@ def _matrix_power(gate: Gate, exponent: float) -> Gate:
     return library.UnitaryGate(basis * np.exp(1j * exponent * angles) @ basis.conj().T)
 
 
-def power(gate: Gate, size: int, exponent: Any, budget: Budget) -> tuple[Gate, int]:
+def power(gate: Gate, size: int, exponent: Any, budget: Allowance) -> tuple[Gate, int]:
     """The power of a gate that counts as `size` gates, and what the power counts as."""
     is_whole = isinstance(exponent, float) and exponent.is_integer()
     if exponent in (1, -1):

@@ -13,10 +13,10 @@ from qiskit.circuit import CircuitInstruction, ClassicalRegister, Clbit, Qubit
 
 from mbqc_compile.frontend.qasm.bits import Atom, Bit, Word
 from mbqc_compile.frontend.qasm.blocks import Block, Branch, Broadcast, add_wires
-from mbqc_compile.frontend.qasm.budget import Budget
+from mbqc_compile.frontend.qasm.budget import Allowance
 from mbqc_compile.frontend.qasm.library import braket_gates, standard_gates
 from mbqc_compile.frontend.qasm.operators import CONSTANTS, FUNCTIONS
-from mbqc_compile.frontend.qasm.results import Expressions, Result, Slot, store_final_values
+from mbqc_compile.frontend.qasm.results import Expressions, Slot, SlotValue, store_final_values
 from mbqc_compile.frontend.qasm.text import Dialect
 from mbqc_compile.frontend.qasm.values import Type, cast, describe, either, word
 from mbqc_compile.frontend.qasm.variables import BIT, Bits, Cell, Scope, bits_in, cells_of, read
@@ -47,9 +47,9 @@ class Origin:
         return f"{self.name}, line {self.line + (node.span.start_line - 1 if node and node.span else 0)}"
 
 
-class Program:
+class Script:
     def __init__(self, dialect: Dialect) -> None:
-        self.dialect, self.budget = dialect, Budget()
+        self.dialect, self.budget = dialect, Allowance()
         self.circuit, self.block = QuantumCircuit(), Block()
         self.globals: dict[str, Any] = dict(_CONSTANTS)
         self.names = Scope(self.globals)
@@ -187,12 +187,12 @@ class Program:
         self.budget.spend(1)
         self._expressions().store(cell.slot, cell.value)
         if not isinstance(cell.value, bool):
-            self.block.items.append(result := Result(cell.slot))
+            self.block.items.append(result := SlotValue(cell.slot))
             self.set(cell, frozenset([result]))
         self.set(cell.slot, cell.value)
 
     def measure(self, qubit: Qubit, slot: Slot) -> Bit:
-        result = Result(slot, qubit)
+        result = SlotValue(slot, qubit)
         self.block.items.append(result)
         self.set(slot, frozenset([result]))
         return slot.value
@@ -228,7 +228,7 @@ class Program:
         held = {}
         for cell, pair in pairs.items():
             if isinstance(cell, Slot):
-                self.block.items.append(result := Result(cell))
+                self.block.items.append(result := SlotValue(cell))
                 held[pair] = frozenset([result])
                 self.set(cell, held[pair])
         for cell, pair in pairs.items():

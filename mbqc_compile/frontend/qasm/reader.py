@@ -14,7 +14,7 @@ from qiskit import QiskitError, QuantumCircuit
 from mbqc_compile.frontend.qasm import control, gates, instructions, subroutines  # noqa: F401 (they register statements)
 from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.library import INCLUDES
-from mbqc_compile.frontend.qasm.program import Jump, Origin, Program
+from mbqc_compile.frontend.qasm.program import Jump, Origin, Script
 from mbqc_compile.frontend.qasm.shapes import Shape, shape_of
 from mbqc_compile.frontend.qasm.syntax import Parser
 from mbqc_compile.frontend.qasm.text import Dialect, prepare, statements
@@ -47,9 +47,9 @@ def _located(error: Exception, where: str) -> MBQCError:
     return MBQCError(f"{where}: cannot evaluate this statement: {str(reason).rstrip('.')}.")
 
 
-class _Reader:
+class _QasmReader:
     def __init__(self, dialect: Dialect) -> None:
-        self.program = Program(dialect)
+        self.program = Script(dialect)
         self._open_files: list[Path] = []
         self._included: set[Path] = set()
 
@@ -130,7 +130,7 @@ class _Reader:
 
 def evaluate(text: str, dialect: Dialect, name: str, folder: Path) -> QuantumCircuit:
     """The circuit of a program, as `prepare` has left it. Included files are sought in `folder`."""
-    reader = _Reader(dialect)
+    reader = _QasmReader(dialect)
     with _room_to_nest():
         try:
             reader.read(text, dialect.version, name, folder)

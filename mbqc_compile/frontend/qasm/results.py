@@ -15,7 +15,7 @@ from qiskit.circuit.classical import expr, types
 
 from mbqc_compile.frontend.qasm.bits import ONE, Atom, Bit, Product
 from mbqc_compile.frontend.qasm.blocks import Block, Needs
-from mbqc_compile.frontend.qasm.budget import Budget
+from mbqc_compile.frontend.qasm.budget import Allowance
 from mbqc_compile.frontend.qasm.variables import BIT, Cell
 
 # A longer product is stored before its condition, because products that share parts would grow exponentially.
@@ -32,7 +32,7 @@ class Slot(Cell):
         self.clbit = clbit
 
 
-class Result(Atom):
+class SlotValue(Atom):
     """What a slot holds after a measurement of `qubit` or, with no qubit, after a store or an `if` that wrote to it."""
 
     __slots__ = ("copy", "qubit", "slot")
@@ -72,14 +72,14 @@ def _balanced(join: Callable[[Any, Any], Any], terms: list[Any]) -> Any:
 class Expressions:
     """Writes bits as Qiskit's expressions, as they can be read at the end of `block`."""
 
-    def __init__(self, block: Block, variables: list[expr.Var], budget: Budget) -> None:
+    def __init__(self, block: Block, variables: list[expr.Var], budget: Allowance) -> None:
         self.block, self.variables, self.budget = block, variables, budget
         self.reads: Needs = {}
         self._written: dict[Atom, tuple[expr.Expr, int]] = {}
 
     def condition(self, bit: frozenset[Atom]) -> Any:
         atom, *others = bit - {ONE}
-        if not others and isinstance(atom, Result) and atom.is_in_place:
+        if not others and isinstance(atom, SlotValue) and atom.is_in_place:
             self.reads[atom.slot.clbit] = None
             return atom.slot.clbit, ONE not in bit
         return self.expression(bit)
@@ -107,7 +107,7 @@ class Expressions:
             self._written[atom] = self._product(atom) if isinstance(atom, Product) else (self._result(atom), 1)
         return self._written[atom]
 
-    def _result(self, result: Result) -> expr.Expr:
+    def _result(self, result: SlotValue) -> expr.Expr:
         if not result.is_in_place and result.copy is None:
             result.copy = self._variable()
         source = result.slot.clbit if result.is_in_place else result.copy

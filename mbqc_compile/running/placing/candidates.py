@@ -18,10 +18,10 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.from_circuit import reduced_scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.running.form import without_z_sites
-from mbqc_compile.synthesis.clifford import SynthesisOptions
-from mbqc_compile.synthesis.permutation import swaps_home
-from mbqc_compile.synthesis.resynthesis import smaller_circuit
-from mbqc_compile.synthesis.stretch import Stretch, reduce_stretch
+from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
+from mbqc_compile.synthesis.cliffords.permutation import swaps_home
+from mbqc_compile.synthesis.regions.resynthesis import smaller_circuit
+from mbqc_compile.synthesis.regions.stretch import Stretch, reduce_stretch
 
 # Beyond this, a reduced graph is too dense for any device, and a search for fewer edges too slow.
 _MOST_VERTICES_TO_SEARCH = 400

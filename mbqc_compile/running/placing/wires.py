@@ -13,12 +13,12 @@ from itertools import islice, pairwise
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.backend.plan import FEED, Feed, Plan, Step
 from mbqc_compile.layout.terrain import Terrain, way_back
 from mbqc_compile.running.placing.pauli_frames import with_late_corrections
 from mbqc_compile.running.placing.placed_plan import PlacedPlan, on_sites
 from mbqc_compile.running.placing.vertex_steps import VertexSteps
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
 # How much each of a wire's next edges counts.
@@ -28,7 +28,7 @@ _SWAP_COST, _CROWDING_COST, _SPREADING_COST = 3.0, 0.6, 0.3
 _PLACES_TRIED = 8
 
 
-class _Router:
+class _WireRouter:
     def __init__(self, plan: Plan, terrain: Terrain, centre: int, seed: int) -> None:
         self.source, self.terrain, self.bits = VertexSteps(plan), terrain, plan.decoder.bits
         self.at: dict[int, int] = {}
@@ -173,7 +173,7 @@ def along_wires(
     plan: Plan, terrain: Terrain, starts: Sequence[int] | None, feedforward: bool, centre: int, seed: int
 ) -> PlacedPlan:
     """A qubit pattern's plan with reuse, on the qubits around `centre` and with its inputs on `starts`."""
-    router = _Router(plan, terrain, centre, seed)
+    router = _WireRouter(plan, terrain, centre, seed)
     inputs, outputs = router.run(starts)
     with_bits = replace(plan, decoder=replace(plan.decoder, bits=router.bits))
     return with_late_corrections(on_sites(with_bits, router.steps, inputs, outputs), feedforward)

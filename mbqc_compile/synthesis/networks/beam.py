@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, kernel, popcount
+from mbqc_compile.kernels.jit import kernel, popcount
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.networks.network import GATE
 from mbqc_compile.synthesis.networks.scoring import (
     FACTOR,

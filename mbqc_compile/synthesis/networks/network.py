@@ -14,14 +14,15 @@ from functools import cached_property
 import numpy as np
 
 from mbqc_compile.algebra.gates import CX, CZ, ROTATE, SWAP, SX, F, S, gate_array
-from mbqc_compile.algebra.jit import Array, kernel, scalar_kernel
+from mbqc_compile.kernels.jit import kernel, scalar_kernel
+from mbqc_compile.support.arrays import Array
 
 GATE = -1
 X, Z, Y = 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class PauliNetwork:
     """The Pauli with code c on the logical inputs is head[c] before the steps; on the outputs, tail[c] after them."""
 
     steps: Array
@@ -29,14 +30,14 @@ class Network:
     tail: Array
 
     @classmethod
-    def of(cls, gate_list: Array, wires: int, free_swaps: bool = False) -> Network:
+    def of(cls, gate_list: Array, wires: int, free_swaps: bool = False) -> PauliNetwork:
         """With `free_swaps`, a SWAP only renames wires."""
         tail = np.arange(4 * wires)
         steps = np.empty((len(gate_list) + 2 * np.count_nonzero(gate_list[:, 0] == SWAP), 3), np.int64)
         return cls(steps[: _read(gate_array(gate_list), free_swaps, tail, steps)], np.arange(4 * wires), tail)
 
     @classmethod
-    def of_steps(cls, steps: Array, wires: int) -> Network:
+    def of_steps(cls, steps: Array, wires: int) -> PauliNetwork:
         return cls(steps, np.arange(4 * wires), np.arange(4 * wires))
 
     @property
@@ -56,25 +57,27 @@ class Network:
     def end(self) -> Array:
         return self.tail[::4] >> 2
 
-    def reversed(self) -> Network:
+    def reversed(self) -> PauliNetwork:
         """The network of the inverse circuit. Up to signs, each step undoes itself."""
-        return Network(self.steps[::-1].copy(), self.tail, self.head)
+        return PauliNetwork(self.steps[::-1].copy(), self.tail, self.head)
 
-    def renamed(self, codes: Array) -> Network:
+    def renamed(self, codes: Array) -> PauliNetwork:
         """The same circuit, with code c called codes[c]."""
-        return Network(renamed_steps(self.steps, codes), codes[self.head], codes[self.tail])
+        return PauliNetwork(renamed_steps(self.steps, codes), codes[self.head], codes[self.tail])
 
-    def moved(self, wires: Array) -> Network:
+    def moved(self, wires: Array) -> PauliNetwork:
         """The same circuit, with wire q called wires[q]."""
         return self.renamed(codes_of(wires))
 
-    def then(self, other: Network) -> Network:
+    def then(self, other: PauliNetwork) -> PauliNetwork:
         """This circuit, and then the other on its logical outputs."""
         codes = np.empty_like(self.tail)
         codes[other.head] = self.tail
-        return Network(np.concatenate([self.steps, renamed_steps(other.steps, codes)]), self.head, codes[other.tail])
+        return PauliNetwork(
+            np.concatenate([self.steps, renamed_steps(other.steps, codes)]), self.head, codes[other.tail]
+        )
 
-    def with_pair_rotations(self) -> Network:
+    def with_pair_rotations(self) -> PauliNetwork:
         """The same circuit, with one step for each rotation that lies between two copies of a gate."""
         first, middle, last = self.steps[:-2], self.steps[1:-1], self.steps[2:]
         is_between = (first == last).all(axis=1) & (first[:, 2] == GATE) & (middle[:, 0] == middle[:, 1])

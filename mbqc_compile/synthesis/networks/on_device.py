@@ -12,37 +12,37 @@ from typing import NamedTuple
 
 import rustworkx
 
-from mbqc_compile.algebra.jit import Array
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.networks import strategy
-from mbqc_compile.synthesis.networks.network import Network
+from mbqc_compile.synthesis.networks.network import PauliNetwork
 from mbqc_compile.synthesis.networks.patches import Patch, connected_sets, graph_of, induced, perfect_fit, uses
 from mbqc_compile.synthesis.networks.rewriting import Rewriter
 from mbqc_compile.synthesis.networks.routing import routed
-from mbqc_compile.synthesis.networks.strategy import Trial, Way, fewest
+from mbqc_compile.synthesis.networks.strategy import Attempt, Way, fewest
 
 _WORK_FACTOR = 8
 
 
-class _Attempt(NamedTuple):
+class _PatchTrial(NamedTuple):
     patch: Patch
-    best: Network
-    fitted: list[Network]
-    trials: list[Trial]
+    best: PauliNetwork
+    fitted: list[PauliNetwork]
+    trials: list[Attempt]
 
 
-def _fits(network: Network, graph: rustworkx.PyGraph) -> bool:
+def _fits(network: PauliNetwork, graph: rustworkx.PyGraph) -> bool:
     return all(graph.has_edge(*pair) for pair in uses(network))
 
 
 def _starts(
-    free: Network, given: Network, device: rustworkx.PyGraph, place: bool, rewriter: Rewriter
-) -> Iterator[tuple[list[int], list[Network]]]:
+    free: PauliNetwork, given: PauliNetwork, device: rustworkx.PyGraph, place: bool, rewriter: Rewriter
+) -> Iterator[tuple[list[int], list[PauliNetwork]]]:
     """Lists of qubits, each with networks that lie on its couplers."""
     options, n = rewriter.options, given.wires
     worth_routing = [free, given] if given.count <= 2.5 * free.count else [free]
 
-    def on(graph: rustworkx.PyGraph) -> list[Network]:
+    def on(graph: rustworkx.PyGraph) -> list[PauliNetwork]:
         versions = worth_routing if place or not _fits(given, graph) else [free, given]
         return [v if _fits(v, graph) else routed(v, graph, place, options.permute, options.seed) for v in versions]
 
@@ -59,8 +59,13 @@ def _starts(
 
 
 def _attempt(
-    given: Network, qubits: list[int], fitted: list[Network], device: rustworkx.PyGraph, place: bool, rewriter: Rewriter
-) -> _Attempt:
+    given: PauliNetwork,
+    qubits: list[int],
+    fitted: list[PauliNetwork],
+    device: rustworkx.PyGraph,
+    place: bool,
+    rewriter: Rewriter,
+) -> _PatchTrial:
     effort, work, best = rewriter.options.effort, rewriter.budget // 12, fewest(fitted)
     patch = Patch.of(device, qubits, uses(best) if len(fitted) > 1 else Counter())
     wires = patch.wires_of(qubits)
@@ -69,12 +74,12 @@ def _attempt(
     ways = [Way(source, backwards, patch.parents) for source in sources for backwards in (False, may_reverse)]
     trials = strategy.probe(rewriter, ways, best.count, work)
     racers = strategy.contenders([trial.result for trial in trials], fitted, effort)
-    return _Attempt(patch, strategy.race(rewriter, racers, 2 * work, patch.coupled, place), fitted, trials)
+    return _PatchTrial(patch, strategy.race(rewriter, racers, 2 * work, patch.coupled, place), fitted, trials)
 
 
 def shortest_on_device(
-    free: Network, given: Network, edges: list[tuple[int, int]], place: bool, rewriter: Rewriter
-) -> tuple[Network, Array]:
+    free: PauliNetwork, given: PauliNetwork, edges: list[tuple[int, int]], place: bool, rewriter: Rewriter
+) -> tuple[PauliNetwork, Array]:
     """A network with its steps on the edges, and the device's qubit for each of its wires.
 
     `free` is what the search made of `given` with all wires coupled. Without `place`, input q starts on qubit q.

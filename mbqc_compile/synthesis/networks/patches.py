@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import rustworkx
 
-from mbqc_compile.algebra.jit import Array
-from mbqc_compile.synthesis.networks.network import Network
+from mbqc_compile.support.arrays import Array
+from mbqc_compile.synthesis.networks.network import PauliNetwork
 
 _MOST_MATCHING_CALLS = 50_000
 _CENTRES_TRIED = 8
@@ -31,13 +31,13 @@ def induced(device: rustworkx.PyGraph, qubits: list[int]) -> rustworkx.PyGraph:
     return graph_of([(place[a], place[b]) for a, b in device.edge_list() if a in place and b in place], len(qubits))
 
 
-def uses(network: Network) -> Counter[tuple[int, int]]:
+def uses(network: PauliNetwork) -> Counter[tuple[int, int]]:
     """How many steps join each pair of wires."""
     pairs = np.sort(network.steps[:, :2] >> 2, axis=1)
     return Counter(map(tuple, pairs[pairs[:, 0] != pairs[:, 1]].tolist()))
 
 
-def perfect_fit(network: Network, device: rustworkx.PyGraph) -> list[int] | None:
+def perfect_fit(network: PauliNetwork, device: rustworkx.PyGraph) -> list[int] | None:
     """A connected choice of qubits, one for each wire, that has a coupler for every step."""
     wanted = graph_of(list(uses(network)), network.wires)
     if wanted.num_edges() > device.num_edges() or not rustworkx.is_connected(wanted):

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
 from mbqc_compile.support import progress
-from mbqc_compile.synthesis.clifford import SynthesisOptions
+from mbqc_compile.support.arrays import Array
+from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
 from mbqc_compile.synthesis.networks import beam
 from mbqc_compile.synthesis.networks.cliffords import clifford_network
-from mbqc_compile.synthesis.networks.network import GATE, Network, renamed_steps
+from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork, renamed_steps
 from mbqc_compile.synthesis.networks.table import FIXED, PARENT
 from mbqc_compile.synthesis.networks.tactics import WINDOW_TACTICS, Tactic
 from mbqc_compile.synthesis.networks.windows import ENDS_CIRCUIT, Scratch, rewrite
@@ -61,8 +61,8 @@ class Rewriter:
         progress.report(min(self.spent, self.budget), self.budget, "Searching")
 
     def whole(
-        self, network: Network, tactic: Tactic, width: int, bound: int, work: int, parents: Array | None = None
-    ) -> Network | None:
+        self, network: PauliNetwork, tactic: Tactic, width: int, bound: int, work: int, parents: Array | None = None
+    ) -> PauliNetwork | None:
         """A network with at most `bound` two-qubit steps, if the search finds one with that much work.
 
         With `parents`, its gates join each wire only to its parent in a tree.
@@ -80,26 +80,30 @@ class Rewriter:
             steps, len(steps), space.codes, plan, _ALL_COUPLED, tactics, 1, wiring, steps, _NO_SCRATCH, space
         )
         self._spend(space.counters[WORK])
-        found = Network.of_steps(space.found[: space.counters[LENGTH]], n)
+        found = PauliNetwork.of_steps(space.found[: space.counters[LENGTH]], n)
         if outcome != beam.STALLED:
-            return Network(found.steps, network.head, space.codes[network.tail]) if outcome == beam.FINISHED else None
+            return (
+                PauliNetwork(found.steps, network.head, space.codes[network.tail]) if outcome == beam.FINISHED else None
+            )
         left = np.concatenate([found.steps[::-1], steps])
-        rest = self.clifford(Network.of_steps(left[left[:, 2] == GATE], n), bound - found.count, 1, parents)
+        rest = self.clifford(PauliNetwork.of_steps(left[left[:, 2] == GATE], n), bound - found.count, 1, parents)
         if rest is None:
             return None
         found = found.then(rest)
-        return Network(found.steps, network.head, found.tail[network.tail])
+        return PauliNetwork(found.steps, network.head, found.tail[network.tail])
 
-    def clifford(self, network: Network, bound: int, effort: int, parents: Array | None = None) -> Network | None:
+    def clifford(
+        self, network: PauliNetwork, bound: int, effort: int, parents: Array | None = None
+    ) -> PauliNetwork | None:
         """The same for a network with no rotations."""
         options = replace(self.options, effort=effort, cost="count")
         found = clifford_network(network.steps, network.wires, options, bound, parents)
         self._spend(100 * network.wires**2)
-        return found and Network(found.steps, network.head, found.tail[network.tail])
+        return found and PauliNetwork(found.steps, network.head, found.tail[network.tail])
 
     def windows(
-        self, network: Network, work: int, size: Windows, coupled: Array | None = None, permute: bool = True
-    ) -> Network:
+        self, network: PauliNetwork, work: int, size: Windows, coupled: Array | None = None, permute: bool = True
+    ) -> PauliNetwork:
         """One pass over the network. With a device's adjacency matrix, gates stay on its couplers."""
         n, length = network.wires, len(network.steps)
         room, words = min(length, _STEPS_PER_PIECE + 4 * n) + 64, 1 + size.wires // 9
@@ -121,4 +125,4 @@ class Rewriter:
             parts.append(piece[:filled].copy())
             self._spend(space.counters[WORK] - before)
             start = stop
-        return Network(np.concatenate(parts), network.head, codes[network.tail])
+        return PauliNetwork(np.concatenate(parts), network.head, codes[network.tail])

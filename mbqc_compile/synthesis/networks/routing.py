@@ -11,12 +11,12 @@ from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
-from mbqc_compile.synthesis.networks.network import GATE, Network, X, Z, codes_of
+from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork, X, Z, codes_of
 
 _TRIALS = 4
 
 
-def _stand_in(network: Network) -> QuantumCircuit:
+def _stand_in(network: PauliNetwork) -> QuantumCircuit:
     """A circuit with a gate on the wires of each step, whose angle is the step's index."""
     circuit = QuantumCircuit(network.wires)
     qubits = circuit.qubits
@@ -26,7 +26,7 @@ def _stand_in(network: Network) -> QuantumCircuit:
     return circuit
 
 
-def routed(network: Network, graph: rustworkx.PyGraph, place: bool, permute: bool, seed: int) -> Network:
+def routed(network: PauliNetwork, graph: rustworkx.PyGraph, place: bool, permute: bool, seed: int) -> PauliNetwork:
     """The graph is connected and has a node for each wire. With `place`, the wires are first renamed to suit it."""
     coupling = CouplingMap([pair for a, b in graph.edge_list() for pair in ((a, b), (b, a))])
     dag = circuit_to_dag(_stand_in(network), copy_operations=False)
@@ -54,4 +54,4 @@ def routed(network: Network, graph: rustworkx.PyGraph, place: bool, permute: boo
     if not permute:
         for pair in rustworkx.graph_token_swapper(graph, dict(enumerate(held)), _TRIALS, seed):
             swap(*pair)
-    return Network(np.array(steps, np.int64).reshape(-1, 3), network.head, codes_of(np.array(at))[network.tail])
+    return PauliNetwork(np.array(steps, np.int64).reshape(-1, 3), network.head, codes_of(np.array(at))[network.tail])

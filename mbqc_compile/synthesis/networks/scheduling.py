@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, scalar_kernel
-from mbqc_compile.synthesis.networks.network import Network
+from mbqc_compile.kernels.jit import scalar_kernel
+from mbqc_compile.support.arrays import Array
+from mbqc_compile.synthesis.networks.network import PauliNetwork
 
 # A *run* is the latest steps on a wire that have one letter there, and so may come in any order. The columns of
 # `runs`: that code, the last layer before the run, the last layer in it, and a mask of the layers that it fills.
@@ -41,7 +42,7 @@ def _assign_times(steps: Array, runs: Array, times: Array) -> None:
                 runs[wire, _FILLED] |= 1 << (layer - runs[wire, _FLOOR])
 
 
-def scheduled(network: Network) -> tuple[Network, int]:
+def scheduled(network: PauliNetwork) -> tuple[PauliNetwork, int]:
     """The same steps in an order that is no deeper, and their two-qubit depth."""
     times = np.zeros(len(network.steps), np.int64)
     _assign_times(network.steps, np.zeros((network.wires, 4), np.int64), times)

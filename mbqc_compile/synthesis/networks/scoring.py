@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, inlined, kernel
+from mbqc_compile.kernels.jit import inlined, kernel
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.networks.table import (
     DEPTH,
     IDLE,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array
-from mbqc_compile.synthesis.networks.network import GATE, Network
+from mbqc_compile.support.arrays import Array
+from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork
 from mbqc_compile.synthesis.networks.rewriting import Rewriter, Windows
 from mbqc_compile.synthesis.networks.scheduling import scheduled
 from mbqc_compile.synthesis.networks.tactics import Tactic, tactic_number
@@ -35,21 +35,21 @@ HOPELESS = 1.8
 class Way(NamedTuple):
     """How to search a whole network. `parents` is a tree that the gates must follow."""
 
-    network: Network
+    network: PauliNetwork
     backwards: bool
     parents: Array | None = None
     tactic: Tactic = Tactic()
 
-    def run(self, rewriter: Rewriter, width: int, bound: int, work: int) -> Network | None:
+    def run(self, rewriter: Rewriter, width: int, bound: int, work: int) -> PauliNetwork | None:
         source = self.network.reversed() if self.backwards else self.network
         found = rewriter.whole(source, self.tactic, width, bound, work, self.parents)
         return found.reversed() if found and self.backwards else found
 
 
-class Trial(NamedTuple):
+class Attempt(NamedTuple):
     """What a way gave with a beam of one state, and the work that took."""
 
-    result: Network
+    result: PauliNetwork
     way: Way
     work: int
 
@@ -59,31 +59,31 @@ def budget_for(gates: int, wires: int, effort: int) -> int:
     return int(_SCALE[effort] * min(gates * (160 + 36 * min(wires, 48)), 8 * 10**6 + 120 * gates))
 
 
-def fewest(networks: Iterable[Network]) -> Network:
+def fewest(networks: Iterable[PauliNetwork]) -> PauliNetwork:
     return min(networks, key=lambda network: network.count)
 
 
-def probe(rewriter: Rewriter, first_ways: list[Way], best: int, work: int) -> list[Trial]:
+def probe(rewriter: Rewriter, first_ways: list[Way], best: int, work: int) -> list[Attempt]:
     """Try tactics in turn until the work is spent. The trials come best first, without those far behind `best`.
 
     After the first ways, each search starts from the best result. That has a better order of its commuting
     rotations and, when it is searched from the other end, a better placement on a tree.
     """
-    stop, effort, trials = rewriter.spent + work, rewriter.options.effort, list[Trial]()
+    stop, effort, trials = rewriter.spent + work, rewriter.options.effort, list[Attempt]()
     most_work = budget_for(best, first_ways[0].network.wires, 1)
     for index in range(_MOST_PROBES[effort] * (1 if first_ways[0].parents is None else 2)):
         before, way = rewriter.spent, first_ways[index % len(first_ways)]
         source = trials[0].result if trials and index >= len(first_ways) else way.network
         way = way._replace(network=source, tactic=tactic_number(index, on_tree=way.parents is not None))
         if result := way.run(rewriter, 1, int(HOPELESS * best), most_work):
-            trials = sorted([Trial(result, way, rewriter.spent - before), *trials], key=lambda t: t.result.count)
+            trials = sorted([Attempt(result, way, rewriter.spent - before), *trials], key=lambda t: t.result.count)
             best = min(best, result.count)
         if rewriter.spent > stop:
             break
     return trials
 
 
-def widen(rewriter: Rewriter, trial: Trial, work: int) -> list[Network]:
+def widen(rewriter: Rewriter, trial: Attempt, work: int) -> list[PauliNetwork]:
     """The results of ever wider beams, for as long as they gain."""
     effort, stop, least = rewriter.options.effort, rewriter.spent + work, trial.result.count
     most = min(_MOST_WIDTH[effort], _MOST_HISTORY // len(trial.way.network.steps))
@@ -102,7 +102,7 @@ def widen(rewriter: Rewriter, trial: Trial, work: int) -> list[Network]:
     return results
 
 
-def contenders(found: list[Network], others: list[Network], effort: int) -> list[Network]:
+def contenders(found: list[PauliNetwork], others: list[PauliNetwork], effort: int) -> list[PauliNetwork]:
     """The best that whole searches found, and the others unless they are far behind."""
     racers = [*others, *sorted(found, key=lambda network: network.count)[: _RACERS[effort]]]
     best = fewest(racers)
@@ -110,8 +110,8 @@ def contenders(found: list[Network], others: list[Network], effort: int) -> list
 
 
 def _anneal(
-    rewriter: Rewriter, network: Network, work: int, passes: int, coupled: Array | None, place: bool
-) -> Network:
+    rewriter: Rewriter, network: PauliNetwork, work: int, passes: int, coupled: Array | None, place: bool
+) -> PauliNetwork:
     """The best network on the way through passes of windows, forwards and backwards, that cool as they go."""
     best = network
     for turn in range(passes):
@@ -126,8 +126,8 @@ def _anneal(
 
 
 def race(
-    rewriter: Rewriter, racers: list[Network], work: int, coupled: Array | None = None, place: bool = True
-) -> Network:
+    rewriter: Rewriter, racers: list[PauliNetwork], work: int, coupled: Array | None = None, place: bool = True
+) -> PauliNetwork:
     """Give each network some passes of windows and drop the worse half, until one is left, which gets the most.
 
     `coupled` is a device's adjacency matrix, and `place` says whether the inputs may start on other wires.
@@ -140,7 +140,7 @@ def race(
     return _anneal(rewriter, racers[0], stop - rewriter.spent, passes, coupled, place)
 
 
-def shallowest(rewriter: Rewriter, candidates: list[Network], ways: list[Way], most_gates: int) -> Network:
+def shallowest(rewriter: Rewriter, candidates: list[PauliNetwork], ways: list[Way], most_gates: int) -> PauliNetwork:
     """Of the candidates and of searches that pay for each new layer, the least deep within that many gates."""
     width, work = (1, 2, 24)[rewriter.options.effort], max(rewriter.budget, 10**5)
     layered = (way._replace(tactic=way.tactic._replace(layering=price)) for price in _LAYERING for way in ways)
@@ -149,7 +149,7 @@ def shallowest(rewriter: Rewriter, candidates: list[Network], ways: list[Way], m
     return min(map(scheduled, allowed), key=lambda pair: (pair[1], pair[0].count))[0]
 
 
-def shortest(given: Network, rewriter: Rewriter) -> Network:
+def shortest(given: PauliNetwork, rewriter: Rewriter) -> PauliNetwork:
     """With all wires coupled: a network that has no more two-qubit steps than `given`, and mostly far fewer."""
     effort, n = rewriter.options.effort, given.wires
     rotations = int(np.count_nonzero(given.steps[:, 2] != GATE))

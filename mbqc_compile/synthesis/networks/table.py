@@ -11,7 +11,8 @@ that is its weight less 1. On a tree it is 2 · (wires that it spans) − weight
 
 from __future__ import annotations
 
-from mbqc_compile.algebra.jit import Array, inlined, kernel, popcount
+from mbqc_compile.kernels.jit import inlined, kernel, popcount
+from mbqc_compile.support.arrays import Array
 
 # The last step in the history, a hash, the gates since the last rotation, the outputs' total cost, and the depth.
 NODE, DIGEST, IDLE, REST, DEPTH, LEVELS = range(6)

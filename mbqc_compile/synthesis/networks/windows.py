@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, kernel, scalar_kernel
+from mbqc_compile.kernels.jit import kernel, scalar_kernel
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.networks.beam import FINISHED, search
 from mbqc_compile.synthesis.networks.table import FIXED, PARENT
 from mbqc_compile.synthesis.networks.workspace import LENGTH, WORK, Workspace, random_below

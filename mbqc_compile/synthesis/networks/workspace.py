@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.algebra.jit import Array, kernel
+from mbqc_compile.kernels.jit import kernel
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.networks.scoring import SUMS
 from mbqc_compile.synthesis.networks.table import BLOCKERS, LEVELS, mixed
 

@@ -1,0 +1,1 @@
+"""A device's couplers and calibration, read from whichever object describes it."""

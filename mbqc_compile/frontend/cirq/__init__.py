@@ -1,0 +1,1 @@
+"""Read Cirq's circuits."""

@@ -1,0 +1,1 @@
+"""Read other libraries' patterns and diagrams."""

@@ -1,0 +1,1 @@
+"""Read Qiskit's circuits."""

@@ -1,0 +1,1 @@
+"""Read Stim's circuits."""

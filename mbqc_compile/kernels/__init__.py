@@ -1,0 +1,1 @@
+"""How Numba compiles and caches the package's kernels. No other folder imports Numba."""

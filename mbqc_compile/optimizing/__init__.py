@@ -1,0 +1,1 @@
+"""Rewrite each SDK's circuits with the regions that synthesis makes cheaper."""

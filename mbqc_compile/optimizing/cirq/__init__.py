@@ -1,0 +1,1 @@
+"""Optimise Cirq's circuits."""

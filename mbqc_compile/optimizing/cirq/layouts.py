@@ -1,0 +1,86 @@
+"""Optimise a Cirq circuit on the qubits and couplers that it may use, and tag it with where each qubit goes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Sequence
+from numbers import Integral
+
+import cirq
+
+from mbqc_compile.model.chip import Chip, Pair
+from mbqc_compile.optimizing.cirq.regions import CirqRewriter, links
+from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.synthesis.regions.device_regions import check_width
+from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
+
+_END, _START = "mbqc_permutation=", "mbqc_placement="
+
+
+def _reported(circuit: cirq.AbstractCircuit, prefix: str) -> list[int]:
+    for tag in circuit.tags:
+        if isinstance(tag, str) and tag.startswith(prefix):
+            return [int(wire) for wire in tag.removeprefix(prefix).split()]
+    return list(range(len(circuit.all_qubits())))
+
+
+def reported_permutation(circuit: cirq.AbstractCircuit) -> list[int]:
+    return _reported(circuit, _END)
+
+
+def reported_placement(circuit: cirq.AbstractCircuit) -> list[int]:
+    return _reported(circuit, _START)
+
+
+def _qubit_called(label: Hashable) -> cirq.Qid:
+    if isinstance(label, cirq.Qid):
+        return label
+    if isinstance(label, tuple) and len(label) == 2 and all(isinstance(x, Integral) for x in label):
+        return cirq.GridQubit(*label)
+    return cirq.LineQubit(int(label)) if isinstance(label, Integral) else cirq.NamedQubit(str(label))
+
+
+def _grid_edges(circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> list[Pair] | None:
+    """The pairs of neighbours, if the circuit is on a grid and all its gates join neighbours."""
+    site = {qubit: (qubit.row, qubit.col) for qubit in qubits if isinstance(qubit, cirq.GridQubit)}
+    index = {site[qubit]: q for q, qubit in enumerate(qubits) if qubit in site}
+    edges = [(q, index[near]) for (r, c), q in index.items() for near in ((r + 1, c), (r, c + 1)) if near in index]
+    pairs = {frozenset((qubits[a], qubits[b])) for a, b in edges}
+    used = (link for operation in circuit.all_operations() if len(operation.qubits) > 1 for link in links(operation))
+    return edges if edges and all(frozenset(link) in pairs for link in used) else None
+
+
+def optimize_cirq(
+    circuit: cirq.AbstractCircuit,
+    rewriter: RegionRewriter,
+    chip: Chip | None = None,
+    ignored: Collection[Hashable] = (),
+    deep: bool = True,
+) -> cirq.AbstractCircuit:
+    """A circuit on the device's own qubits stays on them. Any other is placed."""
+    own = sorted(circuit.all_qubits())
+    if chip is None:
+        qubits, edges = own, _grid_edges(circuit, own)
+    else:
+        check_width(len(own), chip)
+        if qudit := next((qubit for qubit in own if qubit.dimension != 2), None):
+            raise MBQCError(f"A device has qubits only, not {qudit}. Leave out `device`.")
+        qubits, edges = [_qubit_called(label) for label in chip.labels], chip.edges
+        # Cirq's devices take CZ, and often no CNOT.
+        rewriter.replacer.only_cz = isinstance(chip.labels[0], cirq.Qid)
+    wire = {qubit: q for q, qubit in enumerate(qubits)}
+    place = not wire.keys() >= set(own)
+    writer = CirqRewriter(rewriter, ignored, deep, routes=chip is not None)
+    rewritten = writer.plan(circuit, own, edges, len(qubits)) if place else writer.plan(circuit, qubits, edges)
+    indices = range(len(own)) if place else [wire[qubit] for qubit in own]
+    start, end = ([qubits[wires[q]] for q in indices] for wires in (rewritten.start, rewritten.permutation))
+    result = writer.write(rewritten, qubits, sorted({*start, *end}), edges)
+
+    # Tags count along the sorted qubits, to which a route may have added some.
+    position = {qubit: q for q, qubit in enumerate(sorted(result.all_qubits()))}
+    tags, is_moved = list(circuit.tags), place or len(position) > len(own)
+    for prefix, now, is_due in ((_END, end, is_moved or rewriter.options.permute), (_START, start, is_moved)):
+        if is_due:
+            wires = " ".join(str(position[now[q]]) for q in _reported(circuit, prefix))
+            tags = [tag for tag in tags if not str(tag).startswith(prefix)] + [prefix + wires]
+    result = result.with_tags(*tags)
+    return result.freeze() if isinstance(circuit, cirq.FrozenCircuit) else result

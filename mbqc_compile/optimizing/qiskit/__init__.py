@@ -1,0 +1,1 @@
+"""Optimise Qiskit's circuits."""

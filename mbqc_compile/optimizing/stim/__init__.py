@@ -1,0 +1,1 @@
+"""Optimise Stim's circuits."""

@@ -1,0 +1,1 @@
+"""IBM, Google, IonQ, Braket and other Qiskit providers: their limits, jobs and replies."""

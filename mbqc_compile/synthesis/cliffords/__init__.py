@@ -1,0 +1,1 @@
+"""Clifford circuits with few two-qubit gates."""

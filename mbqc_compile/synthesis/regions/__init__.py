@@ -1,0 +1,1 @@
+"""Cut a circuit of any SDK into regions, and replace those that synthesis makes cheaper."""

@@ -1,0 +1,188 @@
+"""Synthesise one region anew, and decide whether the result is better than what was written."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mbqc_compile.algebra import gates
+from mbqc_compile.algebra.frame import Frame
+from mbqc_compile.model.angles import Angle
+from mbqc_compile.model.chip import Pair
+from mbqc_compile.support.arrays import Array
+from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions, finish, synthesise
+from mbqc_compile.synthesis.cliffords.global_phase import phase_of_identity
+from mbqc_compile.synthesis.cliffords.local_gates import Synthesised
+from mbqc_compile.synthesis.regions.euler_gates import rotation_count, with_euler_gates
+from mbqc_compile.synthesis.regions.items import Item, distinct, stretch_of
+from mbqc_compile.synthesis.regions.named_gates import Named, named_gates, pair_count
+from mbqc_compile.synthesis.regions.stretch import Stretch, reduce_stretch
+
+# Any run of single-qubit gates is three rotations.
+_EULER_ANGLES = 3
+
+
+class Size(NamedTuple):
+    """Two-qubit gates as they are written and as CX gates, rotations, and two-qubit depth if that is the cost."""
+
+    written: int
+    expanded: int
+    rotations: int
+    depth: int
+
+
+class Style(NamedTuple):
+    """How new gates are written."""
+
+    pairs: bool  # they may be rzz
+    seeks_pairs: bool  # the search counts an rzz as one gate, not two
+    general: bool  # they may be u
+    only_cz: bool  # none is cx
+
+
+class Replacement(NamedTuple):
+    """The region is exp(i·phase) times these gates, which take qubit k from wire start[k] to wire end[k]."""
+
+    gates: Array | list[Named]
+    phase: Angle
+    start: list[int]
+    end: list[int]
+
+
+def relative_phase(original: Array, found: Synthesised) -> float:
+    """The φ with original = exp(iφ) · found. A permutation fixes |0...0>, so it only renames wires."""
+    return phase_of_identity(gates.join([original, found.inverse().gates]), len(found.permutation))
+
+
+def written_count(items: Sequence[Item]) -> int:
+    uses = Counter(map(id, items))
+    return sum(uses[id(item)] * (item.expanded if item.written is None else item.written) for item in distinct(items))
+
+
+def is_compact(item: Item) -> bool:
+    """Whether the gate is written as fewer two-qubit gates than it expands to."""
+    return item.written is not None and item.written < item.expanded
+
+
+class Replacer:
+    """Finds replacements, and remembers them.
+
+    With `is_translated`, a transpiler will put the result in its target's gates, so only those count: CX gates, and
+    rotations of pairs if the options say so. Otherwise neither the written nor the expanded count may rise.
+    """
+
+    def __init__(self, keep_phase: bool, tolerance: float, is_translated: bool) -> None:
+        self.keep_phase, self.tolerance, self.is_translated = keep_phase, tolerance, is_translated
+        self.only_cz = False
+        self._known: dict[Hashable, tuple[Replacement | None, bool]] = {}
+        self._along: dict[Hashable, Replacement] = {}
+
+    def better(
+        self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions, edges: list[Pair] | None = None
+    ) -> tuple[Replacement | None, bool]:
+        """A replacement that beats the gates, if one is found; and whether one failed only on the written count."""
+        if len(items) == len(qubits) == 1 and len(items[0].angles) <= _EULER_ANGLES:
+            return None, False
+        stretch, written, style = stretch_of(items, qubits), written_count(items), self._style(items, options)
+        edges = _unless_complete(edges, len(qubits))
+        key = (stretch.gates.tobytes(), stretch.angles, len(items), written, options, style, tuple(edges or ()))
+        if key not in self._known:
+            if stretch.angles or edges:
+                self._known[key] = self._with_rotations(stretch, len(items), written, options, style, edges)
+            else:
+                self._known[key] = self._clifford(stretch, len(items), written, options), False
+        return self._known[key]
+
+    def along(
+        self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions, edges: list[Pair], place: bool
+    ) -> Replacement:
+        """The gates on these edges, whatever that costs. With `place`, their wires are chosen too."""
+        stretch, style = stretch_of(items, qubits), self._style(items, options)
+        key = (stretch.gates.tobytes(), stretch.angles, len(qubits), options, style, tuple(edges), place)
+        if key not in self._along:
+            needed = edges if place else _unless_complete(edges, len(qubits))
+            self._along[key] = self._reduced(stretch, options, style, needed, place)[0]
+        return self._along[key]
+
+    def _style(self, items: Sequence[Item], options: SynthesisOptions) -> Style:
+        """A region is written in the kinds of gate that it holds."""
+        kinds = distinct(items)
+        pairs = {id(item) for item in kinds if item.written == 1 and item.angles and item.expanded == 2}
+        has_pairs = bool(pairs) and not (self.is_translated or self.only_cz)
+        is_mostly_pairs = has_pairs and 2 * sum(id(item) in pairs for item in items) >= written_count(items)
+        return Style(
+            pairs=options.pair_rotations or has_pairs,
+            seeks_pairs=options.pair_rotations or is_mostly_pairs,
+            general=any(len(item.qubits) == 1 and len(item.angles) > 1 for item in kinds),
+            only_cz=self.only_cz or not any(row[0] == gates.CX for item in kinds for row in item.rows or ()),
+        )
+
+    def _with_rotations(
+        self,
+        stretch: Stretch,
+        length: int,
+        written: int,
+        options: SynthesisOptions,
+        style: Style,
+        edges: list[Pair] | None,
+    ) -> tuple[Replacement | None, bool]:
+        if self.is_translated:
+            written = pair_count(stretch) if style.pairs else gates.two_qudit_count(stretch.gates)
+        old = self._size(stretch, written, options)
+        found, new = self._reduced(stretch, options, style, edges, False)
+        if style.pairs and (new.expanded > old.expanded or new.written > old.written) and not self.is_translated:
+            found, new = self._reduced(
+                stretch, options, style._replace(seeks_pairs=not style.seeks_pairs), edges, False
+            )
+        if options.cost == "t" and new.rotations < old.rotations:
+            return found, False
+        if any(after > before for after, before in zip(new, old)):
+            return None, old.written < min(new.written, old.expanded)
+        return found if new != old or len(found.gates) < length else None, False
+
+    def _size(self, stretch: Stretch, written: int, options: SynthesisOptions) -> Size:
+        depth = gates.two_qudit_depth(stretch.gates) if options.cost == "depth" else 0
+        rotations = int(np.count_nonzero(stretch.gates[:, 0] == gates.ROTATE))
+        return Size(written, written if self.is_translated else gates.two_qudit_count(stretch.gates), rotations, depth)
+
+    def _reduced(
+        self,
+        stretch: Stretch,
+        options: SynthesisOptions,
+        style: Style,
+        edges: list[Pair] | None,
+        place: bool,
+    ) -> tuple[Replacement, Size]:
+        options = replace(options, pair_rotations=style.seeks_pairs)
+        reduced = reduce_stretch(stretch, options, edges, place, self.tolerance)
+        written, phase = named_gates(reduced.stretch, style.pairs, style.only_cz)
+        count = sum([3 if gate[0] == "swap" else gate[1] != gate[2] for gate in written])
+        size = self._size(reduced.stretch, count, options)
+        if not self.is_translated and any(gate[3] for gate in written):
+            written, shift = with_euler_gates(written, 2 if style.general else _EULER_ANGLES + 1, options.cost == "t")
+            phase, size = phase + Angle(shift / math.pi), size._replace(rotations=sum(map(rotation_count, written)))
+        start, end = (wires[: stretch.wires].tolist() for wires in (reduced.start, reduced.end))
+        return Replacement(written, phase, start, end), size
+
+    def _clifford(self, stretch: Stretch, length: int, written: int, options: SynthesisOptions) -> Replacement | None:
+        original, n = stretch.gates, stretch.wires
+        target = Frame.of(original, n, 2)
+        tidied = finish(Synthesised(original, np.arange(n)), target, options)
+        count = gates.two_qudit_count(tidied.gates)
+        bound = written if options.cost == "depth" else min(count, written)
+        found = synthesise(target, options, bound) if count > 1 else None
+        candidates = [c for c in (tidied, found) if c is not None and gates.two_qudit_count(c.gates) <= written]
+        best = min(candidates, key=lambda candidate: options.price(candidate.gates), default=None)
+        if best is None or options.price(best.gates) >= (*options.price(original)[:-1], length):
+            return None
+        phase = Angle(relative_phase(original, best) / math.pi if self.keep_phase else 0.0)
+        return Replacement(best.gates, phase, list(range(n)), best.permutation.tolist())
+
+
+def _unless_complete(edges: list[Pair] | None, wires: int) -> list[Pair] | None:
+    return None if edges is None or 2 * len(edges) == wires * (wires - 1) else edges
