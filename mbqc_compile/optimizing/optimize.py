@@ -8,7 +8,7 @@ from mbqc_compile.frontend.reading import require_sdk
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE, check_tolerance
 from mbqc_compile.running.registry import chip_of
 from mbqc_compile.support.errors import LimitError, MBQCError
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
 
 if TYPE_CHECKING:

@@ -13,8 +13,9 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.output import scheme_of
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import MBQCError, check_choice
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions, synthesise
+from mbqc_compile.synthesis.cliffords.clifford import synthesise
 from mbqc_compile.synthesis.cliffords.local_gates import merge_local_gates
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.resynthesis import with_smaller_stretches
 
 if TYPE_CHECKING:

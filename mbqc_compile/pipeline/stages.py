@@ -23,7 +23,7 @@ from mbqc_compile.reduction.matching import with_rotations_of
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
 from mbqc_compile.support.limits import enforce, limit, limits
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.resynthesis import smaller_circuit
 
 if TYPE_CHECKING:

@@ -12,7 +12,8 @@ from qiskit.transpiler import CouplingMap
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.backend.to_qiskit import instructions
 from mbqc_compile.frontend.reading import read_unmerged
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions, synthesise, synthesise_along
+from mbqc_compile.synthesis.cliffords.clifford import synthesise, synthesise_along
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.replacements import relative_phase
 from mbqc_compile.synthesis.regions.rewriting import edges_among
 

@@ -22,7 +22,7 @@ from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
 from mbqc_compile.plugins.qiskit_passes import record_permutation
 from mbqc_compile.plugins.qiskit_trials import Price, Trials
 from mbqc_compile.support.errors import MBQCError, check_choice
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.device_regions import NoRouteError
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, edges_among
 

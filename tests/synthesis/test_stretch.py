@@ -9,7 +9,6 @@ from qiskit.quantum_info import Operator
 from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.support.errors import MBQCError
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
 from mbqc_compile.synthesis.networks import rewriting
 from mbqc_compile.synthesis.networks.beam import FINISHED, STALLED
 from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork
@@ -17,6 +16,7 @@ from mbqc_compile.synthesis.networks.tactics import Tactic
 from mbqc_compile.synthesis.networks.unitary import realise
 from mbqc_compile.synthesis.networks.windows import rewrite
 from mbqc_compile.synthesis.networks.workspace import LENGTH
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.stretch import Stretch, reduce_stretch
 
 DEVICES = {

@@ -18,8 +18,8 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.from_circuit import reduced_scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.running.form import without_z_sites
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
 from mbqc_compile.synthesis.cliffords.permutation import swaps_home
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.resynthesis import smaller_circuit
 from mbqc_compile.synthesis.regions.stretch import Stretch, reduce_stretch
 

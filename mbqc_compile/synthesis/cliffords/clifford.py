@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,36 +15,18 @@ from mbqc_compile.algebra.local import word_gates
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.support.errors import check_choice, check_integer
 from mbqc_compile.synthesis.cliffords import exact, search
 from mbqc_compile.synthesis.cliffords.blocks import to_blocks
 from mbqc_compile.synthesis.cliffords.local_gates import Synthesised, gate_with_axes, polish
 from mbqc_compile.synthesis.cliffords.permutation import without_permutation
 from mbqc_compile.synthesis.cliffords.search import Budget, Peeled
+from mbqc_compile.synthesis.options import SynthesisOptions
 
 # By effort. A beam state costs about n^5 table look-ups over a whole search.
 _BEAM_WORK = {1: 2.5e8, 2: 5e9}
 _MOST_WIDTH = {1: 24, 2: 500}
 _SHARPNESS = {1: (0.7,), 2: (0.7, 0.45)}
 _MOST_QUBITS_FOR_LAYERS = 128
-
-
-@dataclass(frozen=True)
-class SynthesisOptions:
-    effort: int = 1
-    permute: bool = False
-    cost: str = "count"
-    seed: int = 0
-    pair_rotations: bool = False  # whether a rotation about two qubits, such as rzz, is one gate
-
-    def __post_init__(self) -> None:
-        check_choice("effort", self.effort, (0, 1, 2))
-        check_choice("cost", self.cost, ("count", "depth", "t"))
-        check_integer("The seed", self.seed, 0)
-
-    def price(self, gate_list: Array) -> tuple[int, ...]:
-        count = gates.two_qudit_count(gate_list)
-        return (gates.two_qudit_depth(gate_list),) * (self.cost == "depth") + (count, len(gate_list))
 
 
 def _transvections(a: Array, b: Array, moves: Array) -> Array:

@@ -10,9 +10,10 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.local import LocalGate, word_gates
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions, synthesise, synthesise_along
+from mbqc_compile.synthesis.cliffords.clifford import synthesise, synthesise_along
 from mbqc_compile.synthesis.cliffords.local_gates import gate_with_axes
 from mbqc_compile.synthesis.networks.network import PauliNetwork, codes_of
+from mbqc_compile.synthesis.options import SynthesisOptions
 
 
 def last_gates(letters: Array) -> list[LocalGate]:

@@ -10,7 +10,6 @@ import numpy as np
 
 from mbqc_compile.support import progress
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
 from mbqc_compile.synthesis.networks import beam
 from mbqc_compile.synthesis.networks.cliffords import clifford_network
 from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork, renamed_steps
@@ -18,6 +17,7 @@ from mbqc_compile.synthesis.networks.table import FIXED, PARENT
 from mbqc_compile.synthesis.networks.tactics import WINDOW_TACTICS, Tactic
 from mbqc_compile.synthesis.networks.windows import ENDS_CIRCUIT, Scratch, rewrite
 from mbqc_compile.synthesis.networks.workspace import LENGTH, MOST_WORK, WORK, Workspace
+from mbqc_compile.synthesis.options import SynthesisOptions
 
 _STEPS_PER_PIECE = 384
 _STEPS_PER_WINDOW = 128

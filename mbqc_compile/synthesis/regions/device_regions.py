@@ -11,7 +11,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.chip import Chip, Pair
 from mbqc_compile.support.errors import MBQCError
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.items import (
     Item,
     Region,

@@ -15,9 +15,10 @@ from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.chip import Pair
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions, finish, synthesise
+from mbqc_compile.synthesis.cliffords.clifford import finish, synthesise
 from mbqc_compile.synthesis.cliffords.global_phase import phase_of_identity
 from mbqc_compile.synthesis.cliffords.local_gates import Synthesised
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.euler_gates import rotation_count, with_euler_gates
 from mbqc_compile.synthesis.regions.items import Item, distinct, stretch_of
 from mbqc_compile.synthesis.regions.named_gates import Named, named_gates, pair_count

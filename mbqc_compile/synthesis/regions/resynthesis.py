@@ -11,8 +11,8 @@ from mbqc_compile.model.angles import ALWAYS, Rotation
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.parts import in_parts
 from mbqc_compile.reduction.read_off import canonical_gates
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
 from mbqc_compile.synthesis.cliffords.permutation import swaps_home
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.items import Item
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
 from mbqc_compile.synthesis.regions.stretch import Stretch, reduce_stretch

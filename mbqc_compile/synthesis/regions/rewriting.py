@@ -15,7 +15,7 @@ from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle
 from mbqc_compile.model.chip import Pair
 from mbqc_compile.support import progress
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.items import (
     Item,
     Region,

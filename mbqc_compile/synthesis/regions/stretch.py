@@ -10,12 +10,12 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
 from mbqc_compile.synthesis.networks.network import PauliNetwork
 from mbqc_compile.synthesis.networks.rewriting import Rewriter
 from mbqc_compile.synthesis.networks.scheduling import scheduled
 from mbqc_compile.synthesis.networks.strategy import shortest
 from mbqc_compile.synthesis.networks.unitary import Reduced, Stretch, realise
+from mbqc_compile.synthesis.options import SynthesisOptions
 
 __all__ = ["Reduced", "Stretch", "reduce_stretch"]
 

@@ -21,8 +21,8 @@ from mbqc_compile.reduction.merging import merge_rotations
 from mbqc_compile.reduction.rotation_form import RotationForm, signs_of, y_counts
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.progress import report
-from mbqc_compile.synthesis.cliffords.clifford import SynthesisOptions
 from mbqc_compile.synthesis.networks.unitary import Stretch, sum_of
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.t_count.commuting_sets import EIGHTHS, NUMBER, PHASE, Rotations, descend
 from mbqc_compile.synthesis.t_count.parities import FEWEST_REDUCIBLE, Search
 
