@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mbqc_compile.frontend.source_file import SourceFile
 from mbqc_compile.model import saved_format
 from mbqc_compile.model.edge_text import parse_with_edges
 from mbqc_compile.model.pattern import Pattern, pattern_of
@@ -54,9 +55,14 @@ def load(path: PathLike) -> QuantumCircuit | stim.Circuit | cirq.AbstractCircuit
     ...     dict(load(path).count_ops())
     {'cx': 3, 'h': 1}
     """
+    return load_source(path).content
+
+
+def load_source(path: PathLike) -> SourceFile:
+    """What `load` gives, with the includes and declarations that a circuit does not record."""
     data, name = read_bytes(path), display_name(path)
     if data.startswith(b"QISKIT"):
-        return _parse_qpy(data, name)
+        return SourceFile(_parse_qpy(data, name))
     text, suffix = decode_text(data, name), Path(name).suffix.lower()
     # Stim writes an empty circuit as a blank line; a file of no bytes is a failed export.
     if not data or (not text.strip() and suffix != ".stim"):
@@ -64,14 +70,14 @@ def load(path: PathLike) -> QuantumCircuit | stim.Circuit | cirq.AbstractCircuit
     if text.lstrip().startswith(("{", "[")) or suffix == ".json":
         content = parse_with_edges(text, name)
         if isinstance(content, dict) and "cirq_type" in content:
-            return _parse_cirq(text, name)
-        return pattern_of(saved_format.from_document(content, name))
+            return SourceFile(_parse_cirq(text, name))
+        return SourceFile(pattern_of(saved_format.from_document(content, name)))
     _refuse_other_formats(text, name, suffix)
     if _QASM.search(text) or suffix.startswith(".qasm"):
         from mbqc_compile.frontend.qasm import parse_qasm
 
         return parse_qasm(text, name, Path(name).parent)
-    return _parse_stim(text, name)
+    return SourceFile(_parse_stim(text, name))
 
 
 def _refuse_other_formats(text: str, name: str, suffix: str) -> None:

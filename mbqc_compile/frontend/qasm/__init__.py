@@ -9,17 +9,16 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qiskit import QuantumCircuit
-
 from mbqc_compile.frontend.qasm.plain import read_plain
 from mbqc_compile.frontend.qasm.text import prepare
+from mbqc_compile.frontend.source_file import SourceFile
 
 
-def parse_qasm(text: str, name: str, folder: Path) -> QuantumCircuit:
+def parse_qasm(text: str, name: str, folder: Path) -> SourceFile:
     """The circuit of a program that errors call `name`, and whose included files are in `folder`."""
     code, dialect = prepare(text, name)
     if dialect.version == 2 and (circuit := read_plain(code)) is not None:
-        return circuit
+        return SourceFile(circuit, qasm_version=2)
     from mbqc_compile.frontend.qasm.reader import evaluate
 
     return evaluate(code, dialect, name, folder)

@@ -19,6 +19,7 @@ from mbqc_compile.frontend.qasm.program import Script, Step
 from mbqc_compile.frontend.qasm.translation import statement
 from mbqc_compile.frontend.qasm.values import Type, zero
 from mbqc_compile.frontend.qasm.variables import BIT, Bits, Cell, cells_of
+from mbqc_compile.frontend.source_file import InputDeclaration
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
@@ -62,6 +63,8 @@ def _qubits(node: ast.QubitDeclaration, context: Context) -> Step:
         enforce("qubits", program.circuit.num_qubits + count, "the circuit")
         added = QuantumRegister(count, name) if size else [Qubit()]
         program.declare(name, tuple(added) if size else added[0], is_global=True)
+        if not size:
+            program.source.qubit_names[program.circuit.num_qubits] = name
         add_wires(program.circuit, added)
 
     return step
@@ -71,6 +74,7 @@ def _report(program: Script, name: str, variable: Any) -> None:
     if isinstance(variable, Bits):
         variable.register = program.report(variable, name)
     elif isinstance(variable, Cell) and variable.type == BIT:
+        program.source.bit_names[program.circuit.num_clbits] = name
         program.report([variable])
 
 
@@ -112,6 +116,8 @@ def _input_or_output(node: ast.IODeclaration, context: Context) -> Step:
         while isinstance(part, list) and part:
             shape.append(range(len(part)))
             part = part[0]
+        if isinstance(part, Cell):
+            program.source.inputs.append(InputDeclaration(name, *part.type, tuple(map(len, shape))))
         for cell, index in zip(cells_of(variable), product(*shape)):
             cell.is_constant = True
             if cell.type.kind not in ("duration", "stretch"):

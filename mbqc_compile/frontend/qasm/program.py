@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, ClassicalRegister, Clbit, Qubit
+from qiskit.transpiler import Layout, TranspileLayout
 
 from mbqc_compile.frontend.qasm.bits import Atom, Bit, Word
 from mbqc_compile.frontend.qasm.blocks import Block, Branch, Broadcast, add_wires
@@ -20,6 +21,7 @@ from mbqc_compile.frontend.qasm.results import Expressions, Slot, SlotValue, sto
 from mbqc_compile.frontend.qasm.text import Dialect
 from mbqc_compile.frontend.qasm.values import Type, cast, describe, either, word
 from mbqc_compile.frontend.qasm.variables import BIT, Bits, Cell, Scope, bits_in, cells_of, read
+from mbqc_compile.frontend.source_file import SourceFile
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
@@ -51,6 +53,7 @@ class Script:
     def __init__(self, dialect: Dialect) -> None:
         self.dialect, self.budget = dialect, Allowance()
         self.circuit, self.block = QuantumCircuit(), Block()
+        self.source = SourceFile(self.circuit, dialect.version)
         self.globals: dict[str, Any] = dict(_CONSTANTS)
         self.names = Scope(self.globals)
         self.gates: dict[str, Any] = {}
@@ -235,14 +238,19 @@ class Script:
             if not isinstance(cell, Slot):
                 self.set(cell, held[pair] if pair in held else either(bit, *pair, cell.type))
 
-    def finish(self) -> QuantumCircuit:
+    def finish(self) -> SourceFile:
         for number, cells in self._reported_numbers.items():
             for cell, bit in zip(cells, bits_in(number).bits):
                 cell.value = bit
         store_final_values(self._reported, self._expressions)
         for variable in self._variables:
             self.circuit.add_var(variable, False)
-        return self.block.fill(self.circuit)
+        if self.physical:
+            # This is how Qiskit's own reader marks a circuit as being on a device's qubits.
+            indices = {qubit: index for index, qubit in enumerate(self.physical)}
+            self.circuit._layout = TranspileLayout(Layout(indices), indices, None, len(indices), self.physical)
+        self.block.fill(self.circuit)
+        return self.source
 
 
 def _common_jump(bit: Bit, if_true: Jump | None, if_false: Jump | None) -> Jump | None:

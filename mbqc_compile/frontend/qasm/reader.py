@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from openqasm import ast
-from qiskit import QiskitError, QuantumCircuit
+from qiskit import QiskitError
 
 from mbqc_compile.frontend.qasm import control, gates, instructions, subroutines  # noqa: F401 (they register statements)
 from mbqc_compile.frontend.qasm.context import Context
@@ -19,6 +19,7 @@ from mbqc_compile.frontend.qasm.shapes import Shape, shape_of
 from mbqc_compile.frontend.qasm.syntax import Parser
 from mbqc_compile.frontend.qasm.text import Dialect, prepare, statements
 from mbqc_compile.frontend.qasm.translation import statement
+from mbqc_compile.frontend.source_file import SourceFile
 from mbqc_compile.support.errors import LimitError, MBQCError
 from mbqc_compile.support.files import read_text
 from mbqc_compile.support.limits import enforce, limit
@@ -51,7 +52,6 @@ class _QasmReader:
     def __init__(self, dialect: Dialect) -> None:
         self.program = Script(dialect)
         self._open_files: list[Path] = []
-        self._included: set[Path] = set()
 
     def read(self, text: str, version: int, name: str, folder: Path) -> Jump | None:
         program, parser, line = self.program, Parser(version), 1
@@ -116,10 +116,10 @@ class _QasmReader:
             )
         if path in self._open_files:
             raise MBQCError(f"{origin.where()}: '{filename}' includes itself. Remove the include.")
-        if path in self._included:
+        if path in self.program.source.included:
             return None
         enforce("nesting", len(self._open_files) + 1, f"{origin.where()}: the include")
-        self._included.add(path)
+        self.program.source.included.append(path)
         self._open_files.append(path)
         name = str(folder / filename)
         text, dialect = prepare(read_text(path), name, version)
@@ -128,7 +128,7 @@ class _QasmReader:
         return jump
 
 
-def evaluate(text: str, dialect: Dialect, name: str, folder: Path) -> QuantumCircuit:
+def evaluate(text: str, dialect: Dialect, name: str, folder: Path) -> SourceFile:
     """The circuit of a program, as `prepare` has left it. Included files are sought in `folder`."""
     reader = _QasmReader(dialect)
     with _room_to_nest():

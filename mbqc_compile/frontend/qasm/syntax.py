@@ -45,6 +45,8 @@ _RESPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     # OpenQASM 2: a plus sign before a number, and an empty statement.
     (r"([(,*/^-]\s*|[\w)]\s*\+\s+)\+", r"\1"),
     (r"([;{]\s*);", r"\1"),
+    # IBM's older files declare their physical qubits.
+    (r"^qubit\s+(?=\$[0-9]+\s*;)", "nop "),
     # Drafts of OpenQASM 3, and spellings that the grammar gives to something else.
     (r"\bfor(\s+\w+\s+in\b)", r"for int\1"),
     (r"\b(qubit|bit)\s+(\w+)\s*(\[[^\]]*\])", r"\1\3 \2"),
