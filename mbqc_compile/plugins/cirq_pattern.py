@@ -145,6 +145,9 @@ class _Converter:
         if isinstance(times, int) and not cirq.is_measurement(operation):
             # A key that repeats would break `result.measurements` for the source's keys too.
             changes |= {"use_repetition_ids": True, "repetition_ids": None}
+        elif not cirq.is_measurement(operation):
+            # Cirq cannot number the turns of a symbolic count.
+            changes |= {"use_repetition_ids": False}
         return operation.replace(**changes)
 
 

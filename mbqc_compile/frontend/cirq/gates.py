@@ -12,8 +12,9 @@ import cirq
 import sympy
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.frontend.cirq.action import acts_by_decomposition, lost_phase, simulated_matrix
-from mbqc_compile.frontend.cirq.classes import EXACT_DECOMPOSITIONS, key_of, power_of
+from mbqc_compile.frontend.cirq.action import simulated_matrix
+from mbqc_compile.frontend.cirq.classes import key_of, power_of
+from mbqc_compile.frontend.cirq.decomposition import claimed_parts, missing_phase, name_of
 from mbqc_compile.frontend.controlled import controlled
 from mbqc_compile.frontend.dense_gates import shannon_decomposition
 from mbqc_compile.frontend.template import (
@@ -182,14 +183,12 @@ class CirqGates:
         core = getattr(operation, "sub_operation", operation).gate
         if isinstance(core, cirq.MatrixGate) and not may_be_dense:
             return None
-        parts = cirq.decompose_once(operation, None)
-        if parts is not None:
-            is_exact = type(operation.gate) in EXACT_DECOMPOSITIONS or acts_by_decomposition(operation)
-            if (template := self._of_parts(operation, parts, depth, is_exact)) is not None:
-                return template
+        parts = claimed_parts(operation)
+        if parts is not None and (template := self._of_parts(operation, parts, depth)) is not None:
+            return template
         if self.d != 2 or not may_be_dense or not cirq.has_unitary(operation):
             return None
-        enforce("gates", 4 ** len(qubits) * 8, f"The dense gate {type(operation.gate or operation).__name__}")
+        enforce("gates", 4 ** len(qubits) * 8, f"The dense gate {name_of(operation)}")
         return self._of_matrix(simulated_matrix(operation), list(qubits), depth)
 
     def _of_matrix(self, matrix: Any, qubits: list[cirq.Qid], depth: int) -> Template:
@@ -201,25 +200,17 @@ class CirqGates:
                     return template
         return shannon_decomposition(matrix, self.tolerance)
 
-    def _of_parts(
-        self, operation: cirq.Operation, parts: Sequence[cirq.Operation], depth: int, is_exact: bool = False
-    ) -> Template | None:
+    def _of_parts(self, operation: cirq.Operation, parts: Sequence[cirq.Operation], depth: int) -> Template | None:
         """None if a part is not unitary, or if the parts do not do what the simulator does."""
         template, index = Template(len(operation.qubits)), {qubit: q for q, qubit in enumerate(operation.qubits)}
-        name = type(operation.gate or operation).__name__
+        name = name_of(operation)
         for part in parts:
-            if not index.keys() >= set(part.qubits):
-                raise MBQCError(f"{operation} decomposes onto extra qubits. Decompose it before compiling.")
             if (inner := self.template(part, depth + 1)) is None:
                 return None
             template.extend(inner, [index[qubit] for qubit in part.qubits])
             enforce("gates", len(template.rows), f"The gate {name}")
-        if is_exact or isinstance(operation, cirq.CircuitOperation):
-            return template
-        symbols = symbol_names([*template.angles, template.symbolic_phase]) | cirq.parameter_names(operation)
-        if (phase := lost_phase(operation, parts, symbols)) is not None:
-            template.phase += phase
-            return template
-        if symbols:
-            raise MBQCError(f"The decomposition of {name} does not do what the gate does. Resolve its symbols first.")
-        return None
+        symbols = symbol_names([*template.angles, template.symbolic_phase])
+        if (phase := missing_phase(operation, parts, symbols)) is None:
+            return None
+        template.phase += phase
+        return template

@@ -10,6 +10,7 @@ import cirq
 from mbqc_compile.algebra import field
 from mbqc_compile.frontend.builder import CircuitBuilder, ReadOptions
 from mbqc_compile.frontend.cirq.conditions import CirqConditions
+from mbqc_compile.frontend.cirq.decomposition import checked_parts
 from mbqc_compile.frontend.cirq.gates import CirqGates
 from mbqc_compile.frontend.conditions import TRUE
 from mbqc_compile.frontend.dense_gates import preparation
@@ -115,7 +116,7 @@ class _CirqReader:
                 self.builder.reset(q, condition)
             if isinstance(gate, cirq.StatePreparationChannel):
                 self.builder.apply(preparation(gate.state, self.options.tolerance), wires, condition)
-        elif (parts := cirq.decompose_once(operation, None)) is not None:
+        elif (parts := checked_parts(operation, self.gates.symbols)) is not None:
             self.read(parts, condition)
         elif _is_noise(operation):
             self.options.refuse_noise(str(operation))

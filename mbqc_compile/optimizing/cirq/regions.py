@@ -13,6 +13,7 @@ from mbqc_compile.frontend.template import Template, recognise
 from mbqc_compile.model.chip import Pair
 from mbqc_compile.optimizing.cirq.moments import Schedule
 from mbqc_compile.optimizing.cirq.new_gates import GateWriter
+from mbqc_compile.optimizing.cirq.wide_gates import narrower_parts, too_wide
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.regions.device_regions import fits, rewrite_on_device
 from mbqc_compile.synthesis.regions.items import Item
@@ -29,6 +30,11 @@ def links(operation: cirq.Operation) -> Iterator[tuple[cirq.Qid, ...]]:
             yield from (tuple(inner.qubit_map.get(qubit, qubit) for qubit in link) for link in links(part))
     elif len(inner.qubits) > 1 and not isinstance(inner.gate, _UNCOUPLED):
         yield from [inner.qubits] * (cirq.is_parameterized(inner) or cirq.has_unitary(inner))
+
+
+def _is_channel(operation: cirq.Operation) -> bool:
+    # Asked for its Kraus operators, a loop with a symbolic count raises.
+    return not cirq.is_parameterized(operation) and not cirq.has_unitary(operation) and cirq.has_kraus(operation)
 
 
 class CirqRewriter:
@@ -69,14 +75,19 @@ class CirqRewriter:
             if all(map(self._is_narrow, moment)):
                 yield moment
                 continue
-            wide = next(operation for operation in moment if not self._is_narrow(operation))
-            error = MBQCError(f"{wide} must stay whole, and is too wide for a coupler. Decompose it first.")
-            if self._is_ignored(wide):
-                raise error
-            yield from cirq.Circuit(cirq.decompose(moment.operations, keep=self._is_narrow, on_stuck_raise=error))
+            yield from cirq.Circuit(map(self._taken_apart, moment))
+
+    def _taken_apart(self, operation: cirq.Operation) -> list[cirq.Operation]:
+        if self._is_narrow(operation):
+            return [operation]
+        if self._is_ignored(operation):
+            raise too_wide(operation)
+        parts = narrower_parts(operation, self.gates, self.rewriter.replacer.only_cz)
+        return [piece for part in parts for piece in self._taken_apart(part)]
 
     def _is_narrow(self, operation: cirq.Operation) -> bool:
-        if len(operation.qubits) < 3 or isinstance(operation.untagged, cirq.CircuitOperation):
+        inner = operation.without_classical_controls().untagged
+        if len(operation.qubits) < 3 or isinstance(inner, cirq.CircuitOperation):
             return True
         return all(len(link) < 3 for link in links(operation)) or self._template(operation) is not None
 
@@ -105,7 +116,7 @@ class CirqRewriter:
             return Item(operation, wires, template.rows, template.phase, False, template.angles, terms, written)
         inner_links = [tuple(index[qubit] for qubit in link) for link in links(operation)] if on_edges else []
         is_classical = bool(cirq.measurement_keys_touched(operation))
-        self._hides_phase |= not is_classical and not cirq.has_unitary(operation) and cirq.has_kraus(operation)
+        self._hides_phase |= not is_classical and _is_channel(operation)
         return Item(operation, wires, is_classical=is_classical, inner_links=inner_links)
 
     def write(
