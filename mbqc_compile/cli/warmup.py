@@ -88,8 +88,10 @@ def _large_patterns() -> None:
 @app.command()
 def warmup() -> None:
     """Compile all kernels now, so that no later run pauses for them."""
-    from mbqc_compile.kernels.compiling import has_cache
+    from mbqc_compile.kernels.compiling import IS_INTERPRETED, has_cache
 
+    if IS_INTERPRETED:
+        raise MBQCError("NUMBA_DISABLE_JIT is set, so kernels run as plain Python. Unset it to compile them.")
     if not has_cache():
         raise MBQCError("There is no writable folder for compiled kernels. Set NUMBA_CACHE_DIR to one.")
     steps = (_patterns, _circuits, _workbench, _large_patterns)

@@ -1,70 +1,94 @@
-"""How Numba compiles and caches a kernel."""
+"""How a kernel is compiled: by the lean pipeline where that is tested, and by plain `njit` anywhere else."""
 
 from __future__ import annotations
 
-import gc
-import hashlib
+import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
-from types import FunctionType, ModuleType
+from importlib import resources
+from types import FunctionType
 from typing import Any
 
+import llvmlite
 import numba
-import numpy as np
-from numba.core import event
+from llvmlite import binding
 from numba.extending import intrinsic
 
-from mbqc_compile.kernels.lean_compiler import LeanCompiler, ScalarCompiler
+from mbqc_compile.kernels.fingerprint import digest, fingerprint
+from mbqc_compile.kernels.store import Store, folders_for
 
-NOTICE = "Compiling kernels on first use; later runs reuse them. 'mbqc-compile warmup' compiles them all in advance."
+# The lean pipeline extends Numba's private compiler. Add a version here once the tests pass with it.
+TESTED_VERSIONS = ("0.68",)
 
-_PACKAGE = __name__.partition(".")[0]
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+IS_INTERPRETED = bool(numba.config.DISABLE_JIT)
+IS_LEAN = (
+    ".".join(numba.__version__.split(".")[:2]) in TESTED_VERSIONS
+    and os.environ.get("MBQC_PLAIN_NJIT", "0") in ("", "0")
+    and not IS_INTERPRETED
+)
+
+if IS_LEAN:
+    from mbqc_compile.kernels import lean_compiler
+
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
-def globals_of(function: Callable[..., Any]) -> Iterator[Any]:
-    """The values that a function reads from its own module and from the package's others."""
-    names = function.__code__.co_names
-    for value in (function.__globals__[name] for name in names if name in function.__globals__):
-        if not isinstance(value, ModuleType):
-            yield value
-        elif value.__name__.startswith(f"{_PACKAGE}."):
-            yield from (getattr(value, name) for name in names if hasattr(value, name))
+def _processor() -> tuple[Any, ...]:
+    """The kind of processor that Numba writes code for."""
+    features = numba.config.CPU_FEATURES
+    if features is None:
+        # LLVM cannot list the features on every platform.
+        with suppress(RuntimeError):
+            features = binding.get_host_cpu_features().flatten(), numba.config.ENABLE_AVX
+    return binding.get_process_triple(), numba.config.CPU_NAME or binding.get_host_cpu_name(), features
 
 
 @cache
-def _fingerprint(function: Callable[..., Any]) -> str:
-    """A hash of the code, constants and callees, all of which are frozen into the machine code."""
-    code = function.__code__
-    constants = [getattr(constant, "co_code", constant) for constant in code.co_consts]
-    digest = hashlib.sha256(code.co_code + repr((constants, code.co_names)).encode())
-    for value in globals_of(function):
-        if isinstance(value, np.ndarray):
-            digest.update(value.tobytes())
-        elif isinstance(value, int | float | tuple | np.generic):
-            digest.update(repr(value).encode())
-        elif hasattr(value, "__wrapped__") and value.__wrapped__ is not function:
-            digest.update(_fingerprint(value.__wrapped__).encode())
-    return digest.hexdigest()[:10]
+def _toolchain() -> str:
+    """A hash of all that shapes the machine code, other than the kernel itself."""
+    versions = sys.implementation.cache_tag, getattr(sys, "abiflags", ""), numba.__version__, llvmlite.__version__
+    switches = [repr(getattr(numba.config, name, None)) for name in ("BOUNDSCHECK", "OPT", "DEBUGINFO_DEFAULT")]
+    files = resources.files(__package__).iterdir() if IS_LEAN else ()
+    pipeline = sorted(file.read_bytes() for file in files if file.name.startswith("lean_"))
+    return digest((versions, switches, _OPTIONS, pipeline, _processor()))
 
 
-def entry_point(function: Callable[..., Any], is_scalar: bool = False) -> Any:
+def entry_point(function: Callable[..., Any], is_scalar: bool) -> Any:
     """The dispatcher for calls from Python."""
-    # Numba watches only a kernel's own file for changes, but it files the machine code under this name.
-    named = FunctionType(function.__code__, function.__globals__, argdefs=function.__defaults__)
-    named.__qualname__ = f"{function.__name__}_{_fingerprint(function)}"
-    options = {**_OPTIONS, "pipeline_class": ScalarCompiler if is_scalar else LeanCompiler}
+    named = FunctionType(function.__code__, function.__globals__, None, function.__defaults__, function.__closure__)
+    identity = function.__module__, fingerprint(function), is_scalar, _toolchain()
+    named.__qualname__ = f"{function.__name__}_{digest(identity)}"
+    dispatcher = numba.njit(**_OPTIONS, **(lean_compiler.options(is_scalar) if IS_LEAN else {}))(named)
+    if Store.fits(dispatcher):
+        dispatcher._cache = Store(named.__qualname__, function.__code__.co_filename)
+        return dispatcher
     try:
-        return numba.njit(cache=True, **options)(named)
+        # Numba files the code under the function's name, so here too no entry is stale or another processor's.
+        return numba.njit(cache=True, **_OPTIONS)(named)
     except RuntimeError:
-        # Numba tries the package's folder and then the user's cache. Neither is writable.
-        return numba.njit(**options)(named)
+        # It found no folder to write in.
+        return dispatcher
+
+
+@cache
+def _plain_callee(function: Callable[..., Any], is_inlined: bool) -> Any:
+    """Kept here because a dispatcher's type holds it only weakly."""
+    return numba.njit(forceinline=is_inlined, **_OPTIONS)(function)
+
+
+def callee_type(function: Callable[..., Any], is_inlined: bool) -> Any:
+    """The function as another kernel sees it."""
+    if IS_LEAN:
+        return lean_compiler.callee_type(function, is_inlined)
+    return numba.typeof(_plain_callee(function, is_inlined))
 
 
 def has_cache() -> bool:
     """Whether compiled kernels outlive this process."""
-    return entry_point(has_cache).stats.cache_path is not None
+    writable, _ = folders_for(__file__)
+    return writable is not None
 
 
 @intrinsic
@@ -73,26 +97,3 @@ def popcount(typing_context: Any, word: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return numba.int64(numba.uint64), generate
-
-
-class _WhileCompiling(event.Listener):
-    """Says once, on standard error, why there is a pause, and holds off the garbage collector, which lengthens it."""
-
-    is_notice_due, depth, was_collecting = True, 0, False
-
-    def on_start(self, started: Any) -> None:
-        if self.depth or started.data["dispatcher"].py_func.__module__.startswith(f"{_PACKAGE}."):
-            if self.is_notice_due and sys.stderr is not None:
-                print(NOTICE, file=sys.stderr, flush=True)
-            self.was_collecting |= gc.isenabled()
-            self.is_notice_due, self.depth = False, self.depth + 1
-            gc.disable()
-
-    def on_end(self, _: Any) -> None:
-        self.depth = max(0, self.depth - 1)
-        if self.was_collecting and not self.depth:
-            self.was_collecting = False
-            gc.enable()
-
-
-event.register("numba:compile", _WhileCompiling())

@@ -7,8 +7,10 @@ but changes no result: each step is Numba's own, left out or taken once.
 
 from __future__ import annotations
 
+import gc
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -21,9 +23,14 @@ from numba.core.typed_passes import IRLegalization, NativeLowering, NopythonRewr
 from numba.core.untyped_passes import InlineClosureLikes
 from numba.extending import intrinsic
 
+from mbqc_compile.kernels import lean_tuples
 from mbqc_compile.kernels.lean_lowering import LeanLowering
 
 _BORROWING = {"getitem", "static_getitem", "exhaust_iter", "getiter", "iternext"}
+
+
+def _makes_named_tuple(state: Any, node: Any) -> bool:
+    return getattr(node, "op", None) == "call" and isinstance(state.typemap[node.func.name], types.NamedTupleClass)
 
 
 def _owns_memory(state: Any) -> bool:
@@ -33,7 +40,8 @@ def _owns_memory(state: Any) -> bool:
         return bool(state.targetctx.data_model_manager[kind].contains_nrt_meminfo())
 
     for node, signature in state.calltypes.items():
-        if signature is not None:
+        # A named tuple that is made here only groups arrays that the function already has.
+        if signature is not None and not _makes_named_tuple(state, node):
             is_access = not isinstance(node, ir.Expr) or node.op in _BORROWING
             if any(map(is_counted, signature.args[1:] if is_access else [signature.return_type])):
                 return True
@@ -99,6 +107,27 @@ def _resolve_once(function: Any, context: Any, arguments: Any, named: Any) -> An
     return _resolved[key]
 
 
+@contextmanager
+def _shortcuts() -> Iterator[None]:
+    """Resolve each call once, and hold off the garbage collector, until the outermost function is compiled.
+
+    Numba's compiler lock is held all the while, so no other package's compilation meets either.
+    """
+    if types.Function.get_call_type is _resolve_once:
+        yield
+        return
+    was_collecting = gc.isenabled()
+    try:
+        types.Function.get_call_type = _resolve_once
+        gc.disable()
+        yield
+    finally:
+        # The class inherits Numba's own method.
+        del types.Function.get_call_type
+        if was_collecting:
+            gc.enable()
+
+
 class LeanCompiler(compiler.Compiler):
     """Counts references only in functions that own memory, and looks for no closures or array expressions."""
 
@@ -116,16 +145,17 @@ class LeanCompiler(compiler.Compiler):
         return [pipeline]
 
     def compile_extra(self, function: Callable[..., Any]) -> Any:
-        # Numba's compiler lock is held, so no other package's compilation meets the exchange.
-        before, types.Function.get_call_type = types.Function.get_call_type, _resolve_once
-        try:
+        with _shortcuts():
             return super().compile_extra(function)
-        finally:
-            types.Function.get_call_type = before
 
 
 class ScalarCompiler(LeanCompiler):
     library_class = _ScalarLibrary
+
+
+def options(is_scalar: bool) -> dict[str, Any]:
+    """What `njit` needs to take this pipeline."""
+    return {"no_cfunc_wrapper": True, "pipeline_class": ScalarCompiler if is_scalar else LeanCompiler}
 
 
 def callee_type(function: Callable[..., Any], is_inlined: bool) -> Any:
@@ -146,7 +176,7 @@ def callee_type(function: Callable[..., Any], is_inlined: bool) -> Any:
 
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             context.add_linking_libs([result.library])
-            return context.call_internal(builder, result.fndesc, signature, values)
+            return lean_tuples.call(context, builder, result, values)
 
         return result.signature, generate
 

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from numba.core import cgutils, ir_utils, lowering, types
+from numba.core import cgutils, ir_utils, types
 from numba.core.compiler_machinery import register_pass
 from numba.core.typed_passes import NativeLowering
 from numba.np.arrayobj import load_item, store_item
+
+from mbqc_compile.kernels.lean_tuples import LowerWithAddresses
 
 
 def _index_types(array: Any, index: Any) -> list[Any]:
@@ -21,7 +23,7 @@ def _index_types(array: Any, index: Any) -> list[Any]:
     return kinds if is_plain and len(kinds) == array.ndim and all(isinstance(k, types.Integer) for k in kinds) else []
 
 
-class _Lower(lowering.Lower):
+class _Lower(LowerWithAddresses):
     def _address(self, array: Any, index: Any) -> Any:
         """As in NumPy, a negative index counts from the end."""
         builder, array_type, index_type = self.builder, self.typeof(array.name), self.typeof(index.name)

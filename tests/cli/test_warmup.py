@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 import mbqc_compile
 from mbqc_compile.cli.commands import app
 from mbqc_compile.kernels import compiling
+from mbqc_compile.kernels.fingerprint import globals_of
 from mbqc_compile.kernels.jit import Kernel
 
 
@@ -25,7 +26,7 @@ def test_warmup_reaches_every_kernel(monkeypatch):
     assert result.stdout == "All kernels are compiled.\n"
     while pending:
         reached |= pending
-        callees = {id(value) for kernel in pending for value in compiling.globals_of(kernel.__wrapped__)}
+        callees = {id(value) for kernel in pending for value in globals_of(kernel.__wrapped__)}
         pending = {kernel for kernel in all_kernels() - reached if id(kernel) in callees}
     assert sorted(f"{kernel.__module__}.{kernel.__name__}" for kernel in all_kernels() - reached) == []
 

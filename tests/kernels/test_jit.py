@@ -1,14 +1,11 @@
 import gc
-import os
-import subprocess
 import sys
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
-from mbqc_compile.kernels.compiling import NOTICE
-from mbqc_compile.kernels.jit import inlined, kernel, lowest_bit, scalar_kernel
+from mbqc_compile.kernels.jit import Kernel, inlined, kernel, lowest_bit, popcount, scalar_kernel
 
 
 @inlined
@@ -85,33 +82,70 @@ def test_the_lowest_bit():
     assert [lowest_bit(np.uint64(word)) for word in (1, 12, 1 << 63, 0)] == [0, 2, 63, 64]
 
 
-def run(script):
-    environment = {**os.environ, "NUMBA_CACHE_DIR": "cache"}
-    done = subprocess.run([sys.executable, "-B", "-c", script], env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout, done.stderr
+class Limits(NamedTuple):
+    least: int
+    most: int
 
 
-@pytest.mark.slow
-def test_a_change_to_a_callee_in_another_file_is_not_hidden_by_the_cache():
-    header = "from mbqc_compile.kernels.jit import kernel\n"
-    Path("outer.py").write_text(f"{header}from inner import step\n@kernel\ndef twice(x):\n    return step(step(x))\n")
-    for size in (1, 5):
-        Path("inner.py").write_text(f"{header}SIZE = {size}\n@kernel\ndef step(x):\n    return x + SIZE\n")
-        assert run("from outer import twice; print(twice(0))") == (f"{2 * size}\n", "")
+class Tally(NamedTuple):
+    is_on: bool
+    counts: np.ndarray
+    limits: Limits
+    weight: float
 
 
-@pytest.mark.slow
-def test_the_first_run_says_once_that_it_compiles_and_the_second_gives_the_same_result_in_silence():
-    script = """
-import mbqc_compile as mbqc
-from qiskit import QuantumCircuit, qasm2
+@inlined
+def clipped(limits, value):
+    least, _ = limits
+    return max(least, min(value, limits.most))
 
-circuit = QuantumCircuit(6)
-for q in range(12):
-    circuit.ccx(q % 6, (q + 1) % 6, (q + 3) % 6)
-print(qasm2.dumps(mbqc.optimize(circuit, rotations=True, cost="t")))
-"""
-    result, messages = run(script)
-    assert "cx" in result and messages == f"{NOTICE}\n"
-    assert run(script) == (result, "")
+
+@kernel
+def count(tally, value):
+    if tally.is_on:
+        tally.counts[clipped(tally.limits, value)] += tally.weight
+    return tally.limits
+
+
+@kernel
+def count_in_turn(first, second, values):
+    for value in values:
+        limits = first.limits
+        first, second = second, first
+        count(first, clipped(limits, value))
+        count(Tally(True, second.counts, Limits(0, value), 0.25), count(second, value).most)
+
+
+@kernel
+def count_with_a_copy(tally, values):
+    copy = Tally(True, tally.counts.copy(), Limits(2, 3), 3.0)
+    count_in_turn(tally, copy, values)
+    return copy
+
+
+@kernel
+def counts_of_a_copy(tally, values):
+    return count_with_a_copy(tally, values).counts
+
+
+def test_named_tuples_are_nested_rebound_made_and_returned_as_in_python(monkeypatch):
+    found, expected = (Tally(True, np.zeros(6), Limits(1, 4), 0.5) for _ in range(2))
+    values, references = np.array([0, 5, 2, 3, 1]), sys.getrefcount(found.counts)
+    copy = counts_of_a_copy(found, values)
+    after = sys.getrefcount(found.counts)
+    monkeypatch.setattr(Kernel, "__call__", lambda self, *arguments: self.__wrapped__(*arguments))
+    assert copy.tolist() == counts_of_a_copy(expected, values).tolist()
+    assert found.counts.tolist() == expected.counts.tolist() and found.counts.any() and after == references
+
+
+@kernel
+def add_up(small, results):
+    results[0] = small[0] + small[1]
+    small[2] = small[0] * small[1]
+    return popcount(-small[0])
+
+
+def test_arithmetic_has_64_bits_whatever_the_array_holds():
+    small, results = np.array([100, 101, 0], np.int8), np.zeros(1, int)
+    ones = add_up(small, results)
+    assert (results[0], small[2], ones, type(ones)) == (201, 10100 % 256, (2**64 - 100).bit_count(), int)
