@@ -148,7 +148,9 @@ def test_the_stage_at_level_3_with_symbols_among_resynthesised_blocks(device):
 def test_a_permutation_that_is_reported_wrongly_is_refuted():
     source = random_qiskit(4, 40, 1, ("t",))
     claimed = source.copy()
-    claimed.metadata = {"permutation": [1, 0, 2, 3]}
+    swap = QuantumCircuit(4)
+    swap.swap(0, 1)
+    claimed.metadata = mbqc.optimize(swap, permute=True).metadata
     assert check(claimed, source).verdict == "refuted"
 
 

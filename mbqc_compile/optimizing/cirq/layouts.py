@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Hashable, Sequence
 from numbers import Integral
 
@@ -13,7 +14,7 @@ from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.regions.device_regions import check_width
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
 
-_END, _START = "mbqc_permutation=", "mbqc_placement="
+_END, _START, _SOURCE = "mbqc_permutation=", "mbqc_placement=", "mbqc_source_qubits="
 
 
 def _reported(circuit: cirq.AbstractCircuit, prefix: str) -> list[int]:
@@ -29,6 +30,14 @@ def reported_permutation(circuit: cirq.AbstractCircuit) -> list[int]:
 
 def reported_placement(circuit: cirq.AbstractCircuit) -> list[int]:
     return _reported(circuit, _START)
+
+
+def reported_qubits(circuit: cirq.AbstractCircuit) -> list[str] | None:
+    """The `repr` of each qubit of the first source. None if the circuit was placed and does not say."""
+    tags = [tag for tag in circuit.tags if isinstance(tag, str)]
+    if names := next((tag for tag in tags if tag.startswith(_SOURCE)), None):
+        return list(json.loads(names.removeprefix(_SOURCE)))
+    return None if any(tag.startswith(_START) for tag in tags) else list(map(repr, sorted(circuit.all_qubits())))
 
 
 def _qubit_called(label: Hashable) -> cirq.Qid:
@@ -82,5 +91,7 @@ def optimize_cirq(
         if is_due:
             wires = " ".join(str(position[now[q]]) for q in _reported(circuit, prefix))
             tags = [tag for tag in tags if not str(tag).startswith(prefix)] + [prefix + wires]
+    if is_moved and not any(str(tag).startswith((_SOURCE, _START)) for tag in circuit.tags):
+        tags.append(_SOURCE + json.dumps(reported_qubits(circuit)))
     result = result.with_tags(*tags)
     return result.freeze() if isinstance(circuit, cirq.FrozenCircuit) else result

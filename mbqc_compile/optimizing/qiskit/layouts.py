@@ -12,6 +12,7 @@ from qiskit.transpiler import Layout, TranspileLayout
 from mbqc_compile.backend.to_qiskit import unused_name
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
+from mbqc_compile.optimizing.qiskit.reports import report
 from mbqc_compile.synthesis.regions.device_regions import check_width
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, edges_among
 
@@ -74,18 +75,6 @@ def _moved_on(layout: TranspileLayout, circuit: QuantumCircuit, permutation: Seq
     return result
 
 
-def reported_permutation(circuit: QuantumCircuit) -> list[int]:
-    """The list in the metadata, unless that is something of the user's with the same name."""
-    found, wires = circuit.metadata.get("permutation"), range(circuit.num_qubits)
-    is_ours = isinstance(found, list) and all(wire in wires for wire in found) and len(set(found)) == len(found)
-    is_whole = is_ours and (len(found) == len(wires) or "placement" in circuit.metadata)
-    return [int(wire) for wire in found] if is_whole else list(wires)
-
-
-def reported_placement(circuit: QuantumCircuit) -> list[int]:
-    return list(circuit.metadata.get("placement", range(circuit.num_qubits)))
-
-
 def optimize_qiskit(circuit: QuantumCircuit, rewriter: RegionRewriter, chip: Chip | None) -> QuantumCircuit:
     """A circuit that has a layout is on the device's qubits already. Any other is placed."""
     place = chip is not None and circuit.layout is None
@@ -97,10 +86,8 @@ def optimize_qiskit(circuit: QuantumCircuit, rewriter: RegionRewriter, chip: Chi
     result, start, end = placed
     if place:
         result._layout = layout_of(circuit, placed)
-        result.metadata["placement"] = start[: circuit.num_qubits]
     elif circuit.layout is not None:
         result._layout = _moved_on(circuit.layout, result, end)
     if place or rewriter.options.permute:
-        # A circuit that was permuted before keeps reporting where its first source's qubits are.
-        result.metadata["permutation"] = [end[wire] for wire in reported_permutation(circuit)]
+        report(circuit, result, start, end, place)
     return result

@@ -25,9 +25,13 @@ def _is_report(instruction: Any) -> bool:
     return instruction.name == "I" and instruction.tag == _TAG
 
 
+def _has_report(circuit: stim.Circuit) -> bool:
+    return len(circuit) > 0 and _is_report(circuit[-1])
+
+
 def reported_permutation(circuit: stim.Circuit) -> list[int]:
     """An identity gate at the end lists the wires of the logical qubits."""
-    if len(circuit) and _is_report(circuit[-1]):
+    if _has_report(circuit):
         return [target.value for target in circuit[-1].targets_copy()]
     return list(range(circuit.num_qubits))
 
@@ -133,8 +137,10 @@ def optimize_stim(circuit: stim.Circuit, rewriter: RegionRewriter, chip: Chip | 
     enforce("qubits", wires, "The circuit")
     if chip is not None:
         check_width(wires, chip)
-    result, permutation = _rewrite(circuit, rewriter, chip.size if chip else wires, chip.edges if chip else None)
-    if rewriter.options.permute:
+    # An earlier report is taken off and written anew, so that it stays last.
+    body = circuit[:-1] if _has_report(circuit) else circuit
+    result, permutation = _rewrite(body, rewriter, chip.size if chip else wires, chip.edges if chip else None)
+    if rewriter.options.permute or _has_report(circuit):
         result.append("I", [permutation[q] for q in reported_permutation(circuit)], tag=_TAG)
     elif result.num_qubits < wires:
         result.append("I", [wires - 1])
