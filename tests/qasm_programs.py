@@ -4,6 +4,7 @@ import operator
 from collections import defaultdict
 from pathlib import Path
 
+from qiskit import QuantumCircuit
 from qiskit.circuit import CASE_DEFAULT, ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr
 from qiskit_aer import AerSimulator
@@ -59,6 +60,8 @@ def _replay(circuit, state):
         operation, qubits = item.operation, item.qubits
         if item.name in ("x", "cx"):
             state[qubits[-1]] ^= all(state[control] for control in qubits[:-1])
+        elif item.name == "rz":
+            state["rz", qubits[0]] += operation.params[0]
         elif item.name == "reset":
             state[qubits[0]] = 0
         elif item.name == "measure":
@@ -74,12 +77,18 @@ def _replay(circuit, state):
         elif item.name == "for_loop":
             for _ in operation.params[0]:
                 _replay(operation.blocks[0], state)
-        else:
-            assert item.name == "barrier"
+        elif item.name != "barrier":
+            _replay(QuantumCircuit(list(qubits)).compose(operation.definition), state)
+
+
+def final_state(circuit, ones=()):
+    """What `replayed` ends in, if the qubits `ones` start in |1>. ("rz", qubit) holds the sum of that qubit's turns."""
+    _replay(circuit, state := defaultdict(int, {circuit.qubits[k]: 1 for k in ones}))
+    return state
 
 
 def replayed(circuit):
     """The result of a circuit of X and CX gates and classical control, whose blocks use the outer bits."""
-    _replay(circuit, state := defaultdict(int))
+    state = final_state(circuit)
     runs = circuit.cregs if all(circuit.find_bit(bit).registers for bit in circuit.clbits) else [circuit.clbits]
     return " ".join("".join(str(state[bit]) for bit in run) for run in runs)[::-1]

@@ -15,7 +15,7 @@ from mbqc_compile.frontend.qasm.operators import binary
 from mbqc_compile.frontend.qasm.program import Script, Step
 from mbqc_compile.frontend.qasm.translation import statement
 from mbqc_compile.frontend.qasm.trees import contains
-from mbqc_compile.frontend.qasm.values import word
+from mbqc_compile.frontend.qasm.values import Warn, fitted, word
 from mbqc_compile.frontend.qasm.variables import (
     Cell,
     OutOfRangeError,
@@ -44,7 +44,7 @@ class _SomeBits(NamedTuple):
     def assign(self, program: Script, value: Any) -> None:
         old = bits_in(self.cell)
         new = dict(zip(self.positions, word(value).resized(len(self.positions))))
-        program.assign(self.cell, Word(tuple(new.get(k, bit) for k, bit in enumerate(old.bits)), old.kind))
+        program.assign(self.cell, fitted(Word(tuple(new.get(k, bit) for k, bit in enumerate(old.bits))), old.type))
 
 
 def _target(node: Any, context: Context) -> Callable[[], Any]:
@@ -56,7 +56,7 @@ def _target(node: Any, context: Context) -> Callable[[], Any]:
     def target() -> Any:
         collection, at = whole(), [index() for index in indices]
         if isinstance(collection, Cell):
-            return _SomeBits(collection, positions(at[0], len(bits_in(collection).bits)))
+            return _SomeBits(collection, positions(at[0], len(bits_in(collection).bits), of_bits=True))
         try:
             return pick(collection, at)
         except OutOfRangeError as error:
@@ -78,7 +78,7 @@ def _measurement(node: ast.MeasureExpression, context: Context) -> Source:
         program.budget.measure(len(row))
         slots = program.slots_for(destination, len(row))
         results = tuple(map(program.measure, row, slots))
-        return Word(results, "bit") if len(results) != 1 else results[0]
+        return Word.row(results) if len(results) != 1 else results[0]
 
     return measure
 
@@ -119,12 +119,15 @@ def _assign(program: Script, target: Any, value: Any) -> None:
 def _assignment(node: ast.Assignment, context: Context) -> Step:
     program, target, source = context.program, _target(node.target, context), source_of(node.value, context)
     symbol = node.op.value[:-1]
+    # The variable wraps a sum or a product in any case.
+    warn: Warn = (lambda _: None) if symbol in ("+", "-", "*") else context.warner(node)
 
     def step() -> None:
         destination = target()
         value = source(destination)
         if symbol:
-            value = binary(symbol, destination.read() if type(destination) is _SomeBits else read(destination), value)
+            old = destination.read() if type(destination) is _SomeBits else read(destination)
+            value = binary(symbol, old, value, warn)
         _assign(program, destination, value)
 
     return step

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
 
+from mbqc_compile.frontend.qasm.type_rules import INT, Type
+
 _serials = count()
 
 
@@ -63,37 +65,63 @@ def select(condition: Bit, if_true: Bit, if_false: Bit) -> Bit:
 
 @dataclass(frozen=True)
 class Word:
-    """Bits, least significant first, of the kind "bit", "uint", "int" (two's complement) or "angle"."""
+    """Bits, least significant first. If `is_signed`, they are in two's complement.
+
+    A whole number with no written width keeps only the bits that it needs. Any other has all the bits of its type.
+    """
 
     bits: tuple[Bit, ...]
-    kind: str = "uint"
+    type: Type = INT
+    is_signed: bool = False
+    # Whether it comes straight from a cast such as int[2](bits).
+    is_cast_from_bits: bool = False
 
     @classmethod
-    def of(cls, value: Word | Bit | int) -> Word:
+    def of(cls, value: int) -> Word:
         """The shortest word with that value."""
-        if isinstance(value, Word):
-            return value
-        if isinstance(value, bool | frozenset):
-            return cls((value,))
         width = max(1, value.bit_length() + (value < 0))
         digits = format(value % (1 << width), f"0{width}b")
-        return cls(tuple(digit == "1" for digit in reversed(digits)), "int" if value < 0 else "uint")
+        return cls(tuple(digit == "1" for digit in reversed(digits)), INT, value < 0)
+
+    @classmethod
+    def row(cls, bits: Iterable[Bit]) -> Word:
+        """A `bit[n]`."""
+        row = tuple(bits)
+        return cls(row, Type("bit", len(row)))
 
     @property
     def is_known(self) -> bool:
         return frozenset not in map(type, self.bits)
 
     @property
-    def is_signed(self) -> bool:
-        # Programs count results with int[1](bit), and mean 1 by it.
-        return self.kind == "int" and len(self.bits) > 1
+    def sign(self) -> Bit:
+        return self.is_signed and self.bits[-1]
 
     def __int__(self) -> int:
         value = int("0" + "".join("1" if bit else "0" for bit in reversed(self.bits)), 2)
-        return value - (1 << len(self.bits)) if self.is_signed and self.bits[-1] else value
+        return value - (1 << len(self.bits)) if self.sign else value
 
     def resized(self, width: int) -> tuple[Bit, ...]:
-        return self.bits[:width] + (self.bits[-1] if self.is_signed else False,) * (width - len(self.bits))
+        return self.bits[:width] + (self.sign,) * (width - len(self.bits))
+
+    def trimmed(self) -> Word:
+        """The same number as an `int`, without the leading bits that only repeat the sign."""
+        sign, length = self.sign, len(self.bits)
+        while length and self.bits[length - 1] == sign:
+            length -= 1
+        return Word(self.resized(max(1, length + (sign is not False))), INT, sign is not False)
+
+
+def aligned(left: Word, right: Word) -> tuple[Iterable[tuple[Bit, Bit]], bool]:
+    """The pairs of bits at a width that holds both numbers, and whether the last pair is of signs."""
+    is_signed = left.is_signed or right.is_signed
+    width = max(len(word.bits) + (is_signed and not word.is_signed) for word in (left, right))
+    return zip(left.resized(width), right.resized(width)), is_signed
+
+
+def select_word(condition: Bit, if_true: Word, if_false: Word) -> Word:
+    pairs, is_signed = aligned(if_true, if_false)
+    return Word(tuple(select(condition, *pair) for pair in pairs), INT, is_signed)
 
 
 def add(left: Word, right: Word, subtract: bool = False) -> Word:
@@ -107,26 +135,43 @@ def add(left: Word, right: Word, subtract: bool = False) -> Word:
         differ = xor(a, b)
         total.append(xor(differ, carry))
         carry = xor(all_of([a, b]), all_of([differ, carry]))
-    return Word(tuple(total), "int" if is_signed else "uint")
+    return Word(tuple(total), INT, is_signed)
+
+
+def _negated_if(condition: Bit, word: Word) -> Word:
+    return word if condition is False else select_word(condition, add(Word.of(0), word, subtract=True), word)
 
 
 def multiply(left: Word, right: Word) -> Word:
-    width, total = len(left.bits) + len(right.bits), Word((False,))
-    for shift, bit in enumerate(right.resized(width)):
+    width, total = len(left.bits) + len(right.bits), Word.of(0)
+    for shift, bit in enumerate(right.bits):
         if bit is not False:
-            row = (False,) * shift + tuple(all_of([bit, other]) for other in left.resized(width - shift))
-            total = Word(add(total, Word(row)).resized(width))
-    return Word(total.resized(width), "int" if left.is_signed or right.is_signed else "uint")
+            row = Word((False,) * shift + tuple(all_of([bit, other]) for other in left.bits), INT, left.is_signed)
+            is_sign = right.is_signed and shift == len(right.bits) - 1
+            total = Word(add(total, row, subtract=is_sign).resized(width), INT, left.is_signed or is_sign).trimmed()
+    return total
+
+
+def divide(left: Word, divisor: int) -> tuple[Word, Word]:
+    """The quotient, rounded toward zero, and the remainder."""
+    digits, size = _negated_if(left.sign, left).bits[: len(left.bits)], abs(divisor).bit_length()
+    if not divisor:
+        raise ZeroDivisionError
+    if divisor.bit_count() == 1:
+        quotient, rest = digits[size - 1 :], Word((*digits[: size - 1], False))
+    else:
+        quotient, rest = (), Word(())
+        for digit in reversed(digits):
+            rest = Word((digit, *rest.bits))
+            reduced = add(rest, Word.of(abs(divisor)), subtract=True)
+            quotient = (negate(reduced.sign), *quotient)
+            rest = Word(select_word(reduced.sign, rest, reduced).bits[:size]).trimmed()
+    return _negated_if(xor(left.sign, divisor < 0), Word((*quotient, False))), _negated_if(left.sign, rest)
 
 
 def less(left: Word, right: Word) -> Bit:
-    return add(left, right, subtract=True).bits[-1]
+    return add(left, right, subtract=True).sign
 
 
 def equal(left: Word, right: Word) -> Bit:
-    width = max(len(left.bits), len(right.bits)) + 1
-    for word, other in ((left, right), (right, left)):
-        # The specification's examples write int[2](bits) == 3 for "both are set".
-        if word.is_signed and other.is_known and not other.is_signed and len(other.bits) == len(word.bits):
-            width = len(word.bits)
-    return all_of(negate(xor(a, b)) for a, b in zip(left.resized(width), right.resized(width)))
+    return all_of(negate(xor(a, b)) for a, b in aligned(left, right)[0])

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from mbqc_compile.frontend.qasm.program import Origin, Script
-from mbqc_compile.frontend.qasm.values import Type
+from mbqc_compile.frontend.qasm.type_rules import Type
+from mbqc_compile.frontend.qasm.values import Warn
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,12 @@ class Context:
 
     def where(self, node: Any) -> str:
         return self.origin.where(node)
+
+    def warner(self, node: Any) -> Warn:
+        return partial(self._warn, node)
+
+    def _warn(self, node: Any, message: str) -> None:
+        self.program.warn(self.where(node), message)
 
     def blame(self, node: Any) -> None:
         """Note where an error arose, unless a statement further in has done so."""

@@ -10,14 +10,15 @@ from openqasm import ast
 
 from mbqc_compile.frontend.qasm import bits
 from mbqc_compile.frontend.qasm.bits import Word
+from mbqc_compile.frontend.qasm.casts import cast
 from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.expressions import expression, type_of
 from mbqc_compile.frontend.qasm.operators import binary
 from mbqc_compile.frontend.qasm.program import Jump, Step
 from mbqc_compile.frontend.qasm.translation import block, statement
 from mbqc_compile.frontend.qasm.trees import called_names, certain_cost, contains, names_in, walk
-from mbqc_compile.frontend.qasm.values import cast, describe, integer, is_measured, truth
-from mbqc_compile.frontend.qasm.variables import Bits, inclusive_range
+from mbqc_compile.frontend.qasm.values import describe, integer, is_measured, truth
+from mbqc_compile.frontend.qasm.variables import Bits, bits_in, inclusive_range
 from mbqc_compile.support.errors import MBQCError
 
 _JUMPS = {ast.Break: Jump("break"), ast.Continue: Jump("continue"), ast.End: Jump("end")}
@@ -79,11 +80,13 @@ def _switch(node: ast.Switch, context: Context) -> Step:
     labels = [[expression(value, context) for value in case.values] for case in node.cases]
     bodies = [block(body, context) for body in (*(case.body for case in node.cases), node.default or [])]
 
+    warn = context.warner(node)
+
     def step() -> Jump | None:
         value, cases = target(), [[integer(label(), "a case") for label in case] for case in labels]
         if sum(map(len, cases)) > len({label for case in cases for label in case}):
             raise MBQCError("two cases of this 'switch' have the same value. Remove one.")
-        matches = [bits.any_of(truth(binary("==", value, label)) for label in case) for case in cases]
+        matches = [bits.any_of(truth(binary("==", value, label, warn)) for label in case) for case in cases]
 
         def one_of(first: int, end: int) -> Jump | None:
             """Halving keeps the nesting shallow. The default comes last, and so needs no test."""
@@ -128,7 +131,7 @@ def _values(node: Any, context: Context) -> Callable[[], tuple[Iterable[Any], in
     def listed() -> tuple[Iterable[Any], int]:
         if not isinstance(found := source(), list | Word):
             raise MBQCError(f"a loop runs over a range, a set, an array or bits, not over {describe(found)}.")
-        values = found.bits if isinstance(found, Word) else found
+        values = bits_in(found).bits if isinstance(found, Word) else found
         return values, len(values)
 
     return listed

@@ -13,12 +13,13 @@ from qiskit.circuit import ClassicalRegister, Parameter, QuantumRegister, Qubit
 
 from mbqc_compile.frontend.qasm.assignments import source_of
 from mbqc_compile.frontend.qasm.blocks import add_wires
+from mbqc_compile.frontend.qasm.casts import zero
 from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.expressions import place, size_of, type_of
 from mbqc_compile.frontend.qasm.program import Script, Step
 from mbqc_compile.frontend.qasm.translation import statement
-from mbqc_compile.frontend.qasm.values import Type, zero
-from mbqc_compile.frontend.qasm.variables import BIT, Bits, Cell, cells_of
+from mbqc_compile.frontend.qasm.type_rules import BIT, Type
+from mbqc_compile.frontend.qasm.variables import Bits, Cell, cells_of
 from mbqc_compile.frontend.source_file import InputDeclaration
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from openqasm import ast
@@ -12,16 +13,25 @@ from qiskit.circuit import Qubit
 from mbqc_compile.frontend.qasm import bits
 from mbqc_compile.frontend.qasm.bits import Word
 from mbqc_compile.frontend.qasm.blocks import add_wires
+from mbqc_compile.frontend.qasm.casts import written_cast
 from mbqc_compile.frontend.qasm.context import Context
-from mbqc_compile.frontend.qasm.operators import FUNCTIONS, ON_NUMBERS, binary, complement
-from mbqc_compile.frontend.qasm.trees import contains
-from mbqc_compile.frontend.qasm.values import Duration, Type, cast, integer, number, truth
-from mbqc_compile.frontend.qasm.variables import Cell, Index, bits_in, concatenate, pick, read, undefined
+from mbqc_compile.frontend.qasm.discrete import complement
+from mbqc_compile.frontend.qasm.functions import FUNCTIONS, WARNING_FUNCTIONS
+from mbqc_compile.frontend.qasm.operations import REAL, Value, membership, operation
+from mbqc_compile.frontend.qasm.operators import binary
+from mbqc_compile.frontend.qasm.type_rules import Type
+from mbqc_compile.frontend.qasm.values import (
+    Duration,
+    Fixed,
+    as_written,
+    integer,
+    truth,
+)
+from mbqc_compile.frontend.qasm.variables import Cell, Index, concatenate, pick, read, undefined
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
-Value = Callable[[], Any]
-_REAL = (int, float)
+_EMPTY: tuple[Any, ...] = ((), [], Word.row([]))
 _KINDS = {getattr(ast, f"{kind.title()}Type"): kind for kind in TYPE_KEYWORDS - {"array"}}
 
 
@@ -82,11 +92,19 @@ def place(node: Any, context: Context) -> Value:
     whole = place(base, context)
     if len(parts) > 1 or isinstance(parts[0], ast.Range | ast.DiscreteSet):
         indices = [index_of(part, context) for part in parts]
-        return lambda: pick(whole(), [index() for index in indices])
+
+        def part() -> Any:
+            if (picked := pick(whole(), [index() for index in indices])) in _EMPTY:
+                context.warner(node)("this range is empty. To count down, give a step, as in [3:-1:0].")
+            return picked
+
+        return part
     position = expression(parts[0], context.dividing("whole"))
 
     def element() -> Any:
         collection, at = whole(), position()
+        if type(at) is Fixed and at.type.kind != "angle":
+            at = at.value
         if type(collection) is tuple and type(at) is int and 0 <= at < len(collection):
             return collection[at]
         return pick(collection, [integer(at, "an index")])
@@ -97,19 +115,6 @@ def place(node: Any, context: Context) -> Value:
 def _within_limits(joined: Any) -> Any:
     enforce("qubits" if isinstance(joined, tuple) else "bits", len(joined), "the alias")
     return joined
-
-
-def _with_width(node: Any, context: Context) -> Value:
-    """The value, as a word if its type has a width, for the operations that depend on the width."""
-    source = place(node, context)
-    of = type_of(node.type, context) if isinstance(node, ast.Cast) else None
-
-    def value() -> Any:
-        found = Cell(of(), source()) if of else source()
-        is_sized = isinstance(found, Cell) and found.type.width and found.type.kind in ("int", "uint")
-        return bits_in(found) if is_sized else read(found)
-
-    return value
 
 
 def _identifier(node: ast.Identifier, context: Context) -> Value:
@@ -139,57 +144,20 @@ def _physical_qubit(node: ast.HardwareQubit, context: Context) -> Value:
 
 
 def _unary(node: ast.UnaryExpression, context: Context) -> Value:
+    operand, warn = expression(node.operand, context), context.warner(node)
     if node.op is ast.UnaryOperator.BIT_NOT:
-        word = _with_width(node.operand, context)
-        return lambda: complement(word())
-    operand = expression(node.operand, context)
+        return lambda: complement(operand())
     if node.op is ast.UnaryOperator.LOGICAL_NOT:
         return lambda: bits.negate(truth(operand()))
-    return lambda: -value if type(value := operand()) in _REAL else binary("*", value, -1)
-
-
-def _logical(node: ast.BinaryExpression, context: Context) -> Value:
-    left, right = expression(node.lhs, context), expression(node.rhs, context)
-    decisive, join = (True, bits.any_of) if node.op is ast.BinaryOperator.LOGICAL_OR else (False, bits.all_of)
-    return lambda: decisive if (first := truth(left())) is decisive else join([first, truth(right())])
-
-
-def _division(node: ast.BinaryExpression, context: Context) -> Value:
-    left, right, dialect = expression(node.lhs, context), expression(node.rhs, context), context.program.dialect
-    is_real = context.division == "real" or (context.division == "warn" and dialect.version == 2)
-    is_qiskits = dialect.is_from_qiskit and contains(node, ast.Identifier)
-
-    def value() -> Any:
-        a, b = left(), right()
-        if type(a) is float and type(b) in _REAL:
-            return a / b
-        if is_real:
-            return binary("/", binary("*", a, 1.0), b)
-        quotient = binary("/", a, b)
-        if context.division != "warn" or type(quotient) is not int or not (a := number(a)) % (b := number(b)):
-            return quotient
-        if is_qiskits:
-            reading = f"is read as {a / b:g}, as Qiskit means it, though by the specification it is {quotient}"
-        else:
-            reading = f"is {quotient}. Write {a}.0/{b} if you mean {a / b:g}"
-        context.program.warn(context.where(node), f"the integer division {a}/{b} {reading}.")
-        return a / b if is_qiskits else quotient
-
-    return value
+    return lambda: -value if type(value := operand()) in REAL else binary("*", value, -1, warn)
 
 
 def _binary(node: ast.BinaryExpression, context: Context) -> Value:
-    symbol = node.op.value
-    if symbol in ("&&", "||", "/"):
-        return (_division if symbol == "/" else _logical)(node, context)
-    left, right = (_with_width if symbol == "<<" else expression)(node.lhs, context), expression(node.rhs, context)
-    on_numbers = ON_NUMBERS[symbol]
-
-    def value() -> Any:
-        a, b = left(), right()
-        return on_numbers(a, b) if type(a) in _REAL and type(b) in _REAL else binary(symbol, a, b)
-
-    return value
+    if isinstance(node.rhs, ast.FunctionCall) and node.rhs.name.name == "in":
+        members = expression(ast.ArrayLiteral(node.rhs.arguments), context)
+        return membership(node, expression(node.lhs, context), members, context)
+    left = (place if node.op is ast.BinaryOperator.SHIFT_LEFT else expression)(node.lhs, context)
+    return operation(node, left, expression(node.rhs, context), context)
 
 
 def _cast(node: ast.Cast, context: Context) -> Value:
@@ -198,14 +166,16 @@ def _cast(node: ast.Cast, context: Context) -> Value:
         type_of(node.type, context),
         expression(node.operand, context.dividing("warn" if is_real else "whole")),
     )
-    return lambda: cast(operand(), of())
+    warn = context.warner(node)
+    return lambda: written_cast(operand(), of(), warn)
 
 
 def _call(node: ast.FunctionCall, context: Context) -> Value:
     name, subroutines = node.name.name, context.program.subroutines
     if name in FUNCTIONS and name not in subroutines:
-        translate = _with_width if name in ("rotl", "rotr", "popcount") else expression
-        function, values = FUNCTIONS[name], [translate(argument, context) for argument in node.arguments]
+        function, values = FUNCTIONS[name], [expression(argument, context) for argument in node.arguments]
+        if name in WARNING_FUNCTIONS:
+            function = partial(function, warn=context.warner(node))
         return lambda: function(*[value() for value in values])
     arguments = [place(argument, context.dividing("warn")) for argument in node.arguments]
 
@@ -228,10 +198,10 @@ def expression(node: Any, context: Context) -> Value:
     if isinstance(node, ast.ImaginaryLiteral):
         return _constant(node.value * 1j)
     if isinstance(node, ast.BitstringLiteral):
-        return _constant(Word(Word.of(node.value).resized(node.width), "bit"))
+        return _constant(Word.row(Word.of(node.value).resized(node.width)))
     if isinstance(node, ast.DurationLiteral):
-        unit = node.unit.seconds
-        return _constant(Duration(node.value * unit) if unit else Duration(cycles=node.value))
+        length, unit = as_written(node.value), node.unit.seconds
+        return _constant(Duration(length * as_written(unit)) if unit else Duration(cycles=length))
     if isinstance(node, ast.ArrayLiteral):
         parts = [expression(part, context) for part in node.values]
         return lambda: [part() for part in parts]

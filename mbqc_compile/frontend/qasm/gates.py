@@ -20,7 +20,8 @@ from mbqc_compile.frontend.qasm.pragmas import PREFIX, braket_operation
 from mbqc_compile.frontend.qasm.program import Script, Step
 from mbqc_compile.frontend.qasm.translation import block, statement
 from mbqc_compile.frontend.qasm.trees import called_names, certain_cost, names_in
-from mbqc_compile.frontend.qasm.values import Sum, Type, integer, number, real
+from mbqc_compile.frontend.qasm.type_rules import Type
+from mbqc_compile.frontend.qasm.values import Sum, integer, number, real
 from mbqc_compile.frontend.qasm.variables import Cell, Scope, cells_of, qubits_in
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce

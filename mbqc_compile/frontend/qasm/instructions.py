@@ -10,11 +10,12 @@ from openqasm import ast
 from qiskit.circuit import Delay, Reset
 
 from mbqc_compile.frontend.qasm.blocks import WideBarrier
+from mbqc_compile.frontend.qasm.casts import cast
 from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.expressions import expression, place
 from mbqc_compile.frontend.qasm.program import Step
 from mbqc_compile.frontend.qasm.translation import statement
-from mbqc_compile.frontend.qasm.values import Type, cast
+from mbqc_compile.frontend.qasm.type_rules import Type
 from mbqc_compile.frontend.qasm.variables import qubits_in
 
 
@@ -48,7 +49,7 @@ def _delay(node: ast.Delay, context: Context) -> Step:
 
     def step() -> None:
         length = cast(duration(), Type("duration"))
-        delay = Delay(max(0.0, length.seconds), "s") if length.seconds else Delay(max(0, round(length.cycles)))
+        delay = Delay(max(0.0, float(length.seconds)), "s") if length.seconds else Delay(max(0, round(length.cycles)))
         for operand in operands():
             context.program.broadcast(delay, [operand], 1, partial(context.where, node))
 

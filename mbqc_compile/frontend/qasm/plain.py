@@ -16,6 +16,8 @@ _WORD = re.compile(r"[^\W\d]\w*")
 _WHOLE_REGISTER = re.compile(r"\w\s*[,;]")
 # Qiskit's parser overflows on a long index.
 _LONG_INDEX = re.compile(r"\[\s*[0-9]{10}|==\s*[0-9]{4000}")
+# Qiskit tests the condition anew for each qubit of a register, after the earlier ones have changed it.
+_CONDITIONAL_MEASURE = re.compile(r"\)\s*measure\s+\w+\s*->")
 _FEWEST_STATEMENTS_WORTH_COMPARING = 40_000
 _NOT_A_BRACKET = bytes(set(range(256)) - set(b"()"))
 
@@ -57,6 +59,8 @@ def read_plain(text: str) -> QuantumCircuit | None:
         return None
     text = _STANDARD_INCLUDE.sub("", text)
     if "include" in text or "opaque" in text or _LONG_INDEX.search(text) or not _is_shallow(text):
+        return None
+    if "==" in text and _CONDITIONAL_MEASURE.search(text):
         return None
     registers = [(text[match.start() - 1], match[1], int(match[2])) for match in _REGISTER.finditer(text)]
     qubits, bits = ([size for kind, _, size in registers if kind == letter] for letter in "qc")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,16 +16,19 @@ from qiskit.transpiler import Layout, TranspileLayout
 from mbqc_compile.frontend.qasm.bits import Atom, Bit, Word
 from mbqc_compile.frontend.qasm.blocks import Block, Branch, Broadcast, add_wires
 from mbqc_compile.frontend.qasm.budget import Allowance
+from mbqc_compile.frontend.qasm.casts import cast, either
+from mbqc_compile.frontend.qasm.functions import CONSTANTS, FUNCTIONS
 from mbqc_compile.frontend.qasm.library import braket_gates, standard_gates
-from mbqc_compile.frontend.qasm.operators import CONSTANTS, FUNCTIONS
 from mbqc_compile.frontend.qasm.results import Expressions, Slot, SlotValue, store_final_values
 from mbqc_compile.frontend.qasm.text import Dialect
-from mbqc_compile.frontend.qasm.values import Type, cast, describe, either, word
-from mbqc_compile.frontend.qasm.variables import BIT, Bits, Cell, Scope, bits_in, cells_of, read
+from mbqc_compile.frontend.qasm.type_rules import BIT, Type
+from mbqc_compile.frontend.qasm.values import describe, discrete_type, number, word
+from mbqc_compile.frontend.qasm.variables import Bits, Cell, Scope, bits_in, cells_of, read
 from mbqc_compile.frontend.source_file import SourceFile
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
+_NUMBER = re.compile(r"[-+.0-9]+(?:e[-+][0-9]+)?")
 _CONSTANTS = {name: Cell(Type("float"), value, is_constant=True) for name, value in CONSTANTS.items()}
 
 
@@ -68,18 +72,19 @@ class Script:
         self._reported_numbers: dict[Cell, list[Cell]] = {}
         self._variables: list[Any] = []
         self._journals: list[dict[Cell, Any]] = []
-        self._warned: set[str] = set()
+        self._warned: set[tuple[str, str]] = set()
 
     def warn(self, where: str, message: str) -> None:
-        if where not in self._warned:
-            self._warned.add(where)
+        # A loop would repeat the warning with other numbers.
+        if (key := (where, _NUMBER.sub("", message))) not in self._warned:
+            self._warned.add(key)
             warnings.warn(f"{where}: {message}", stacklevel=1)
 
     def declare(self, name: str, entry: Any, is_global: bool) -> None:
         if is_global:
             old = self.globals.get(name)
             # The specification's example of arrays declares a constant twice, with one value.
-            if not (isinstance(old, Cell) and old.is_constant and old.value == read(entry)):
+            if not (isinstance(old, Cell) and old.is_constant and _same_value(old.value, read(entry))):
                 self.check_unused(name)
             self.globals[name] = entry
         self.names[name] = entry
@@ -172,7 +177,7 @@ class Script:
         if not isinstance(place, list):
             raise MBQCError(f"cannot assign to {describe(place)}.")
         if isinstance(place, Bits) and not isinstance(value, list):
-            is_exact = isinstance(value, Word) and value.kind == "bit" and self.dialect.version == 3
+            is_exact = isinstance(value, Word) and value.type.kind == "bit" and self.dialect.version == 3
             value = list(value.bits if is_exact else word(value).resized(len(place)))
         if not isinstance(value, list) or len(value) != len(place):
             found = len(value) if isinstance(value, list) else describe(value)
@@ -236,11 +241,12 @@ class Script:
                 self.set(cell, held[pair])
         for cell, pair in pairs.items():
             if not isinstance(cell, Slot):
-                self.set(cell, held[pair] if pair in held else either(bit, *pair, cell.type))
+                is_held = discrete_type(pair[0]) == BIT and pair in held
+                self.set(cell, held[pair] if is_held else either(bit, *pair, cell.type))
 
     def finish(self) -> SourceFile:
-        for number, cells in self._reported_numbers.items():
-            for cell, bit in zip(cells, bits_in(number).bits):
+        for variable, cells in self._reported_numbers.items():
+            for cell, bit in zip(cells, bits_in(variable).bits):
                 cell.value = bit
         store_final_values(self._reported, self._expressions)
         for variable in self._variables:
@@ -251,6 +257,10 @@ class Script:
             self.circuit._layout = TranspileLayout(Layout(indices), indices, None, len(indices), self.physical)
         self.block.fill(self.circuit)
         return self.source
+
+
+def _same_value(left: Any, right: Any) -> bool:
+    return number(left) == number(right) if discrete_type(left) and discrete_type(right) else left == right
 
 
 def _common_jump(bit: Bit, if_true: Jump | None, if_false: Jump | None) -> Jump | None:

@@ -16,7 +16,8 @@ from qiskit.circuit.classical import expr, types
 from mbqc_compile.frontend.qasm.bits import ONE, Atom, Bit, Product
 from mbqc_compile.frontend.qasm.blocks import Block, Needs
 from mbqc_compile.frontend.qasm.budget import Allowance
-from mbqc_compile.frontend.qasm.variables import BIT, Cell
+from mbqc_compile.frontend.qasm.type_rules import BIT
+from mbqc_compile.frontend.qasm.variables import Cell
 
 # A longer product is stored before its condition, because products that share parts would grow exponentially.
 _MOST_TERMS_OF_A_PRODUCT = 200

@@ -10,13 +10,14 @@ from openqasm import ast
 from qiskit.circuit import Qubit
 
 from mbqc_compile.frontend.qasm.assignments import source_of
+from mbqc_compile.frontend.qasm.casts import cast
 from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.declarations import storage
 from mbqc_compile.frontend.qasm.expressions import size_of, type_of
 from mbqc_compile.frontend.qasm.program import Jump, Step
 from mbqc_compile.frontend.qasm.translation import block, statement
 from mbqc_compile.frontend.qasm.trees import called_names, certain_cost, contains
-from mbqc_compile.frontend.qasm.values import cast, describe
+from mbqc_compile.frontend.qasm.values import describe
 from mbqc_compile.frontend.qasm.variables import Cell, Scope, qubits_in, read
 from mbqc_compile.support.errors import MBQCError
 

@@ -52,6 +52,8 @@ _RESPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\b(qubit|bit)\s+(\w+)\s*(\[[^\]]*\])", r"\1\3 \2"),
     (r"\bpow(?=\s*\((?:[^(),;]|\([^()]*\))*,)", f"pow{_ESCAPE}"),
     (r"@", "@ "),
+    # The specification has `i in {0, 3}`, but its grammar does not. It becomes a comparison with a call of "in".
+    (r"\bfor\b[^;{}]*?\bin\b|\bin\s*\{([^{}]*)\}", lambda m: m[0] if m[1] is None else f"== in{_ESCAPE}({m[1]})"),
 ]
 
 

@@ -8,10 +8,10 @@ from typing import Any
 from qiskit.circuit import ClassicalRegister, Qubit
 
 from mbqc_compile.frontend.qasm.bits import Word
-from mbqc_compile.frontend.qasm.values import Type, describe, word
+from mbqc_compile.frontend.qasm.type_rules import BIT, Type
+from mbqc_compile.frontend.qasm.values import all_bits, describe
 from mbqc_compile.support.errors import MBQCError
 
-BIT = Type("bit")
 # One position, a range with both ends included, or a set of positions.
 Index = int | slice | list[int]
 
@@ -71,7 +71,7 @@ def read(place: Any) -> Any:
     if isinstance(place, Cell):
         return place.value
     if isinstance(place, Bits):
-        return Word(tuple([cell.value for cell in place]), "bit")
+        return Word.row([cell.value for cell in place])
     return [read(part) for part in place] if isinstance(place, list) else place
 
 
@@ -87,8 +87,8 @@ class OutOfRangeError(MBQCError):
     """An index is past the end."""
 
 
-def positions(index: Index, length: int) -> Sequence[int]:
-    """The positions that an index picks. Negative ones count from the end."""
+def positions(index: Index, length: int, of_bits: bool) -> Sequence[int]:
+    """The positions that an index picks. Negative ones count from the end, and bits can be reversed as in [-1:-4]."""
 
     def checked(position: int) -> int:
         if not -length <= position < length:
@@ -102,7 +102,7 @@ def positions(index: Index, length: int) -> Sequence[int]:
     step = 1 if index.step is None else index.step
     first, last = (0, -1) if step > 0 else (-1, 0)
     start, stop = (checked(usual if end is None else end) for end, usual in ((index.start, first), (index.stop, last)))
-    return inclusive_range(start, stop, step)
+    return inclusive_range(start, stop, -1 if of_bits and index.step is None and start > stop else step)
 
 
 def inclusive_range(start: int, stop: int, step: int) -> range:
@@ -113,11 +113,7 @@ def inclusive_range(start: int, stop: int, step: int) -> range:
 
 def bits_in(place: Any) -> Word:
     """The bits of a number, as many as its type has."""
-    if not isinstance(place, Cell):
-        return word(place)
-    source = word(place.value)
-    width = place.type.width or (1 if place.type.kind in ("bit", "bool") else 64)
-    return Word(source.resized(width), place.type.kind)
+    return all_bits(read(place))
 
 
 def pick(place: Any, indices: list[Index]) -> Any:
@@ -130,14 +126,14 @@ def pick(place: Any, indices: list[Index]) -> Any:
     if isinstance(place, Qubit):
         raise MBQCError(f"{describe(place)} that is declared without a size cannot be indexed.")
     source = place if isinstance(place, list | tuple) else bits_in(place).bits
-    picked = positions(index, len(source))
+    picked = positions(index, len(source), source is not place or isinstance(place, Bits))
     if isinstance(picked, range) and not rest:
         parts = source[picked.start : picked.stop if picked.stop >= 0 else None : picked.step]
     else:
         parts = [pick(source[position], rest) for position in picked]
     if isinstance(index, int):
         return parts[0]
-    return type(place)(parts) if source is place else Word(tuple(parts), "bit")
+    return type(place)(parts) if source is place else Word.row(parts)
 
 
 def concatenate(left: Any, right: Any) -> Any:

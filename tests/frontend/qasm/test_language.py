@@ -157,7 +157,7 @@ ONE = np.eye(2)
         ("pow(3) @ g q[0];", MINE @ MINE @ MINE),
         ("pow(-11) @ g q[0];", np.linalg.matrix_power(MINE, -11)),
         ("pow(0) @ g q[0];", ONE),
-        ("pow(1/2) @ g q[0];", sqrtm(MINE)),
+        ("pow(1.0/2) @ g q[0];", sqrtm(MINE)),
         ("pow(0.5) @ x q[0];", np.array([[1 + 1j, 1 - 1j], [1 - 1j, 1 + 1j]]) / 2),
         ("inv @ pow(0.5) @ z q[0];", np.diag([1, -1j])),
         ("pow(0.5) @ p(3 * pi / 2) q[0];", np.diag([1, np.exp(-0.25j * np.pi)])),
