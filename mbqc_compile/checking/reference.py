@@ -17,9 +17,9 @@ from mbqc_compile.frontend.reading import read_unmerged
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.running import jobs
+from mbqc_compile.running.device import seeds
 from mbqc_compile.running.forms import Form
 from mbqc_compile.running.registry import resolve
-from mbqc_compile.running.simulators import seeds
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import is_instance, sdk_of

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from mbqc_compile.checking.trial import Trial
 from mbqc_compile.checking.verdict import Verification, undecided
-from mbqc_compile.running.fetching import fetch_results
-from mbqc_compile.running.job_file import load_job
+from mbqc_compile.running.jobs.fetching import fetch_results
+from mbqc_compile.running.jobs.job_file import load_job
 from mbqc_compile.running.result import Result
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.files import PathLike, display_name

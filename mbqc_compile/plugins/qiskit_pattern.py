@@ -25,7 +25,8 @@ from mbqc_compile.plugins.qiskit_passes import record_permutation
 from mbqc_compile.running.device import FEW_DENSE_QUBITS
 from mbqc_compile.running.embedding import working_qubits
 from mbqc_compile.running.form import Form
-from mbqc_compile.running.placing.choice import Wishes, best_form
+from mbqc_compile.running.forms import best_form
+from mbqc_compile.running.placing.contest import Wishes
 from mbqc_compile.running.placing.placed_plan import PlacedPlan
 from mbqc_compile.running.registry import chip_of
 from mbqc_compile.support.errors import MBQCError, check_choice

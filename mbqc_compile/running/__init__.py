@@ -1,1 +1,1 @@
-"""Simulators and vendors' devices, and the jobs that run on them."""
+"""Run a pattern: choose its form, and send it as a job to a simulator or to a vendor's device."""

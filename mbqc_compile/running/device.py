@@ -2,19 +2,35 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from mbqc_compile.backend.plan import Plan
+import numpy as np
+
+from mbqc_compile.backend.plan import FEED, Plan
 from mbqc_compile.devices.reading import read_device
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.limits import limit
 
 # As wide as a dense simulator runs quickly when it must simulate each shot.
 FEW_DENSE_QUBITS = 14
+
+
+def dense_capacity(d: int) -> int:
+    return int(math.log(limit("amplitudes") + 0.5, d))
+
+
+def seeds(seed: int | None, count: int) -> list[int]:
+    return np.random.default_rng(seed).integers(2**31, size=count).tolist()
+
+
+def operation_count(plan: Plan) -> int:
+    return sum(len(w.terms) if op == FEED else 1 for op, _, _, w in plan.steps) + 1
 
 
 @dataclass(frozen=True)
@@ -43,8 +59,8 @@ class Device(ABC):
     # Whether results are free of noise, and whether jobs queue at a vendor and so are saved before waiting.
     is_ideal = True
     is_remote = False
-    # Whether several circuits can be one job.
-    batches = True
+    # Whether it is a dense simulator with the noise of its chip.
+    models_noise = False
     # The SDK's own description of the hardware, if there is any.
     device: Any = None
 

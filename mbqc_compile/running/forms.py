@@ -1,48 +1,40 @@
-"""Choose the form in which a simulator or a device runs a pattern."""
+"""Choose the form in which a pattern runs. One policy serves every chip, and all-to-all is one of them.
+
+Patterns with the source's map are offered in rounds, until one fits well: the source's own, on a simulator the two
+plain ones, and then smaller ones from a search. `placing/` lays each on the chip and keeps the best.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-
-import numpy as np
+from dataclasses import replace
 
 from mbqc_compile.frontend.reading import read_circuit
 from mbqc_compile.layout.wire_graph import wire_graph
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.model.bases import as_pauli_measurements
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
-from mbqc_compile.model.schedule import live_qudits
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.output import CORRECTIONS
 from mbqc_compile.pipeline.stages import Source
 from mbqc_compile.reduction.from_circuit import reduced_scheme
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.running.device import Device
-from mbqc_compile.running.form import Form, feedforward_choices, without_z_sites
+from mbqc_compile.running.form import Form
+from mbqc_compile.running.placing.all_to_all import AllToAll
+from mbqc_compile.running.placing.contest import Contest, Wishes
+from mbqc_compile.running.placing.idle_wires import without_idle_wires
 from mbqc_compile.support.errors import MBQCError, check_choice
 
-# A dense simulator pays twice the time for each qudit, so above this a narrower pattern is worth its length.
-_MOST_DENSE_WIDTH = 10
 # With more rotations than this, a circuit's reduced pattern is rarely narrow, so its wires are tried first.
 _MOST_ROTATIONS_TO_REDUCE = 12
 
 
 def runnable(source: Source, drop_noise: bool = False, tolerance: float = DEFAULT_TOLERANCE) -> Scheme | Circuit:
     return source._scheme if isinstance(source, Pattern | Graph) else read_circuit(source, tolerance, drop_noise)
-
-
-def _schemes(source: Scheme | Circuit) -> Iterator[Scheme]:
-    """The pattern to run, and then another with the same map: one is reduced or given, the other narrow."""
-    if isinstance(source, Scheme):
-        yield as_pauli_measurements(source)
-        yield wire_graph(as_circuit(source))
-        return
-    builders = [lambda: reduced_scheme(source, DEFAULT_TOLERANCE), lambda: wire_graph(source)]
-    is_nearly_clifford = sum(not rotation.feedback for rotation in source.rotations) <= _MOST_ROTATIONS_TO_REDUCE
-    for build in builders if is_nearly_clifford else reversed(builders):
-        yield build()
 
 
 def choose_form(
@@ -55,70 +47,67 @@ def choose_form(
 ) -> Form:
     """Unless `rewrite` is off, a pattern that does not fit is replaced by one with the same map.
 
-    With `zero_inputs`, a device with couplers may get a smaller pattern that is right for inputs in |0> alone.
+    With `zero_inputs`, the search may give a smaller pattern that is right for inputs in |0> alone.
     """
     if corrections is not None:
         check_choice("corrections", corrections, CORRECTIONS)
-    chip = device.chip
-    if chip is None or chip.is_uniform:
-        return _first_that_fits(source, device, corrections, reuse, rewrite)
-    from mbqc_compile.running.placing.choice import Wishes, best_form
-
     if any(rotation.angle.terms for rotation in source.rotations):
-        next(_schemes(source)).require_bound("run")
-    is_clifford = all(r.clifford_power is not None or r.feedback for r in source.rotations)
+        (source if isinstance(source, Scheme) else next(_plain_patterns(source))).require_bound("run")
     device.require_gates(source.d, True)
-    most, few = device.capacity(2, is_clifford), device.static_capacity(2, is_clifford)
-    form = best_form(source, chip, Wishes(corrections, reuse, None, most, few, zero_inputs=zero_inputs), rewrite)
-    device.require_gates(2, form.scheme.is_stabilizer_circuit)
+    is_clifford = all(r.clifford_power is not None or r.feedback for r in source.rotations)
+    most, few = device.capacity(source.d, is_clifford), device.static_capacity(source.d, is_clifford)
+    wishes = Wishes(corrections, reuse, None, most, few, zero_inputs=zero_inputs)
+    form = best_form(source, device if device.chip is None or device.chip.is_uniform else device.chip, wishes, rewrite)
+    device.require_gates(source.d, form.scheme.is_stabilizer_circuit)
     return form
 
 
-def _first_that_fits(
-    source: Scheme | Circuit, device: Device, corrections: str | None, reuse: bool | None, rewrite: bool
-) -> Form:
-    reason, fallback = "", None
-    for whole in _schemes(source):
-        whole.require_bound("run")
-        scheme = without_z_sites(whole)
-        is_clifford = scheme.is_stabilizer_circuit
-        try:
-            device.require_gates(scheme.d, is_clifford)
-            form, width = _fit(scheme, device, corrections, reuse, keep_sites=bool(whole.lattice_rows))
-        except MBQCError as error:
-            if type(error) is not MBQCError:
-                raise
-            reason = reason or str(error)
-        else:
-            is_slow = form.reuse and (not is_clifford or scheme.d != 2) and not device.is_remote
-            if not (is_slow and rewrite and width > max(_MOST_DENSE_WIDTH / np.log2(scheme.d), scheme.slots + 2)):
-                return form
-            fallback = fallback or form
-        if not rewrite:
-            break
-    if fallback is None:
-        raise MBQCError(reason)
-    return fallback
+def best_form(source: Scheme | Circuit, chip: Chip | Device, wishes: Wishes, rewrite: bool = True) -> Form:
+    """A scheme keeps its graph if that fits well. Otherwise, with `rewrite`, other patterns of its map compete.
+
+    A `Device` stands for the all-to-all chip of as many qudits as it holds, which may be too many to list.
+    """
+    if wishes.reuse and not chip.reset:
+        raise MBQCError(f"{chip.name} cannot reset a qubit. Use reuse=False.")
+    contest = _contest_on(chip, wishes)
+    if isinstance(source, Scheme):
+        contest.offer_own(as_pauli_measurements(source))
+    if isinstance(source, Circuit) or (rewrite and not contest.is_settled):
+        circuit = as_circuit(source) if isinstance(source, Scheme) else source
+        if contest.is_simulation:
+            for scheme in [wire_graph(circuit)] if isinstance(source, Scheme) else _plain_patterns(circuit):
+                contest.offer_own(scheme)
+                if contest.is_settled:
+                    break
+        if contest.wants_search:
+            _search(circuit, contest)
+    if contest.best is None:
+        raise MBQCError(contest.reasons[0])
+    return contest.best
 
 
-def _fit(
-    scheme: Scheme, device: Device, corrections: str | None, reuse: bool | None, keep_sites: bool
-) -> tuple[Form, int]:
-    sizing = scheme.d, scheme.is_stabilizer_circuit
-    most, is_small = device.capacity(*sizing), scheme.size <= device.static_capacity(*sizing)
-    modes = feedforward_choices(scheme, device, corrections)
-    if reuse and not device.reset:
-        raise MBQCError(f"{device.name} cannot reset a qubit. Use reuse=False.")
-    # Without feed-forward one state serves all shots; with it, reuse costs nothing more.
-    prefers_static = is_small and (not modes[0] or (keep_sites and not device.is_ideal))
-    is_static = reuse is False or not device.reset or (prefers_static and not reuse)
-    width = scheme.size if is_static else live_qudits(scheme)
-    if width > most:
-        raise MBQCError(
-            f"The pattern needs {width} qudits at once, and {device.name} holds {most}. "
-            "Compile with objective='width' or inputs='zero', or choose another backend."
-        )
-    if width == scheme.size and not reuse:
-        return Form(scheme, modes[0], False), width
-    # Along wires, feed-forward is one gate an outcome; on a dense graph, post-processing is lighter.
-    return Form(scheme, modes[-1] if scheme.size > 4 * width and device.is_ideal else modes[0], True), width
+def _contest_on(chip: Chip | Device, wishes: Wishes) -> Contest:
+    if isinstance(chip, Device):
+        return AllToAll(chip, wishes)
+    # Only a chip with couplers needs Qiskit.
+    from mbqc_compile.running.placing.on_couplers import OnCouplers
+
+    return OnCouplers(chip, wishes)
+
+
+def _plain_patterns(circuit: Circuit) -> Iterator[Scheme]:
+    """The reduced pattern and the narrow one, which take no search."""
+    builders = [lambda: reduced_scheme(circuit, DEFAULT_TOLERANCE), lambda: wire_graph(circuit)]
+    is_nearly_clifford = sum(not rotation.feedback for rotation in circuit.rotations) <= _MOST_ROTATIONS_TO_REDUCE
+    for build in builders if is_nearly_clifford else reversed(builders):
+        yield build()
+
+
+def _search(circuit: Circuit, contest: Contest) -> None:
+    from mbqc_compile.running.placing.candidates import candidates, planar_candidates
+
+    if contest.wishes.zero_inputs:
+        circuit = replace(without_idle_wires(circuit)[0] if circuit.readout.has_results else circuit, inputs=0)
+    for find in (candidates, planar_candidates):
+        if contest.wants_search:
+            contest.offer_any(find(circuit))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import FEED, Step
-from mbqc_compile.model.chip import Chip, Operation, Qubit
+from mbqc_compile.devices.errors import waiting_errors
+from mbqc_compile.model.chip import Chip, Operation
 from mbqc_compile.running.placing.placed_plan import PlacedPlan, bits_read, split_final_measurements, without_swaps
 
 # No calibration reports the time from a measurement's end to the gate that it controls.
@@ -31,12 +31,6 @@ class NoisyStep(NamedTuple):
     waits: list[Idle]
     step: Step
     error: float
-
-
-def _idle(q: int, qubit: Qubit, seconds: float) -> Idle:
-    """The Pauli twirl of relaxation and dephasing."""
-    flip = -math.expm1(-seconds / qubit.t1) / 4
-    return Idle(q, flip, max(0.0, -math.expm1(-seconds / qubit.t2) / 2 - flip))
 
 
 def _operation(step: Step, sites: tuple[int, ...], chip: Chip) -> Operation:
@@ -62,7 +56,11 @@ def noisy_steps(plan: PlacedPlan, chip: Chip) -> Iterator[NoisyStep]:
     entangled: set[int] = set()
 
     def waits(targets: set[int], until: float) -> list[Idle]:
-        return [_idle(q, qubits[q], until - ready[q]) for q in sorted(targets & entangled) if until > ready[q]]
+        return [
+            Idle(q, *waiting_errors(qubits[q], until - ready[q]))
+            for q in sorted(targets & entangled)
+            if until > ready[q]
+        ]
 
     body, final = split_final_measurements(plan.steps)
     for step in without_swaps(body):

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mbqc_compile.devices.reading import DEVICE_USAGE, is_description, read_device
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.running.device import Device
-from mbqc_compile.running.noisy_simulators import NOISY_SIMULATORS, NoisyStim
 from mbqc_compile.running.simulators import AerRunner, CirqRunner, StimSimulator
+from mbqc_compile.running.simulators.noisy import NOISY_SIMULATORS, NoisyStim
 from mbqc_compile.running.vendors import providers
 from mbqc_compile.running.vendors.redaction import vendor_errors
+from mbqc_compile.running.vendors.vendor import Archive
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import is_instance
 
@@ -26,6 +29,20 @@ _USAGE = (
     "Use aer, cirq, stim, ibm:DEVICE, google:PROCESSOR, ionq:TARGET, braket:DEVICE, a Qiskit BackendV2 or a "
     "cirq.Sampler."
 )
+
+
+@contextmanager
+def _opening(name: str) -> Iterator[None]:
+    try:
+        yield
+    except MBQCError:
+        raise
+    except Exception as error:
+        # The vendor's own message may quote a credential.
+        raise MBQCError(
+            f"Cannot open {name} ({type(error).__name__}). Check the name, and that the vendor's own "
+            "client finds your account."
+        ) from None
 
 
 def _named(vendor: str, device: str) -> Device:
@@ -73,16 +90,8 @@ def resolve(backend: BackendLike | Device, noise: DeviceLike | None = None) -> D
             return SIMULATORS[backend]()
         if vendor not in ("ibm", "google", "ionq", "braket", providers.PREFIX) or not device:
             raise MBQCError(f"Unknown backend {backend!r}. {_USAGE}")
-        try:
+        with _opening(backend):
             return _named(vendor, device)
-        except MBQCError:
-            raise
-        except Exception as error:
-            # The vendor's own message may quote a credential.
-            raise MBQCError(
-                f"Cannot open {backend} ({type(error).__name__}). Check the name, and that the vendor's own "
-                "client finds your account."
-            ) from None
     with vendor_errors(backend, "opening the backend"):
         return _from_object(backend)
 
@@ -113,3 +122,37 @@ def _from_object(backend: Any) -> Device:
     if is_description(backend):
         return NoisyStim(read_device(backend))
     raise MBQCError(f"A {type(backend).__name__} is no backend. {_USAGE}")
+
+
+def resolve_saved(address: str, replacement: BackendLike | None) -> Archive | Device:
+    """Where to ask for the jobs of a file that names `address`, unless the user gives a `replacement`."""
+    vendor, _, rest = address.partition(":")
+    # A file may not choose any module to import, only a Qiskit plugin's.
+    if replacement is None and vendor == providers.PREFIX and not rest.startswith("qiskit_"):
+        raise MBQCError(f"The job is at a provider that is opened only on request. If you trust it, add: -b {address}")
+    if replacement is None and not rest and address not in SIMULATORS:
+        raise MBQCError(
+            f"The job ran on {address!r}, and the file does not say at which provider. Add -b "
+            f"{providers.PREFIX}:MODULE.CLASS:{address}, or in Python pass the backend to fetch."
+        )
+    backend = address if replacement is None else replacement
+    return (_archive(backend) if isinstance(backend, str) else None) or resolve(backend)
+
+
+def _archive(name: str) -> Archive | None:
+    """The vendor's account alone, where opening a real device would fail once that is retired."""
+    vendor, _, device = name.partition(":")
+    with _opening(name):
+        if vendor == "ibm" and not device.startswith("fake"):
+            from mbqc_compile.running.vendors.ibm_jobs import IBMArchive
+
+            return IBMArchive(name)
+        if vendor == "google" and not device.startswith("virtual_"):
+            from mbqc_compile.running.vendors.google_jobs import GoogleArchive
+
+            return GoogleArchive(name)
+        if vendor == "braket" and device != "local":
+            from mbqc_compile.running.vendors.braket_jobs import BraketArchive
+
+            return BraketArchive(name)
+    return None

@@ -27,8 +27,8 @@ import mbqc_compile as mbqc
 from mbqc_compile.backend.program import write_program
 from mbqc_compile.cli.main import main
 from mbqc_compile.devices.reading import read_device
-from mbqc_compile.running.forms import runnable
-from mbqc_compile.running.placing.choice import Wishes, best_form
+from mbqc_compile.running.forms import best_form, runnable
+from mbqc_compile.running.placing.contest import Wishes
 
 
 def open_program(source, device, target, **wishes):

@@ -1,1 +1,1 @@
-"""Put a pattern on a device: in space, along wires, or routed."""
+"""Lay a pattern on a chip, all-to-all or with couplers, and score the forms that this gives."""

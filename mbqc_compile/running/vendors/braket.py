@@ -7,11 +7,11 @@ from typing import Any
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import Decoder, Plan
-from mbqc_compile.model.readout import UNWRITTEN
 from mbqc_compile.running.device import Prepared
+from mbqc_compile.running.vendors.braket_jobs import layout_in_order, reply_of
 from mbqc_compile.running.vendors.qiskit_devices import QiskitDevice
 from mbqc_compile.running.vendors.replies import Reply
-from mbqc_compile.running.vendors.vendor import JobFailedError, causes
+from mbqc_compile.running.vendors.vendor import causes
 from mbqc_compile.support.errors import MBQCError, import_extra
 
 _PROGRAM_SET = "braket.ir.openqasm.program_set"
@@ -25,23 +25,6 @@ def _measured_once(plan: Plan) -> tuple[Plan, dict[int, int]]:
     read_into = {w: first.setdefault(a, w) for op, a, _, w in plan.steps if op == gates.MEASURE}
     steps = [step for step in plan.steps if step[0] != gates.MEASURE or read_into[step[3]] == step[3]]
     return replace(plan, steps=steps), read_into
-
-
-def _entries(task: Any) -> list[dict[str, Any]]:
-    """The shots of each circuit of a task. The provider's own result would drop their qubits, and any failure."""
-    result = task.result()
-    if result is None:
-        metadata = task.metadata()
-        if (status := metadata["status"]) not in ("FAILED", "CANCELLED"):
-            raise TimeoutError(f"the task is still {status}")
-        raise JobFailedError(metadata.get("failureReason") or f"the task was {status.lower()}")
-    entries = [result] if hasattr(result, "measurements") else [program[0] for program in result]
-    return [
-        {"shots": entry.measurements.tolist(), "qubits": [int(qubit) for qubit in entry.measured_qubits]}
-        if hasattr(entry, "measurements")
-        else {"failure": entry.failureMetadata.failureReason}
-        for entry in entries
-    ]
 
 
 class BraketDevice(QiskitDevice):
@@ -78,9 +61,7 @@ class BraketDevice(QiskitDevice):
         return replace(prepared, qubits=tuple(self._labels[q] for q in prepared.qubits), layout=layout)
 
     def layout_of_version_1(self, decoder: Decoder) -> Any:
-        """The qubits were not saved. Negative ones stand in, so the result is read in the order of the bits."""
-        sources = decoder.readout.sources
-        return [(bit, -1 - bit) for bit in range(decoder.bits) if bit >= len(sources) or sources[bit] != UNWRITTEN]
+        return layout_in_order(decoder)
 
     def share_of_job(self, circuit: Prepared, shots: int) -> float:
         if not self.is_remote:
@@ -101,5 +82,4 @@ class BraketDevice(QiskitDevice):
         return any(type(cause).__name__ in _UNSENT for cause in causes(error)) or super().is_refusal(error)
 
     def reply(self, job: Any, circuits: int) -> Reply:
-        tasks = job._tasks if isinstance(job._tasks, list) else [job._tasks]
-        return {"kind": "measurements", "results": [entry for task in tasks for entry in _entries(task)]}
+        return reply_of(job._tasks if isinstance(job._tasks, list) else [job._tasks])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
 import cirq
@@ -12,11 +11,11 @@ from mbqc_compile.backend.plan import Plan, Step
 from mbqc_compile.backend.to_cirq import gate_on
 from mbqc_compile.devices.reading import read_cirq_device
 from mbqc_compile.model.chip import Chip
-from mbqc_compile.running.device import Prepared
+from mbqc_compile.running.device import Prepared, dense_capacity
 from mbqc_compile.running.placing.by_qiskit import place
 from mbqc_compile.running.placing.placed_plan import split_final_measurements, without_swaps
-from mbqc_compile.running.simulators import dense_capacity
-from mbqc_compile.running.vendors.google_jobs import GoogleJobs
+from mbqc_compile.running.vendors.google_jobs import GoogleJobs, open_engine
+from mbqc_compile.running.vendors.google_moments import in_rounds
 from mbqc_compile.support.errors import MBQCError, import_extra, listing
 
 
@@ -41,11 +40,9 @@ class GoogleProcessor(GoogleJobs):
 
     @classmethod
     def named(cls, name: str) -> GoogleProcessor:
-        google = import_extra("cirq_google", "google")
         if not name.startswith("virtual_"):
-            if "GOOGLE_CLOUD_PROJECT" not in os.environ:
-                raise MBQCError("Set GOOGLE_CLOUD_PROJECT to your project's id, or pass the processor's sampler.")
-            return cls(google.Engine(os.environ["GOOGLE_CLOUD_PROJECT"]).get_processor(name))
+            return cls(open_engine().get_processor(name))
+        google = import_extra("cirq_google", "google")
         factory, name = google.engine.virtual_engine_factory, name.removeprefix("virtual_")
         if name not in factory.list_virtual_processors():
             raise MBQCError(f"Google has no virtual '{name}'. It has {listing(factory.list_virtual_processors())}.")
@@ -73,7 +70,7 @@ class GoogleProcessor(GoogleJobs):
             body = cirq.merge_single_qubit_gates_to_phxz(body)
         else:
             body = cirq.optimize_for_target_gateset(body, gateset=cirq.SqrtIswapTargetGateset(use_sqrt_iswap_inv=True))
-        circuit = cirq.drop_empty_moments(cirq.drop_negligible_operations(body, atol=1e-12)) + final
+        circuit = in_rounds(cirq.drop_negligible_operations(body, atol=1e-12)) + final
         try:
             self.device.validate_circuit(circuit)
         except ValueError as error:

@@ -2,16 +2,53 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import cirq
 
-from mbqc_compile.running.device import Prepared, RejectedError
-from mbqc_compile.running.simulators import seeds
+from mbqc_compile.running.device import Prepared, RejectedError, seeds
 from mbqc_compile.running.vendors.replies import Reply
-from mbqc_compile.running.vendors.vendor import JobFailedError, Vendor
-from mbqc_compile.support.errors import import_extra
+from mbqc_compile.running.vendors.vendor import Archive, JobFailedError, Vendor
+from mbqc_compile.support.errors import MBQCError, import_extra
 from mbqc_compile.support.sdks import is_instance
+
+
+def open_engine() -> Any:
+    google = import_extra("cirq_google", "google")
+    if "GOOGLE_CLOUD_PROJECT" not in os.environ:
+        raise MBQCError("Set GOOGLE_CLOUD_PROJECT to your project's id, or pass the processor's sampler.")
+    return google.Engine(os.environ["GOOGLE_CLOUD_PROJECT"])
+
+
+def _job_at(engine: Any, job_id: str) -> Any:
+    program, _, job = job_id.partition("/")
+    return engine.get_program(program).get_job(job)
+
+
+def _results_of(job: Any) -> Any:
+    try:
+        return job.results()
+    except RuntimeError as error:
+        if " failed" in str(error):
+            raise JobFailedError(str(error)) from None
+        raise
+
+
+def _reply_of(results: Any) -> Reply:
+    records = [{key: values.tolist() for key, values in result.records.items()} for result in results]
+    return {"kind": "records", "results": records}
+
+
+class GoogleArchive(Archive):
+    def __init__(self, name: str) -> None:
+        self.name, self.engine = name, open_engine()
+
+    def retrieve(self, job_id: str) -> Any:
+        return _job_at(self.engine, job_id)
+
+    def reply(self, job: Any, circuits: int) -> Reply:
+        return _reply_of(_results_of(job))
 
 
 class GoogleJobs(Vendor):
@@ -56,23 +93,11 @@ class GoogleJobs(Vendor):
         return f"{job.program_id}/{job.job_id}" if self.is_remote else None
 
     def retrieve(self, job_id: str) -> Any:
-        if not self.is_remote:
-            return super().retrieve(job_id)
-        program, _, job = job_id.partition("/")
-        return self.processor.engine().get_program(program).get_job(job)
+        return _job_at(self.processor.engine(), job_id) if self.is_remote else super().retrieve(job_id)
 
     def reply(self, job: Any, circuits: int) -> Reply:
-        results = self._results(job) if self.is_remote else job
-        records = [{key: values.tolist() for key, values in result.records.items()} for result in results]
-        return {"kind": "records", "results": records}
-
-    def _results(self, job: Any) -> Any:
         try:
-            return job.results()
-        except RuntimeError as error:
-            if " failed" in str(error):
-                raise JobFailedError(str(error)) from None
-            raise
+            return _reply_of(_results_of(job) if self.is_remote else job)
         except Exception as error:
             # `run_sweep` returns before the server answers, so a refusal comes only now, from the stream that was to
             # create the job. An EngineException is from a later request, about a job that may well exist.

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Clbit
 from qiskit.circuit.classical import expr
 
 from mbqc_compile.backend.plan import Decoder, Plan
 from mbqc_compile.backend.to_qiskit import register_layout
-from mbqc_compile.running.device import Prepared
-from mbqc_compile.running.simulators import seeds
+from mbqc_compile.running.device import Prepared, seeds
+from mbqc_compile.running.vendors.ibm_jobs import decoded_by_client, reply_of
 from mbqc_compile.running.vendors.qiskit_devices import QiskitDevice
 from mbqc_compile.running.vendors.replies import Reply
-from mbqc_compile.running.vendors.vendor import JobFailedError
-from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, import_extra, listing
 from mbqc_compile.support.sdks import is_instance
 
@@ -28,7 +24,6 @@ _SHARE_OF_ONE_BIT = 1 / 2400
 _SHARE_OF_A_FURTHER_BIT = (1 / 300 - _SHARE_OF_ONE_BIT) / 59
 # IBM runs a circuit with such a register, and its client then cannot decode the result.
 _RESERVED_NAMES = {"items", "keys", "ndim", "shape", "size", "values"}
-_FAILURES = ("RuntimeJobFailureError", "RuntimeInvalidStateError", "RuntimeJobMaxTimeoutError")
 
 
 def broadcasts(circuit: QuantumCircuit) -> list[int]:
@@ -63,24 +58,10 @@ def _with_safe_names(plan: Plan) -> Plan:
     return replace(plan, decoder=replace(plan.decoder, readout=replace(readout, registers=registers)))
 
 
-def _values(bits: Array) -> list[int]:
-    """Each shot's value, from a row of bits with the least significant first."""
-    rows = np.packbits(bits.reshape(-1, bits.shape[-1]), axis=1, bitorder="little")
-    return [int.from_bytes(row.tobytes(), "little") for row in rows]
-
-
-class _Undecoded:
-    """A result decoder that leaves the service's text as it is."""
-
-    @staticmethod
-    def is_applicable(text: str) -> bool:
-        return False
-
-
 class IBMDevice(QiskitDevice):
     def __init__(self, device: Any, name: str | None = None) -> None:
         super().__init__(device, name or f"ibm:{device.name}")
-        self.is_remote = ".fake_provider" not in type(device).__module__
+        self.is_remote = not self.models_noise
 
     @classmethod
     def named(cls, device: str) -> IBMDevice:
@@ -128,27 +109,4 @@ class IBMDevice(QiskitDevice):
         return self.device.service.job(job_id) if self.is_remote else super().retrieve(job_id)
 
     def reply(self, job: Any, circuits: int) -> Reply:
-        try:
-            results = [
-                {name: _values(array.to_bool_array(order="little")) for name, array in pub.data.items()}
-                for pub in job.result()
-            ]
-        except (AttributeError, LookupError, TypeError, ValueError):
-            if not self.is_remote:
-                raise
-            return _reply_from_text(job.result(decoder=_Undecoded))
-        except Exception as error:
-            if type(error).__name__ in _FAILURES:
-                raise JobFailedError(str(error)) from None
-            raise
-        return {"kind": "registers", "results": results}
-
-
-def _reply_from_text(text: str) -> Reply:
-    """The service's own text, where the client cannot decode it, and the registers if they can be read from it."""
-    results = []
-    with suppress(ImportError, LookupError, TypeError, ValueError):
-        from qiskit_ibm_runtime.decoders.executor.decoder import ExecutorResultDecoder
-
-        results = [{name: _values(bits) for name, bits in item.items()} for item in ExecutorResultDecoder.decode(text)]
-    return {"kind": "registers", "results": results, "text": text}
+        return reply_of(job) if self.is_remote else decoded_by_client(job.result())

@@ -12,10 +12,9 @@ import cirq
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.backend.to_cirq import gate_on
-from mbqc_compile.running.device import Prepared, RejectedError
-from mbqc_compile.running.simulators import seeds
+from mbqc_compile.running.device import Prepared, RejectedError, seeds
 from mbqc_compile.running.vendors.replies import Reply
-from mbqc_compile.running.vendors.vendor import JobFailedError, Vendor
+from mbqc_compile.running.vendors.vendor import JobFailedError, Vendor, without_debiasing
 from mbqc_compile.support.errors import MBQCError, import_extra
 
 _QUBITS = {"simulator": 29, "qpu.aria": 25}
@@ -46,7 +45,7 @@ class IonQTarget(Vendor):
             try:
                 self._service = self.ionq.Service(max_retry_seconds=120)
             except OSError:
-                raise RejectedError("IonQ needs an API key. Set IONQ_API_KEY.") from None
+                raise MBQCError("IonQ needs an API key. Set IONQ_API_KEY.") from None
         return self._service
 
     def capacity(self, d: int, is_clifford: bool) -> int:
@@ -79,7 +78,11 @@ class IonQTarget(Vendor):
         return client
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
-        serializer, settings = self.ionq.Serializer(), self.service.job_settings
+        try:
+            serializer, settings = self.ionq.Serializer(), self.service.job_settings
+        except MBQCError as error:
+            raise RejectedError(str(error)) from None
+        settings = settings if self.is_ideal else without_debiasing(settings)
         if len(circuits) == 1:
             program = serializer.serialize_single_circuit(circuits[0].circuit, job_settings=settings)
         else:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from mbqc_compile.running.device import Prepared
-from mbqc_compile.running.simulators import seeds
+from mbqc_compile.running.device import Prepared, seeds
 from mbqc_compile.running.vendors.providers import address_of, provider_of
 from mbqc_compile.running.vendors.replies import Reply
-from mbqc_compile.running.vendors.vendor import JobFailedError, Vendor
+from mbqc_compile.running.vendors.vendor import JobFailedError, Vendor, without_debiasing
+from mbqc_compile.support.sdks import is_instance
 
 
 class ProviderJobs(Vendor):
@@ -29,7 +29,9 @@ class ProviderJobs(Vendor):
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:
         takes_seed = seed is not None and hasattr(self.device.options, "seed_simulator")
-        options = {"seed_simulator": seeds(seed, 1)[0]} if takes_seed else {}
+        options: dict[str, Any] = {"seed_simulator": seeds(seed, 1)[0]} if takes_seed else {}
+        if is_instance(self.device, "qiskit_ionq.ionq_backend", "IonQBackend") and "qpu" in self.device.name:
+            options["job_settings"] = without_debiasing(self.device.options.job_settings)
         return self.device.run([prepared.circuit for prepared in circuits], shots=shots, **options)
 
     def job_id(self, job: Any) -> str | None:

@@ -1,11 +1,10 @@
-"""Find the backend of a saved job again, at one of the four vendors or at any other Qiskit provider."""
+"""Name a backend of any Qiskit provider, and open it by that name."""
 
 from __future__ import annotations
 
 import importlib
 from typing import Any
 
-from mbqc_compile.running.device import Device
 from mbqc_compile.running.vendors.redaction import vendor_errors
 from mbqc_compile.support.errors import MBQCError
 
@@ -43,21 +42,3 @@ def open_address(address: str) -> Any:
         ) from None
     with vendor_errors(provider, f"opening the backend {name!r}"):
         return provider.get_backend(name)
-
-
-def resolve_saved(address: str, replacement: Any) -> Device:
-    """The backend that a job file names, unless the user gives a `replacement`."""
-    from mbqc_compile.running.registry import SIMULATORS, resolve
-
-    if replacement is not None:
-        return resolve(replacement)
-    vendor, _, rest = address.partition(":")
-    # A file may not choose any module to import, only a Qiskit plugin's.
-    if vendor == PREFIX and not rest.startswith("qiskit_"):
-        raise MBQCError(f"The job is at a provider that is opened only on request. If you trust it, add: -b {address}")
-    if not rest and address not in SIMULATORS:
-        raise MBQCError(
-            f"The job ran on {address!r}, and the file does not say at which provider. Add -b "
-            f"{PREFIX}:MODULE.CLASS:{address}, or in Python pass the backend to fetch."
-        )
-    return resolve(address)

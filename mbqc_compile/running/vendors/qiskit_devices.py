@@ -15,6 +15,7 @@ from mbqc_compile.model.chip import DEAD
 from mbqc_compile.running.device import FEW_DENSE_QUBITS, Prepared
 from mbqc_compile.running.placing.by_qiskit import place
 from mbqc_compile.running.placing.placed_plan import PlacedPlan
+from mbqc_compile.running.vendors.ion_pulses import with_merged_pulses
 from mbqc_compile.running.vendors.provider_jobs import ProviderJobs
 
 _MID_MEASURE = "measure_2"
@@ -59,6 +60,7 @@ class QiskitDevice(ProviderJobs):
 
     def __init__(self, device: Any, name: str | None = None) -> None:
         super().__init__(device, name)
+        self.models_noise = any(".fake_provider" in kind.__module__ for kind in type(device).__mro__)
         self.feedforward = "if_else" in device.target.operation_names
         self.reset = "reset" in device.target.operation_names
 
@@ -74,6 +76,7 @@ class QiskitDevice(ProviderJobs):
         sites = plan.sites if isinstance(plan, PlacedPlan) else tuple(range(plan.qubits))
         options = {"initial_layout": list(sites), "optimization_level": 1, "seed_transpiler": seed or 0}
         circuit = transpile(write_qiskit(plan), self.device, **options)
+        circuit = with_merged_pulses(circuit, self.device.target)
         return Prepared(_with_mid_measurements(circuit, self.device.target), sites, plan.decoder.bits)
 
     def submit(self, circuits: list[Prepared], shots: int, seed: int | None) -> Any:

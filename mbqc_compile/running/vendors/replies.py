@@ -96,3 +96,12 @@ def decode_reply(reply: Reply, circuits: list[Prepared]) -> list[Array]:
         return [decoder(result, circuit, {**reply, "position": k}) for k, (result, circuit) in pairs]
     except (ArithmeticError, AttributeError, LookupError, StopIteration, TypeError, ValueError) as error:
         raise MBQCError(f"The vendor's result does not fit the circuit ({type(error).__name__}: {error}).") from None
+
+
+def is_empty(reply: Reply) -> bool:
+    return not any(reply["results"]) and not reply.get("text")
+
+
+def is_from_vendor(reply: Reply) -> bool:
+    """False where a file was damaged, or written by a later version."""
+    return reply.get("kind") in list(_DECODERS) and isinstance(reply.get("results"), list)

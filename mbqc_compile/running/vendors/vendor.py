@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -23,7 +23,25 @@ class JobFailedError(MBQCError):
     """The vendor has ended a job without a result, so asking again will not help."""
 
 
-class Vendor(Device):
+class Archive(ABC):
+    """Where a vendor keeps its jobs. They outlive their device, so finding one must not need that."""
+
+    name: str
+
+    @abstractmethod
+    def retrieve(self, job_id: str) -> Any:
+        """The handle of a job that was sent earlier."""
+
+    def layout_of_version_1(self, decoder: Decoder) -> Any:
+        """The layout of a circuit that was saved without one."""
+        return None
+
+    @abstractmethod
+    def reply(self, job: Any, circuits: int) -> Reply:
+        """Wait for the job, and return the vendor's result as plain data, with nothing left out or decoded."""
+
+
+class Vendor(Device, Archive):
     fewest_shots = 1
 
     @cached_property
@@ -38,22 +56,20 @@ class Vendor(Device):
 
     def share_of_job(self, circuit: Prepared, shots: int) -> float:
         """How much of what one job may hold the circuit takes."""
-        return float(not self.batches)
+        return 0.0
 
     def is_refusal(self, error: BaseException) -> bool:
         """Whether it is certain that a submission which raised this has created no job."""
         return next(filter(None, map(http_status, causes(error))), None) in _REFUSALS
 
-    def layout_of_version_1(self, decoder: Decoder) -> Any:
-        """The layout of a circuit that was saved without one."""
-        return None
-
-    @abstractmethod
-    def reply(self, job: Any, circuits: int) -> Reply:
-        """Wait for the job, and return the vendor's result as plain data, with nothing left out or decoded."""
-
     def collect(self, job: Any, circuits: list[Prepared]) -> list[Array]:
         return decode_reply(self.reply(job, len(circuits)), circuits)
+
+
+def without_debiasing(settings: dict[str, Any] | None) -> dict[str, Any]:
+    """IonQ's job settings, with debiasing off unless they name it. IonQ would choose by the number of shots."""
+    settings = settings or {}
+    return {**settings, "error_mitigation": {"debiasing": False, **(settings.get("error_mitigation") or {})}}
 
 
 def fewest_shots(device: Device) -> int:

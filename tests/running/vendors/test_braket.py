@@ -1,6 +1,7 @@
 """Braket's provider on its local simulator, and on a mock of a device whose qubits are labelled from 10."""
 
 import json
+from itertools import groupby
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock
@@ -13,6 +14,7 @@ from braket.circuits import Circuit
 from braket.device_schema import DeviceActionType
 from braket.devices import LocalSimulator
 from braket.program_sets import ProgramSet
+from oracles import aer_counts, random_qiskit, same_distribution
 from qiskit import QuantumCircuit
 from qiskit_braket_provider import BraketAwsBackend
 from vendor_cases import KEY, as_version_1, lopsided, two_qubit_gates
@@ -29,7 +31,7 @@ def unboxed(circuit):
 class Hardware:
     """Runs what it is sent on the local simulator, and keeps the programs in `sent`."""
 
-    def __init__(self, program_set=None):
+    def __init__(self, program_set=None, gates=("prx", "cz")):
         self.sent, self.tasks = [], {}
         device = self.device = MagicMock(type=AwsDeviceType.QPU, gate_calibrations=None, arn="arn:mock")
         device.name, device.run, device.run_batch = "mock", self.run, MagicMock(side_effect=self.run_batch)
@@ -39,7 +41,7 @@ class Hardware:
         device.properties = SimpleNamespace(
             action=actions | ({DeviceActionType.OPENQASM_PROGRAM_SET: program_set} if program_set else {}),
             service=SimpleNamespace(shotsRange=(50, 1000)),
-            paradigm=SimpleNamespace(nativeGateSet=["prx", "cz"]),
+            paradigm=SimpleNamespace(nativeGateSet=list(gates)),
             standardized=None,
         )
         self.backend = BraketAwsBackend(device=device)
@@ -131,3 +133,27 @@ def test_a_job_of_version_1_that_could_not_be_decoded_now_is():
     assert json.loads(Path("job.json").read_text())["replies"][0]["results"][0]["shots"]
     as_version_1("job.json")
     assert mbqc.fetch("job.json", hardware.backend)[0].counts == {"01 00": 50}
+
+
+def test_a_task_on_a_retired_device_is_fetched(monkeypatch):
+    hardware = Hardware()
+    mbqc.run(lopsided(), hardware.backend, 50, job_file="job.json")
+    as_version_1("job.json")
+    monkeypatch.setattr("braket.aws.AwsQuantumTask", lambda arn: hardware.tasks[arn])
+    monkeypatch.setattr("qiskit_braket_provider.BraketProvider", None)
+    assert mbqc.fetch("job.json")[0].counts == {"011": 50}
+
+
+@pytest.mark.parametrize("gates", [("GPI", "GPI2", "ZZ"), ("GPI", "GPI2", "MS"), ("prx", "cz")], ids=str)
+def test_at_most_two_pulses_stand_between_other_gates(gates):
+    source = QuantumCircuit(3)
+    source.ry(1.0, 0)
+    source.rx(0.6, 1)
+    source.compose(random_qiskit(3, 12, 1), inplace=True)
+    source.measure_all()
+    hardware = Hardware(gates=gates)
+    assert same_distribution(mbqc.run(source, hardware.backend, 1000).counts, aer_counts(source))
+    (sent,) = hardware.sent
+    for qubit in sent.qubits:
+        is_pulse = [step.operator.name.startswith(("GPi", "PRx")) for step in sent.instructions if qubit in step.target]
+        assert all(len(list(run)) <= 2 for pulses, run in groupby(is_pulse) if pulses)

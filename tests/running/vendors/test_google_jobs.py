@@ -80,3 +80,14 @@ def test_a_refusal_that_comes_after_the_submission(engine, error, words):
     with pytest.raises(mbqc.MBQCError, match=words):
         mbqc.run(pair(), engine.sampler, 9, job_file="job.json")
     assert Path("job.json").exists() != ("refused" in words)
+
+
+def test_a_job_on_a_retired_processor_is_fetched(engine, monkeypatch):
+    engine.job.results.side_effect = ConnectionError
+    with pytest.raises(mbqc.MBQCError, match="program/job"):
+        mbqc.run(pair(), engine.sampler, 9, job_file="job.json")
+    engine.job.results.side_effect = engine.results
+    account = SimpleNamespace(get_program={"program": SimpleNamespace(get_job={"job": engine.job}.get)}.get)
+    monkeypatch.setenv("GOOGLE_CLOUD_PROJECT", "project")
+    monkeypatch.setattr(cirq_google, "Engine", lambda project: account)
+    assert mbqc.fetch("job.json")[0].counts == {"01": 9}

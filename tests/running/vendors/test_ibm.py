@@ -14,6 +14,7 @@ from qiskit.primitives import BitArray, DataBin, SamplerPubResult
 from qiskit_ibm_runtime import RuntimeJobV2
 from qiskit_ibm_runtime.api.exceptions import RequestsApiError
 from qiskit_ibm_runtime.exceptions import IBMRuntimeError
+from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 from vendor_cases import KEY, as_version_1, pair, share
 
 import mbqc_compile as mbqc
@@ -142,3 +143,46 @@ def test_the_broadcast_limit_is_ibms_at_both_ends(bits, most):
     assert device.share_of_job(tenth, 100) == pytest.approx(0.1)
     with pytest.raises(mbqc.MBQCError, match=f"{most + 1:,} broadcasts"):
         device.check_limits([tenth] * 10 + [one], 100)
+
+
+def finish_later(device, sampler):
+    """Leave job.json after an empty reply, and give the job that the service has once the result is there."""
+    finished = []
+
+    def job(arrays):
+        finished.append(service_job("Completed", executor_text(arrays).replace('"v0.2"', '"v1.1"')))
+        return service_job("Completed")
+
+    with pytest.raises(mbqc.MBQCError, match=r"empty result for job job-1.*mbqc-compile result job.json"):
+        run_with_reply(device, sampler, with_registers("a", "b"), job)
+    return finished[0]
+
+
+def edit_job(**fields):
+    Path("job.json").write_text(json.dumps(json.loads(Path("job.json").read_text()) | fields))
+
+
+@pytest.mark.parametrize("text", ["unsaved", None, '{"schema_version": "v1.1", "da'])
+def test_an_empty_or_cut_reply_is_asked_for_again(remote, text):
+    """Version 0.2.0 saved an empty reply with a text of None."""
+    device, sampler = remote
+    sampler.run.return_value = finish_later(device, sampler)
+    assert json.loads(Path("job.json").read_text())["replies"] == [None]
+    if text != "unsaved":
+        edit_job(replies=[{"kind": "registers", "results": [], "text": text}])
+    assert mbqc.fetch("job.json", device)[0].counts == mbqc.fetch("job.json")[0].counts == {"10 1": 8}
+
+
+def test_a_job_on_a_retired_device_is_fetched(remote, monkeypatch):
+    service = SimpleNamespace(job={"job-1": finish_later(*remote)}.get)
+    monkeypatch.setattr("qiskit_ibm_runtime.QiskitRuntimeService", lambda: service)
+    edit_job(backend="ibm:ibm_retired")
+    assert mbqc.fetch("job.json")[0].counts == {"10 1": 8}
+
+
+def test_a_subclass_of_an_offline_backend_is_offline():
+    class Mine(FakeManilaV2):
+        pass
+
+    first, second = (mbqc.run(pair(), Mine(), 200, seed=1).samples for _ in range(2))
+    assert np.array_equal(first, second) and not list(Path().iterdir())

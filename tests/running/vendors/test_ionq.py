@@ -1,18 +1,21 @@
 """`cirq_ionq` against a loopback server."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import cirq_ionq
 import ionq_server
+import networkx as nx
 import pytest
+from oracles import aer_counts, random_qiskit, same_distribution
 from qiskit import QuantumCircuit
 from typer.testing import CliRunner
 from vendor_cases import KEY, lopsided
 
 import mbqc_compile as mbqc
 from mbqc_compile.cli.commands import app
+from mbqc_compile.devices.reading import read_device
 
 
 @pytest.fixture
@@ -134,3 +137,83 @@ def test_compare_exits_with_1_when_a_submitted_job_fails(server):
     server.on_poll = ["failed"]
     shown = CliRunner().invoke(app, ["compare", "bell.stim", "-b", "stim,ionq:simulator", "--shots", "32"])
     assert shown.exit_code == 1 and "the ions escaped" in shown.stdout and shown.stdout.count(" ok") == 7
+
+
+@pytest.mark.parametrize("target", ["simulator", "qpu.forte-1"])
+@pytest.mark.parametrize("seed", range(3))
+def test_what_a_grid_runs_without_feed_forward_runs_on_all_to_all(server, target, seed):
+    source = QuantumCircuit(3)
+    source.h([0, 1])
+    source.t(0)
+    source.rz(0.3 * seed, 1)
+    source.compose(random_qiskit(3, 8, seed), inplace=True)
+    source.measure_all()
+    grid = replace(read_device(nx.grid_2d_graph(5, 5)), feedforward=False, reset=False)
+    assert mbqc.run(source, "aer", noise=grid, dry_run=True).corrections == "postprocess"
+    assert same_distribution(mbqc.run(source, f"ionq:{target}", 500, seed).counts, aer_counts(source))
+
+
+@pytest.mark.parametrize("target", ["simulator", "qpu.aria-1"])
+def test_a_state_may_be_as_wide_as_the_device(target):
+    assert len(mbqc.run(QuantumCircuit(25), f"ionq:{target}", dry_run=True).qubits) == 25
+
+
+@pytest.mark.parametrize(
+    ("settings", "sent"),
+    [
+        (None, {"error_mitigation": {"debiasing": False}}),
+        ({"compilation": {"opt": 0}}, {"compilation": {"opt": 0}, "error_mitigation": {"debiasing": False}}),
+        ({"error_mitigation": {"debiasing": True}}, {"error_mitigation": {"debiasing": True}}),
+    ],
+)
+def test_debiasing_is_off_unless_the_service_asks_for_it(server, settings, sent):
+    service, before = cirq_ionq.Service(default_target="qpu", job_settings=settings), json.dumps(settings)
+    mbqc.run(lopsided(), service, 600)
+    mbqc.verify(lopsided(), service, 32, settings=2, seed=1)
+    assert [job["settings"] for job in server.jobs] == [sent, sent] and json.dumps(settings) == before
+
+
+@pytest.mark.filterwarnings("ignore:Transpiler default")
+def test_debiasing_is_off_through_ionqs_qiskit_provider(server, monkeypatch):
+    from qiskit_ionq import IonQProvider, ionq_backend
+
+    sent = {}
+
+    def run(self, circuits, **options):
+        sent.update(options)
+        raise ConnectionError
+
+    monkeypatch.setattr(ionq_backend.IonQBackend, "run", run)
+    monkeypatch.setattr(ionq_backend, "get_n_qubits", lambda name: 4)
+    details = {"description": "", "gateset": "qis", "num_qubits": 4, "simulator": False}
+    backend = ionq_backend.IonQBackend(provider=IonQProvider(KEY), name="ionq_qpu.x", **details)
+    with pytest.raises(mbqc.MBQCError, match="ConnectionError"):
+        mbqc.run(lopsided(), backend, 600)
+    assert sent["job_settings"] == {"error_mitigation": {"debiasing": False}}
+
+
+def test_an_empty_or_broken_result_is_asked_for_again(server):
+    for name, answer, words in (("empty.json", {}, "empty result"), ("broken.json", {"x": 1.0}, "kept under")):
+        server.on_result = lambda _, answer=answer: answer
+        with pytest.raises(mbqc.MBQCError, match=words):
+            mbqc.run(lopsided(), "ionq:simulator", 10, job_file=name)
+        server.on_result, before = lambda _: {"worse": 1.0}, Path(name).read_text()
+        with pytest.raises(mbqc.MBQCError, match="kept under"):
+            mbqc.fetch(name)
+        assert (Path(name).read_text() == before) == bool(answer)
+        server.on_result = dict
+        assert mbqc.fetch(name)[0].counts == {"011": 10}
+    assert len(server.jobs) == 2
+
+
+def test_a_missing_key_sends_nothing_and_loses_no_job(server, monkeypatch):
+    server.on_result = lambda _: {}
+    with pytest.raises(mbqc.MBQCError, match="empty"):
+        mbqc.run(lopsided(), "ionq:simulator", 10, job_file="job.json")
+    for name in ("CIRQ_IONQ_API_KEY", "IONQ_API_KEY"):
+        monkeypatch.delenv(name, raising=False)
+    with pytest.raises(mbqc.MBQCError, match="needs an API key"):
+        mbqc.fetch("job.json")
+    with pytest.raises(mbqc.MBQCError, match=r"needs an API key.*No job was created"):
+        mbqc.run(lopsided(), "ionq:simulator", 10)
+    assert [path.name for path in Path().iterdir()] == ["job.json"]

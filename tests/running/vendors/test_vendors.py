@@ -81,8 +81,9 @@ def test_placement_avoids_bad_qubits():
         pytest.param(
             random_qiskit(1, 11000, 0, ("rx", "rz")), "ibm:fake_nighthawk", {}, "broadcast", marks=pytest.mark.slow
         ),
-        (QuantumCircuit(14), "braket:local", {}, "28 qudits.*holds 26"),
-        (QuantumCircuit(13), "ionq:qpu.aria-1", {}, "holds 25"),
+        (QuantumCircuit(27), "braket:local", {}, "qudits.*holds 26"),
+        (QuantumCircuit(26), "ionq:qpu.aria-1", {}, "26 qudits.*holds 25"),
+        (random_qiskit(1, 30, 0, ("t", "rx")), "ionq:qpu.forte-1", {}, "needs feed-forward.*has none"),
         (pair(), "google:virtual_weber", {"reuse": True}, "cannot reset"),
         (pair(), "ibm:fake_nowhere", {}, "no offline backend"),
         (pair(), "quantum", {}, "Unknown backend"),

@@ -83,6 +83,8 @@ def _stim_lines(noisy: NoisyStep, sites: tuple[int, ...], record: dict[int, int]
 class NoisyAer(_LikeDevice, AerRunner):
     """The same noise for any rotations, except that a readout error flips the qubit too."""
 
+    models_noise = True
+
     def __init__(self, chip: Chip) -> None:
         super().__init__()
         self.imitate(chip)
@@ -125,8 +127,8 @@ def stand_in(device: Device, plans: list[Plan]) -> Device | None:
         return None
     if device.is_ideal:
         return StimSimulator()
-    if ".fake_provider" in type(device.device).__module__:
-        log.warning("The circuit is too wide for the simulator of %s, so Stim runs it with Pauli noise.", device.name)
-    elif not isinstance(device, NoisyAer):
+    if not device.models_noise:
         return None
+    if not isinstance(device, NoisyAer):
+        log.warning("The circuit is too wide for the simulator of %s, so Stim runs it with Pauli noise.", device.name)
     return NoisyStim(device.chip)

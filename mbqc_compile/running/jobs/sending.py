@@ -1,8 +1,7 @@
-"""Submit circuits once, save the job before waiting, and decode what comes back."""
+"""Submit circuits once, and save the job before waiting for it."""
 
 from __future__ import annotations
 
-import logging
 import secrets
 import time
 from collections.abc import Callable
@@ -12,20 +11,16 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.backend.plan import Plan
-from mbqc_compile.running.device import Device, Prepared, RejectedError
-from mbqc_compile.running.job_file import SavedJob
-from mbqc_compile.running.noisy_simulators import stand_in
-from mbqc_compile.running.simulators import seeds
+from mbqc_compile.running.device import Device, Prepared, RejectedError, seeds
+from mbqc_compile.running.jobs.job_file import SavedJob
+from mbqc_compile.running.jobs.waiting import log, try_to_save, wait_for
+from mbqc_compile.running.simulators.noisy import stand_in
 from mbqc_compile.running.vendors.redaction import cause_of, redacted, vendor_errors
-from mbqc_compile.running.vendors.replies import decode_reply
-from mbqc_compile.running.vendors.vendor import JobFailedError, Vendor
+from mbqc_compile.running.vendors.vendor import Vendor
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, check_integer
 from mbqc_compile.support.files import PathLike
 from mbqc_compile.support.limits import enforce
-from mbqc_compile.support.progress import report
-
-log = logging.getLogger("mbqc_compile")
 
 
 def check_sampling(shots: int, seed: int | None) -> None:
@@ -38,7 +33,7 @@ def job_sizes(device: Device, circuits: list[Prepared], shots: int) -> list[int]
     """How many of the circuits go into each job, for as few jobs as the vendor's limits allow."""
     sizes, room = [0], 1.0
     for circuit in circuits:
-        share = device.share_of_job(circuit, shots) if isinstance(device, Vendor) else float(not device.batches)
+        share = device.share_of_job(circuit, shots) if isinstance(device, Vendor) else 0.0
         if sizes[-1] and share > room + 1e-9:
             sizes, room = [*sizes, 0], 1.0
         sizes[-1], room = sizes[-1] + 1, room - share
@@ -92,7 +87,10 @@ def execute(
         sent = [_submit(device, circuits[saved.span(k)], saved, own, path) for k, own in enumerate(own_seeds)]
         log.info("The job is saved. After an interruption, run: mbqc-compile result %s", path)
         for k, job in enumerate(sent):
-            raw += wait_for(device, job, saved, k, path)
+            try:
+                raw += wait_for(device, job, saved, k, path)
+            except RejectedError as error:
+                raise _refusal(device, str(error), saved, k, path) from None
     return [plan.decoder.samples(rows) for plan, rows in zip(plans, raw)]
 
 
@@ -118,7 +116,7 @@ def _submit(device: Device, circuits: list[Prepared], saved: SavedJob, seed: int
         ) from None
     with vendor_errors(device, "reading the job's id"):
         saved.ids[-1] = device.job_id(job)
-    _try_to_save(saved, path, f"Job {saved.ids[-1]} is running on {device.name}, but its id was not saved.")
+    try_to_save(saved, path, f"Job {saved.ids[-1]} is running on {device.name}, but its id was not saved.")
     return job
 
 
@@ -130,49 +128,5 @@ def _refusal(device: Device, cause: str, saved: SavedJob, job: int, path: PathLi
     if not saved.ids:
         Path(path).unlink(missing_ok=True)
         return RejectedError(f"{message} No job was created.")
-    _try_to_save(saved, path, "The refusal was not noted in the job file.")
+    try_to_save(saved, path, "The refusal was not noted in the job file.")
     return RejectedError(f"{message} For the jobs that were sent before it, run: mbqc-compile result {path}")
-
-
-def _try_to_save(saved: SavedJob, path: PathLike, warning: str) -> None:
-    try:
-        if path != "-":
-            saved.save(path)
-    except MBQCError as error:
-        log.warning("%s %s", warning, error)
-
-
-def wait_for(device: Device, job: object, saved: SavedJob, k: int, path: PathLike) -> list[Array]:
-    """The raw bits of the file's job k. A vendor's result is saved as it came, before anything decodes it."""
-    again = f"It was not sent again. To ask again, run: mbqc-compile result {path}"
-    report(k, len(saved.sizes) * (len(saved.sizes) > 1), "Waiting for the job")
-    try:
-        with vendor_errors(device, f"job {saved.ids[k]}", again):
-            if isinstance(device, Vendor):
-                saved.replies[k] = device.reply(job, saved.sizes[k])
-            else:
-                saved.raw[saved.span(k)] = device.collect(job, _circuits(saved, k))
-    except RejectedError as error:
-        raise _refusal(device, str(error), saved, k, path) from None
-    except JobFailedError as error:
-        raise JobFailedError(f"Job {saved.ids[k]} failed on {device.name}: {error}") from None
-    _try_to_save(saved, path, "The result was not added to the job file.")
-    raw = stored_bits(saved, k, path)
-    assert raw is not None
-    return raw
-
-
-def _circuits(saved: SavedJob, k: int) -> list[Prepared]:
-    pairs = zip(saved.decoders[saved.span(k)], saved.layouts[saved.span(k)])
-    return [Prepared(None, (), decoder.bits, layout) for decoder, layout in pairs]
-
-
-def stored_bits(saved: SavedJob, k: int, path: PathLike) -> list[Array] | None:
-    """The raw bits of job k, if the file has its result."""
-    if (reply := saved.replies[k]) is None:
-        raw = [rows for rows in saved.raw[saved.span(k)] if rows is not None]
-        return raw if len(raw) == saved.sizes[k] else None
-    try:
-        return decode_reply(reply, _circuits(saved, k))
-    except MBQCError as error:
-        raise type(error)(f'{str(error).rstrip(".")}. It is kept under "replies" in {path}.') from None
