@@ -6,21 +6,34 @@ long the list is: it keeps the latest rows that it can, so its vectors with stam
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from mbqc_compile.kernels.jit import ONE, ZERO, inlined, kernel, popcount
+from mbqc_compile.kernels.jit import ZERO, inlined, kernel, lowest_bit, popcount
 from mbqc_compile.support.arrays import Array
 
-# The columns of `links`, which chain the live rows.
-BEFORE, AFTER = 0, 1
 DEAD = -2
-# The entries of `progress`.
-_IN_BASIS, _WASTED = 0, 1
 
 
-def new_basis(words: int) -> tuple[Array, Array, Array]:
-    """The arguments (basis, stamps, progress) of `is_blocked`. The last row of the basis is scratch."""
-    return np.zeros((64 * words + 1, words), np.uint64), np.full(64 * words, -1), np.zeros(2, np.int64)
+class LiveChain(NamedTuple):
+    """Each live row's neighbours among the live rows. Before a dead row stands DEAD."""
+
+    before: Array
+    after: Array
+
+
+class LatestBasis(NamedTuple):
+    vectors: Array  # by their pivots
+    stamps: Array  # the earliest row in each vector, or −1 where there is no vector
+    incoming: Array  # the vector on its way in
+    next_row: Array  # one number: the first row that has not been put in
+    wasted: Array  # one number: the steps that rows which died in the basis have cost
+
+    @classmethod
+    def of(cls, words: int) -> LatestBasis:
+        vectors, stamps = np.zeros((64 * words, words), np.uint64), np.full(64 * words, -1)
+        return cls(vectors, stamps, np.zeros(words, np.uint64), *np.zeros((2, 1), np.int64))
 
 
 @inlined
@@ -33,54 +46,54 @@ def anticommute(left: Array, i: int, right: Array, j: int) -> int:
 
 
 @kernel
-def _insert(axes: Array, stamp: int, basis: Array, stamps: Array) -> None:
+def _insert(axes: Array, stamp: int, basis: LatestBasis) -> None:
     """Add row `stamp` to the triangular basis. Of two vectors with one pivot, the later stays."""
-    spare = len(stamps)
-    for word in range(axes.shape[1]):
-        basis[spare, word] = axes[stamp, word]
-    for word in range(axes.shape[1]):
-        while basis[spare, word] != ZERO:
-            pivot = 64 * word + popcount(~basis[spare, word] & (basis[spare, word] - ONE))
-            held = stamps[pivot]
-            for k in range(word, axes.shape[1]):
-                mine = basis[spare, k]
-                basis[spare, k] ^= basis[pivot, k]
+    incoming = basis.incoming
+    for word in range(len(incoming)):
+        incoming[word] = axes[stamp, word]
+    for word in range(len(incoming)):
+        while incoming[word] != ZERO:
+            pivot = 64 * word + lowest_bit(incoming[word])
+            held = basis.stamps[pivot]
+            for k in range(word, len(incoming)):
+                mine = incoming[k]
+                incoming[k] ^= basis.vectors[pivot, k]
                 if held < stamp:
-                    basis[pivot, k] = mine
+                    basis.vectors[pivot, k] = mine
             if held < 0:
-                stamps[pivot] = stamp
+                basis.stamps[pivot] = stamp
                 return
             if held < stamp:
-                stamps[pivot], stamp = stamp, held
+                basis.stamps[pivot], stamp = stamp, held
 
 
 @kernel
-def is_blocked(axes: Array, links: Array, since: int, row: int, basis: Array, stamps: Array, progress: Array) -> bool:
+def is_blocked(axes: Array, chain: LiveChain, since: int, row: int, basis: LatestBasis) -> bool:
     """Whether a live row between the live rows `since` and `row` anticommutes with `row`."""
-    other, steps = links[row, BEFORE], 0
+    other, steps, stamps = chain.before[row], 0, basis.stamps
     while other > since and steps < len(stamps):
         if anticommute(axes, other, axes, row):
             return True
-        other, steps = links[other, BEFORE], steps + 1
+        other, steps = chain.before[other], steps + 1
     if other <= since:
         return False
-    if progress[_WASTED] > row * len(stamps):
+    if basis.wasted[0] > row * len(stamps):
         # Rows that died after they entered have cost as much as a new basis does.
-        progress[_IN_BASIS] = progress[_WASTED] = 0
+        basis.next_row[0] = basis.wasted[0] = 0
         for pivot in range(len(stamps)):
             stamps[pivot] = -1
-    for earlier in range(progress[_IN_BASIS], row):
-        if links[earlier, BEFORE] != DEAD:
-            _insert(axes, earlier, basis, stamps)
-    progress[_IN_BASIS] = row
+    for earlier in range(basis.next_row[0], row):
+        if chain.before[earlier] != DEAD:
+            _insert(axes, earlier, basis)
+    basis.next_row[0] = row
     latest = since
     for pivot in range(len(stamps)):
-        if stamps[pivot] > latest and anticommute(basis, pivot, axes, row):
+        if stamps[pivot] > latest and anticommute(basis.vectors, pivot, axes, row):
             latest = stamps[pivot]
-    if links[latest, BEFORE] != DEAD:
+    if chain.before[latest] != DEAD:
         return latest > since
-    other = links[since, AFTER]
+    other = chain.after[since]
     while other < latest and not anticommute(axes, other, axes, row):
-        other = links[other, AFTER]
-        progress[_WASTED] += 1
+        other = chain.after[other]
+        basis.wasted[0] += 1
     return other < latest

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra.gf2 import flip
-from mbqc_compile.kernels.jit import ONE, ZERO, popcount, scalar_kernel
+from mbqc_compile.kernels.jit import ZERO, lowest_bit, scalar_kernel
 from mbqc_compile.support.arrays import Array, frozen
 
 
@@ -24,7 +24,6 @@ def _first_fit(edges: Array, used: Array, colours: Array) -> None:
         a, b, word = edges[e, 0], edges[e, 1], 0
         while ~(used[a, word] | used[b, word]) == ZERO:
             word += 1
-        taken = used[a, word] | used[b, word]
-        colours[e] = 64 * word + popcount(taken & ~(taken + ONE))
+        colours[e] = 64 * word + lowest_bit(~(used[a, word] | used[b, word]))
         flip(used, a, colours[e])
         flip(used, b, colours[e])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mbqc_compile.algebra.field import mod
-from mbqc_compile.algebra.heap import pop_largest, push
-from mbqc_compile.kernels.jit import scalar_kernel
+from mbqc_compile.algebra.heap import Heap, pop_largest, push
+from mbqc_compile.kernels.jit import inlined, scalar_kernel
 from mbqc_compile.support.arrays import Array
 
 # What a vertex is to the search.
@@ -39,15 +39,36 @@ class WireOrder(NamedTuple):
     successor: Array
 
 
+class _Vertices(NamedTuple):
+    """What the search is told. Rotation v is controlled by records[first_record[v]:first_record[v + 1]]."""
+
+    kinds: Array
+    is_input: Array
+    ends: Array
+    first_record: Array
+    records: Array
+
+
+class _Peeling(NamedTuple):
+    """What the search knows of each vertex so far."""
+
+    placed: Array
+    may_bridge: Array
+    unplaced: Array  # the number of unplaced neighbours
+    unplaced_xor: Array  # their XOR, which names the last one without a search
+    waiting: Array  # the number of unplaced rotations that a record controls
+
+
 def compress(size: int, edges: Array, weights: Array) -> Adjacency:
     graph = Adjacency(np.zeros(size + 1, np.int64), *(np.empty(2 * len(edges), np.int32) for _ in range(2)))
-    _sort_ends(edges, weights, *graph, np.empty(size, np.int64))
+    _sort_ends(edges, weights, graph, np.empty(size, np.int64))
     return graph
 
 
 @scalar_kernel
-def _sort_ends(edges: Array, weights: Array, starts: Array, neighbours: Array, values: Array, filled: Array) -> None:
-    """Fill the fields of `Adjacency` by a counting sort."""
+def _sort_ends(edges: Array, weights: Array, graph: Adjacency, filled: Array) -> None:
+    """Fill the graph by a counting sort."""
+    starts = graph.starts
     for e in range(len(edges)):
         starts[edges[e, 0] + 1] += 1
         starts[edges[e, 1] + 1] += 1
@@ -57,7 +78,7 @@ def _sort_ends(edges: Array, weights: Array, starts: Array, neighbours: Array, v
     for e in range(len(edges)):
         for side in range(2):
             v = edges[e, side]
-            neighbours[filled[v]], values[filled[v]] = edges[e, 1 - side], weights[e]
+            graph.neighbours[filled[v]], graph.weights[filled[v]] = edges[e, 1 - side], weights[e]
             filled[v] += 1
 
 
@@ -77,54 +98,41 @@ def find_flow(
         first_record[1:] = np.bincount(pairs[:, 0], minlength=len(kinds)).cumsum()
     placed, ends = kinds == ABSENT, np.flatnonzero(kinds == END)
     flow = WireOrder(np.empty(len(kinds) - np.count_nonzero(placed), np.int32), np.full(len(kinds), NONE, np.int32))
+    peeling = _Peeling(placed, may_bridge, *np.zeros((3, len(kinds)), np.int32))
     # A vertex offers a candidate once as a bridge, once as a record, and twice as a successor, at most.
-    scratch = (*np.zeros((3, len(kinds)), np.int32), np.zeros(4 * len(kinds) + 2, np.int64))
-    _peel(*graph[:2], kinds, is_input, may_bridge, first_record, records, ends, placed, *flow, *scratch)
+    candidates = Heap.with_room(4 * len(kinds) + 1)
+    _peel(graph, _Vertices(kinds, is_input, ends, first_record, records), peeling, candidates, flow)
     return flow
 
 
-@scalar_kernel
-def _peel(
-    starts: Array,
-    neighbours: Array,
-    kinds: Array,
-    is_input: Array,
-    may_bridge: Array,
-    first_record: Array,
-    records: Array,
-    ends: Array,
-    placed: Array,
-    order: Array,
-    successor: Array,
-    unplaced: Array,
-    unplaced_xor: Array,
-    waiting: Array,
-    candidates: Array,
-) -> None:
-    """A placed vertex with one unplaced neighbour is that neighbour's successor.
+@inlined
+def _candidate(v: int, successor: int) -> int:
+    """A vertex and its successor as one key, so that a heap yields the highest vertex."""
+    return v << 32 | successor - NONE
 
-    Rotation v is controlled by records[first_record[v]:first_record[v + 1]]. The XOR of a vertex's unplaced
-    neighbours names the last one without a search. A candidate is vertex << 32 | successor − NONE, so that their
-    heap yields the highest vertex.
-    """
-    size = len(kinds)
-    for record in records:
-        waiting[record] += 1
-    for v in range(size):
+
+@scalar_kernel
+def _peel(graph: Adjacency, vertices: _Vertices, peeling: _Peeling, candidates: Heap, flow: WireOrder) -> None:
+    """A placed vertex with one unplaced neighbour is that neighbour's successor."""
+    starts, neighbours, kinds, order = graph.starts, graph.neighbours, vertices.kinds, flow.order
+    placed, may_bridge, unplaced, waiting = peeling.placed, peeling.may_bridge, peeling.unplaced, peeling.waiting
+    for k in range(len(vertices.records)):
+        waiting[vertices.records[k]] += 1
+    for v in range(len(kinds)):
         for e in range(starts[v], starts[v + 1]):
             if not placed[neighbours[e]]:
                 unplaced[v] += 1
-                unplaced_xor[v] ^= neighbours[e]
+                peeling.unplaced_xor[v] ^= neighbours[e]
         may_bridge[v] &= unplaced[v] <= _MOST_BRIDGE_NEIGHBOURS
         if kinds[v] == RECORD and waiting[v] == 0:
-            push(candidates, v << 32)
+            push(candidates, _candidate(v, NONE))
         elif may_bridge[v] and unplaced[v] == 0:
-            push(candidates, v << 32 | BRIDGE - NONE)
-    count, oldest, highest = 0, 0, size - 1
+            push(candidates, _candidate(v, BRIDGE))
+    count, oldest, highest = 0, 0, len(kinds) - 1
     while count < len(order):
-        if count < len(ends):
-            v, following = ends[count], NONE
-        elif candidates[0]:
+        if count < len(vertices.ends):
+            v, following = vertices.ends[count], NONE
+        elif candidates.size[0]:
             key = pop_largest(candidates)
             v, following = key >> 32, (key & 0xFFFFFFFF) + NONE
             if placed[v]:
@@ -140,23 +148,25 @@ def _peel(
                 for e in range(starts[order[oldest]], starts[order[oldest] + 1]):
                     if not placed[neighbours[e]]:
                         v = neighbours[e]
-        placed[v], successor[v], order[count] = True, following, v
+        placed[v], flow.successor[v], order[count] = True, following, v
         count += 1
+        # Each neighbour, and then the vertex itself.
         for e in range(starts[v], starts[v + 1] + 1):
             w = v
             if e < starts[v + 1]:
                 w = neighbours[e]
                 unplaced[w] -= 1
-                unplaced_xor[w] ^= v
+                peeling.unplaced_xor[w] ^= v
             if not placed[w]:
                 if may_bridge[w] and unplaced[w] == 0:
-                    push(candidates, w << 32 | BRIDGE - NONE)
-            elif unplaced[w] == 1 and kinds[w] != ABSENT and not is_input[w]:
-                last = unplaced_xor[w]
+                    push(candidates, _candidate(w, BRIDGE))
+            elif unplaced[w] == 1 and kinds[w] != ABSENT and not vertices.is_input[w]:
+                last = np.int64(peeling.unplaced_xor[w])
                 if kinds[last] <= ROTATION:
-                    push(candidates, last << 32 | w - NONE)
+                    push(candidates, _candidate(last, w))
         if kinds[v] == ROTATION:
-            for k in range(first_record[v], first_record[v + 1]):
-                waiting[records[k]] -= 1
-                if waiting[records[k]] == 0:
-                    push(candidates, records[k] << 32)
+            for k in range(vertices.first_record[v], vertices.first_record[v + 1]):
+                record = vertices.records[k]
+                waiting[record] -= 1
+                if waiting[record] == 0:
+                    push(candidates, _candidate(record, NONE))

@@ -13,7 +13,7 @@ import numpy as np
 from mbqc_compile.algebra import field, gf2
 from mbqc_compile.algebra.flow import Adjacency
 from mbqc_compile.algebra.gf2 import add_row, bit, flip
-from mbqc_compile.kernels.jit import ONE, ZERO, kernel, popcount
+from mbqc_compile.kernels.jit import ONE, ZERO, inlined, kernel, lowest_bit, popcount
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
@@ -21,6 +21,8 @@ from mbqc_compile.support.limits import enforce
 OUTPUT, RECORD, PLANAR, PAULI = range(4)
 # Axes, coded x + 2z.
 X, Z, Y = 1, 2, 3
+# The two bits that a product of stabilizers has for each vertex.
+_FLIPS_OUTCOME, _CHANGES_BASIS = range(2)
 
 _WORDS_PER_CALL = 50_000_000
 
@@ -41,37 +43,51 @@ class Layers(NamedTuple):
     members: Array
 
 
+class _Placing(NamedTuple):
+    layer: Array  # −1 until the vertex is placed
+    corrector: Array  # its successor, or the row of the product that corrects it
+    waiting: Array  # the number of unplaced vertices that a record controls
+    queue: Array  # the placed vertices, layer by layer
+
+    @classmethod
+    def of(cls, graph: OpenGraph) -> _Placing:
+        corrector, queue = np.full((2, len(graph.roles)), -1)
+        return cls(np.where(graph.roles == OUTPUT, 0, -1), corrector, np.diff(graph.controls.starts), queue)
+
+
+class _Products(NamedTuple):
+    """Products of stabilizers as packed rows, whose columns `_column` numbers."""
+
+    rows: Array
+    active: Array  # one row, of the bits that still matter
+    weights: Array  # the number of active bits in each row
+    pivots: Array  # for each column, the row that has its pivot there, or −1
+
+
 def causal_layers(graph: OpenGraph) -> Layers | None:
     """A causal flow, with every plane taken for XY."""
-    size, waiting = len(graph.roles), np.diff(graph.controls.starts)
-    outputs, last = np.flatnonzero(graph.roles == OUTPUT), np.flatnonzero((graph.roles == RECORD) & (waiting == 0))
-    layer, successor, queue = np.full((3, size), -1)
-    layer[outputs], layer[last] = 0, 1
-    queued = len(outputs) + len(last)
-    queue[:queued] = np.concatenate([outputs, last])
+    size, placing = len(graph.roles), _Placing.of(graph)
+    last = np.flatnonzero((graph.roles == RECORD) & (placing.waiting == 0))
+    first = np.concatenate([np.flatnonzero(graph.roles == OUTPUT), last])
+    placing.layer[last], placing.queue[: len(first)] = 1, first
     may_follow, unplaced = np.ones(size, bool), np.diff(graph.edges.starts)
     may_follow[graph.inputs] = False
-    links = (*graph.edges[:2], *graph.controls[:2])
-    queued = _peel(*links, graph.roles, may_follow, unplaced, waiting, layer, successor, queue, queued)
-    return Layers(layer, np.arange(size + 1), successor) if queued == size else None
+    placed = _peel(graph.edges, graph.controls, graph.roles, may_follow, unplaced, placing, len(first))
+    return Layers(placing.layer, np.arange(size + 1), placing.corrector) if placed == size else None
 
 
 @kernel
 def _peel(
-    starts: Array,
-    neighbours: Array,
-    control_starts: Array,
-    controls: Array,
+    edges: Adjacency,
+    controls: Adjacency,
     roles: Array,
     may_follow: Array,
     unplaced: Array,
-    waiting: Array,
-    layer: Array,
-    successor: Array,
-    queue: Array,
+    placing: _Placing,
     queued: int,
 ) -> int:
     """A placed vertex with one unplaced neighbour is that neighbour's successor. Returns the number placed."""
+    starts, neighbours, layer, queue = edges.starts, edges.neighbours, placing.layer, placing.queue
     first = 0
     while first < queued:
         depth, stop = layer[queue[first]], first
@@ -80,10 +96,11 @@ def _peel(
             stop += 1
             for e in range(starts[v], starts[v + 1]):
                 unplaced[neighbours[e]] -= 1
-            for e in range(control_starts[v], control_starts[v + 1]):
-                waiting[controls[e]] -= 1
-                if roles[controls[e]] == RECORD and waiting[controls[e]] == 0:
-                    layer[controls[e]], queue[queued] = depth + 1, controls[e]
+            for e in range(controls.starts[v], controls.starts[v + 1]):
+                record = controls.neighbours[e]
+                placing.waiting[record] -= 1
+                if roles[record] == RECORD and placing.waiting[record] == 0:
+                    layer[record], queue[queued] = depth + 1, record
                     queued += 1
         for index in range(first, stop):
             v = queue[index]
@@ -94,7 +111,7 @@ def _peel(
                     for f in range(starts[w], starts[w + 1]):
                         u = neighbours[f]
                         if layer[u] < 0 and roles[u] != RECORD:
-                            layer[u], successor[u], queue[queued] = depth + 1, w, u
+                            layer[u], placing.corrector[u], queue[queued] = depth + 1, w, u
                             queued += 1
         first = stop
     return queued
@@ -116,126 +133,128 @@ def general_layers(graph: OpenGraph) -> Layers | None:
     tests = np.where(roles == PAULI, [graph.axes, other], [other, graph.axes])
     active = gf2.pack(np.array([roles >= PLANAR, (roles == PLANAR) | (roles == RECORD)])).reshape(1, -1)
     rows, weights = np.zeros((len(sources) + 1, 2 * words), np.uint64), np.zeros(len(sources) + 1, np.int64)
-    pivots, steps = np.full(128 * words, -1), 1 + _WORDS_PER_CALL // (rows.size + 1)
-    _stabilizers(*graph.edges[:2], sources, tests, active, rows, weights)
+    products = _Products(rows, active, weights, np.full(64 * rows.shape[1], -1))
+    _stabilizers(graph.edges, sources, tests, products)
+    steps = 1 + _WORDS_PER_CALL // (rows.size + 1)
     for start in range(0, len(sources), steps):
-        _pivot_rows(rows, active, weights, pivots, start, min(start + steps, len(sources)))
-    layer, row_of, queue = np.where(roles == OUTPUT, 0, -1), np.full(size, -1), np.zeros(size, np.int64)
-    waiting, progress = np.diff(graph.controls.starts), np.zeros(3, np.int64)
-    while _place(
-        rows, active, weights, pivots, *graph.controls[:2], roles, waiting, layer, row_of, queue, progress, steps
-    ):
-        pass
-    if (layer < 0).any():
+        _pivot_rows(products, start, min(start + steps, len(sources)))
+    placing, progress = _Placing.of(graph), (0, 0, 0)
+    while (further := _place(products, graph.controls, roles, placing, progress, steps)) != progress:
+        progress = further
+    if (placing.layer < 0).any():
         return None
     # One of a vertex's two tests is against Z, which tells whether its own stabilizer is a factor.
-    factors = rows[row_of] & gf2.pack(tests == Z).ravel()
+    factors = rows[placing.corrector] & gf2.pack(tests == Z).ravel()
     factors = factors[:, :words] | factors[:, words:]
     starts, members = np.zeros(size + 1, np.int64), np.empty(int(np.bitwise_count(factors).sum()), np.int32)
-    _needed_factors(*graph.edges[:2], factors, layer, layer.copy(), starts, members)
-    return Layers(layer, starts, members[: starts[-1]])
+    _needed_factors(graph.edges, factors, placing.layer.copy(), Layers(placing.layer, starts, members))
+    return Layers(placing.layer, starts, members[: starts[-1]])
+
+
+@inlined
+def _column(products: _Products, test: int, v: int) -> int:
+    """The first test of every vertex comes before the second of any."""
+    return test * (len(products.pivots) // 2) + v
 
 
 @kernel
-def _needed_factors(
-    starts: Array, neighbours: Array, factors: Array, layer: Array, reach: Array, stops: Array, members: Array
-) -> None:
+def _needed_factors(edges: Adjacency, factors: Array, reach: Array, found: Layers) -> None:
     """List each row's factors, without those whose stabilizer acts only on later layers."""
-    for w in range(len(layer)):
-        for e in range(starts[w], starts[w + 1]):
-            reach[w] = max(reach[w], layer[neighbours[e]])
+    for w in range(len(found.layer)):
+        for e in range(edges.starts[w], edges.starts[w + 1]):
+            reach[w] = max(reach[w], found.layer[edges.neighbours[e]])
     count = 0
-    for u in range(len(layer)):
+    for u in range(len(found.layer)):
         for word in range(factors.shape[1]):
             rest = factors[u, word]
             while rest != ZERO:
-                members[count] = 64 * word + popcount(~rest & (rest - ONE))
-                count += reach[members[count]] >= layer[u]
+                factor = found.members[count] = 64 * word + lowest_bit(rest)
+                count += reach[factor] >= found.layer[u]
                 rest &= rest - ONE
-        stops[u + 1] = count
+        found.starts[u + 1] = count
+
+
+@inlined
+def _weigh(products: _Products, row: int) -> None:
+    weight = 0
+    for word in range(products.rows.shape[1]):
+        weight += popcount(products.rows[row, word] & products.active[0, word])
+    products.weights[row] = weight
 
 
 @kernel
-def _stabilizers(
-    starts: Array, neighbours: Array, sources: Array, tests: Array, active: Array, rows: Array, weights: Array
-) -> None:
-    """Set bit v of half h of a row if that source's stabilizer anticommutes with the Pauli tests[h, v]."""
+def _stabilizers(edges: Adjacency, sources: Array, tests: Array, products: _Products) -> None:
+    """Set a row's bit for a test of v if that source's stabilizer anticommutes with the Pauli tests[test, v]."""
     for row in range(len(sources)):
         w = sources[row]
-        for half in range(2):
-            offset = 32 * rows.shape[1] * half
-            if tests[half, w] != X:
-                flip(rows, row, offset + w)
-            for e in range(starts[w], starts[w + 1]):
-                if tests[half, neighbours[e]] != Z:
-                    flip(rows, row, offset + neighbours[e])
-        for word in range(rows.shape[1]):
-            weights[row] += popcount(rows[row, word] & active[0, word])
+        for test in range(len(tests)):
+            if tests[test, w] != X:
+                flip(products.rows, row, _column(products, test, w))
+            for e in range(edges.starts[w], edges.starts[w + 1]):
+                v = np.int64(edges.neighbours[e])
+                if tests[test, v] != Z:
+                    flip(products.rows, row, _column(products, test, v))
+        _weigh(products, row)
 
 
 @kernel
-def _pivot_rows(rows: Array, active: Array, weights: Array, pivots: Array, start: int, stop: int) -> None:
+def _pivot_rows(products: _Products, start: int, stop: int) -> None:
     """Give each of these rows a pivot among its active bits, and clear that bit in all the other rows."""
+    rows, active = products.rows, products.active
     for row in range(start, stop):
-        if weights[row] == 0:
+        if products.weights[row] == 0:
             continue
-        # The second half first: there a vertex in the XY plane has a bit that no other row has.
+        # The second test first: there a vertex in the XY plane has a bit that no other row has.
         word = rows.shape[1] - 1
         while rows[row, word] & active[0, word] == ZERO:
             word -= 1
-        rest = rows[row, word] & active[0, word]
-        column = 64 * word + popcount(~rest & (rest - ONE))
-        pivots[column] = row
+        column = 64 * word + lowest_bit(rows[row, word] & active[0, word])
+        products.pivots[column] = row
         for target in range(len(rows)):
             if bit(rows, target, column) and target != row:
                 add_row(rows, target, rows, row)
-                weight = 0
-                for k in range(rows.shape[1]):
-                    weight += popcount(rows[target, k] & active[0, k])
-                weights[target] = weight
+                _weigh(products, target)
 
 
 @kernel
 def _place(
-    rows: Array,
-    active: Array,
-    weights: Array,
-    pivots: Array,
-    control_starts: Array,
-    controls: Array,
+    products: _Products,
+    controls: Adjacency,
     roles: Array,
-    waiting: Array,
-    layer: Array,
-    row_of: Array,
-    queue: Array,
-    progress: Array,
+    placing: _Placing,
+    progress: tuple[int, int, int],
     steps: int,
-) -> bool:
-    """Free the bits of `steps` vertices, and queue the next layer whenever one is done. False once none is left."""
-    done, queued, depth = progress[0], progress[1], progress[2]
+) -> tuple[int, int, int]:
+    """Free the bits of `steps` vertices, and queue the next layer whenever one is done.
+
+    `progress` is how many are freed, how many queued, and the last layer. It comes back the same once none is left.
+    """
+    done, queued, depth = progress
+    pivots, weights = products.pivots, products.weights
     for _ in range(steps):
         if done == queued:
-            depth += 1
             for v in range(len(roles)):
-                ready = waiting[v] == 0 if roles[v] == RECORD else pivots[v] >= 0 and weights[pivots[v]] == 1
-                if ready and layer[v] < 0:
-                    layer[v], row_of[v], queue[queued] = depth, pivots[v], v
+                row = pivots[_column(products, _FLIPS_OUTCOME, v)]
+                ready = placing.waiting[v] == 0 if roles[v] == RECORD else row >= 0 and weights[row] == 1
+                if ready and placing.layer[v] < 0:
+                    placing.layer[v], placing.corrector[v], placing.queue[queued] = depth + 1, row, v
                     queued += 1
             if done == queued:
-                return False
-        v = queue[done]
+                break
+            depth += 1
+        v = placing.queue[done]
         done += 1
-        for e in range(control_starts[v], control_starts[v + 1]):
-            waiting[controls[e]] -= 1
-        for column in range(v, len(pivots), len(pivots) // 2):
-            if bit(active, 0, column):
-                flip(active, 0, column)
+        for e in range(controls.starts[v], controls.starts[v + 1]):
+            placing.waiting[controls.neighbours[e]] -= 1
+        for test in range(_CHANGES_BASIS + 1):
+            column = _column(products, test, v)
+            if bit(products.active, 0, column):
+                flip(products.active, 0, column)
                 row = pivots[column]
                 if row >= 0:
                     weights[row] -= 1
-                    _pivot_rows(rows, active, weights, pivots, row, row + 1)
+                    _pivot_rows(products, row, row + 1)
                 else:
-                    for target in range(len(rows)):
-                        weights[target] -= np.int64(bit(rows, target, column))
-    progress[0], progress[1], progress[2] = done, queued, depth
-    return True
+                    for target in range(len(weights)):
+                        weights[target] -= np.int64(bit(products.rows, target, column))
+    return done, queued, depth

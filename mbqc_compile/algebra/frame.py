@@ -10,7 +10,7 @@ import numpy as np
 
 from mbqc_compile.algebra import field, gf2
 from mbqc_compile.algebra.gates import gate_array
-from mbqc_compile.algebra.sweep import sweep_qubits, sweep_qudits
+from mbqc_compile.algebra.sweep import PackedFrame, sweep_qubits, sweep_qudits
 from mbqc_compile.support.arrays import Array
 
 
@@ -95,12 +95,12 @@ def in_chunks(gates: Array, cost_per_gate: int) -> Iterator[Array]:
     return (gates[start : start + size] for start in range(0, len(gates), size))
 
 
-def packed_identity(wires: int) -> tuple[Array, Array, Array]:
-    """The arguments (rows, phases, at) of `sweep_qubits` for the empty circuit."""
+def packed_identity(wires: int) -> PackedFrame:
+    """The frame of the empty circuit."""
     words, q = -(-wires // 64), np.arange(wires)
     rows = np.zeros((2 * wires, 2 * words), np.uint64)
     rows[q, q >> 6] = rows[wires + q, words + (q >> 6)] = np.uint64(1) << (q & 63).astype(np.uint64)
-    return rows, np.zeros(2 * wires, np.int64), np.column_stack([q, wires + q])
+    return PackedFrame(rows, np.zeros(2 * wires, np.int64), np.column_stack([q, wires + q]))
 
 
 @dataclass(frozen=True, eq=False)

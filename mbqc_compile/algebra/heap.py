@@ -1,31 +1,43 @@
-"""A priority queue for kernels, in an array of the caller's: `heapq` on a list takes long to compile.
-
-heap[0] is the number of keys. They follow it, each no larger than the one at half its position.
-"""
+"""A priority queue for kernels, in an array of the caller's: `heapq` on a list takes long to compile."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
 
 from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.support.arrays import Array
 
 
+class Heap(NamedTuple):
+    keys: Array  # from position 1, each no larger than the one at half its position
+    size: Array  # one number
+
+    @classmethod
+    def with_room(cls, keys: int) -> Heap:
+        return cls(np.zeros(keys + 1, np.int64), np.zeros(1, np.int64))
+
+
 @kernel
-def push(heap: Array, key: int) -> None:
-    place = heap[0] = heap[0] + 1
-    while place > 1 and heap[place >> 1] < key:
-        heap[place] = heap[place >> 1]
+def push(heap: Heap, key: int) -> None:
+    keys = heap.keys
+    place = heap.size[0] = heap.size[0] + 1
+    while place > 1 and keys[place >> 1] < key:
+        keys[place] = keys[place >> 1]
         place >>= 1
-    heap[place] = key
+    keys[place] = key
 
 
 @kernel
-def pop_largest(heap: Array) -> int:
-    largest, key, place = heap[1], heap[heap[0]], 1
-    count = heap[0] = heap[0] - 1
-    while 2 * place <= count:
-        child = 2 * place + (2 * place < count and heap[2 * place + 1] > heap[2 * place])
-        if heap[child] <= key:
+def pop_largest(heap: Heap) -> int:
+    keys = heap.keys
+    largest, key, place = keys[1], keys[heap.size[0]], 1
+    size = heap.size[0] = heap.size[0] - 1
+    while 2 * place <= size:
+        child = 2 * place + (2 * place < size and keys[2 * place + 1] > keys[2 * place])
+        if keys[child] <= key:
             break
-        heap[place], place = heap[child], child
-    heap[place] = key
+        keys[place], place = keys[child], child
+    keys[place] = key
     return largest

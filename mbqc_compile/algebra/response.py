@@ -31,7 +31,7 @@ def respond(
     size, successor = len(kinds), flow.successor
     enforce("entries", size * 2 * len(probes), "The table of byproducts", "Reduce the pattern first.")
     table: Array = np.zeros((size, 2 * len(probes)), field.dtype(d))
-    _sweep_back(*graph, loops % d, flow.order, successor, probes.astype(np.int64), table, d)
+    _sweep_back(graph, loops % d, flow, probes.astype(np.int64), table, d)
     solved_in = np.where(successor >= 0, successor, np.arange(size))
     solved = (successor >= BRIDGE) | (kinds == ABSENT)
     to_outcomes = table[solved_in]
@@ -50,24 +50,15 @@ def _subtract(table: Array, target: int, factor: int, source: int, d: int) -> No
 
 
 @kernel
-def _sweep_back(
-    starts: Array,
-    neighbours: Array,
-    weights: Array,
-    loops: Array,
-    order: Array,
-    successor: Array,
-    probes: Array,
-    table: Array,
-    d: int,
-) -> None:
+def _sweep_back(graph: Adjacency, loops: Array, flow: WireOrder, probes: Array, table: Array, d: int) -> None:
     """Substitute r_c = (p_u − Σ_(w≠c) Γ_uw r_w) / Γ_uc, c being u's successor; row c then belongs to p_u."""
-    for j, probe in enumerate(probes):
-        table[probe, j] = 1
-        table[probe, len(probes) + j] = loops[probe]
+    starts, neighbours, weights, successor = graph.starts, graph.neighbours, graph.weights, flow.successor
+    for j in range(len(probes)):
+        probe, image_column = probes[j], len(probes) + j
+        table[probe, j], table[probe, image_column] = 1, loops[probe]
         for e in range(starts[probe], starts[probe + 1]):
-            table[neighbours[e], len(probes) + j] = weights[e]
-    for u in order:
+            table[neighbours[e], image_column] = weights[e]
+    for u in flow.order:
         if successor[u] < BRIDGE:
             continue
         solved, pivot = (u, loops[u]) if successor[u] == BRIDGE else (successor[u], 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,14 @@ def runs(firsts: Array, lengths: Array) -> Array:
     """The concatenation of range(first, first + length)."""
     starts = offsets(lengths)
     return np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], lengths)
+
+
+class BitRows(NamedTuple):
+    """The arrays of a `SparseBits`, as a kernel takes them."""
+
+    starts: Array
+    places: Array
+    words: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +71,10 @@ class SparseBits:
         lengths = self.starts[rows + 1] - self.starts[rows]
         chosen = runs(self.starts[rows], lengths)
         return SparseBits(offsets(lengths), self.places[chosen], self.words[chosen], self.columns)
+
+    @property
+    def arrays(self) -> BitRows:
+        return BitRows(self.starts, self.places, self.words)
 
     @property
     def row_of_words(self) -> Array:
@@ -105,10 +118,10 @@ class SparseBits:
 
     def transposed(self) -> SparseBits:
         counts, places, words = np.zeros(self.columns, np.int64), np.zeros(0, np.int32), np.zeros(0, np.uint64)
-        _transpose(self.starts, self.places, self.words, np.full(self.columns, -1), counts, places, words)
+        _transpose(self.arrays, np.full(self.columns, -1), counts, places, words)
         starts = offsets(counts)
         places, words = np.zeros(starts[-1], np.int32), np.zeros(starts[-1], np.uint64)
-        _transpose(self.starts, self.places, self.words, np.full(self.columns, -1), starts[:-1].copy(), places, words)
+        _transpose(self.arrays, np.full(self.columns, -1), starts[:-1].copy(), places, words)
         return SparseBits(starts, places, words, len(self))
 
     def __matmul__(self, right: SparseBits) -> SparseBits:
@@ -118,12 +131,11 @@ class SparseBits:
         if sparse_work > max(_WORDS_PER_CALL, len(self) * len(right) * (width + 8) / 64):
             return SparseBits.of_packed(field.multiply_packed(self.packed(), right.packed()), right.columns)
         total, starts = Accumulator.of(right.columns), np.zeros(len(self) + 1, np.int64)
-        operands = (self.starts, self.places, self.words, right.starts, right.places, right.words)
         parts, row = [(self.places[:0], self.words[:0])], 0
         while row < len(self):
             room = min(_WORDS_PER_CALL, len(self) * width) + width
             places, words, first = np.empty(room, np.int32), np.empty(room, np.uint64), row
-            row = _multiply(*operands, row, total, starts, places, words)
+            row = _multiply(self.arrays, right.arrays, row, total, BitRows(starts, places, words))
             parts.append((places[: starts[row] - starts[first]], words[: starts[row] - starts[first]]))
             enforce("entries", BYTES_PER_WORD * int(starts[row]), "A product of sparse matrices")
         places, words = map(np.concatenate, zip(*parts))
@@ -142,15 +154,13 @@ def _list_bits(places: Array, words: Array, entries: Array) -> None:
 
 
 @kernel
-def _transpose(
-    starts: Array, places: Array, words: Array, latest: Array, ends: Array, new_places: Array, new_words: Array
-) -> None:
+def _transpose(rows: BitRows, latest: Array, ends: Array, new_places: Array, new_words: Array) -> None:
     """Append each entry to its column, which ends at ends[column]. With no room for words, only count them."""
-    for row in range(len(starts) - 1):
-        for k in range(starts[row], starts[row + 1]):
-            rest = words[k]
+    for row in range(len(rows.starts) - 1):
+        for k in range(rows.starts[row], rows.starts[row + 1]):
+            rest = rows.words[k]
             while rest != ZERO:
-                column = 64 * places[k] + lowest_bit(rest)
+                column = 64 * rows.places[k] + lowest_bit(rest)
                 rest &= rest - ONE
                 ends[column] += latest[column] != row >> 6
                 latest[column] = row >> 6
@@ -160,29 +170,20 @@ def _transpose(
 
 
 @kernel
-def _multiply(
-    starts: Array,
-    places: Array,
-    words: Array,
-    right_starts: Array,
-    right_places: Array,
-    right_words: Array,
-    row: int,
-    total: Accumulator,
-    new_starts: Array,
-    new_places: Array,
-    new_words: Array,
-) -> int:
-    """Each row of a product is the sum of the right rows that its left row selects. Return the first not done."""
-    used, before = 0, new_starts[row]
-    while row < len(starts) - 1 and used + len(total.sums) <= len(new_words):
-        for k in range(starts[row], starts[row + 1]):
-            rest = words[k]
+def _multiply(left: BitRows, right: BitRows, row: int, total: Accumulator, product: BitRows) -> int:
+    """Each row of a product is the sum of the right rows that its left row selects. Return the first not done.
+
+    The places and words of `product` are only those from `row` on.
+    """
+    used, before = 0, product.starts[row]
+    while row < len(left.starts) - 1 and used + len(total.sums) <= len(product.words):
+        for k in range(left.starts[row], left.starts[row + 1]):
+            rest = left.words[k]
             while rest != ZERO:
-                inner = 64 * places[k] + lowest_bit(rest)
+                inner = 64 * left.places[k] + lowest_bit(rest)
                 rest &= rest - ONE
-                add_words(total, right_places, right_words, right_starts[inner], right_starts[inner + 1])
-        used = write_out(total, new_places, new_words, used, False)
+                add_words(total, right.places, right.words, right.starts[inner], right.starts[inner + 1])
+        used = write_out(total, product.places, product.words, used, False)
         row += 1
-        new_starts[row] = before + used
+        product.starts[row] = before + used
     return row

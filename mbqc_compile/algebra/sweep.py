@@ -1,9 +1,11 @@
 """Kernels that pull the operators X_q and Z_q back through a gate list, one row operation per gate.
 
-`rows[at[q, 0]]` holds U†X_qU and `rows[at[q, 1]]` holds U†Z_qU, each as its x part and then its z part.
+`rows[at[q, OF_X]]` holds U†X_qU and `rows[at[q, OF_Z]]` holds U†Z_qU, each as its x part and then its z part.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,18 @@ from mbqc_compile.algebra.field import reciprocal
 from mbqc_compile.algebra.gates import CX, CZ, MUL, SWAP, SX, F, S, X, Y, Z
 from mbqc_compile.kernels.jit import ZERO, inlined, kernel, popcount
 from mbqc_compile.support.arrays import Array
+
+OF_X, OF_Z = 0, 1
+# The last entry of a qudit's row.
+_PHASE = -1
+
+
+class PackedFrame(NamedTuple):
+    """The arguments of `sweep_qubits` after the gates."""
+
+    rows: Array
+    phases: Array
+    at: Array
 
 
 @inlined
@@ -21,15 +35,24 @@ def put_gate(gate_list: Array, count: int, op: int, a: int, b: int, w: int) -> i
 
 
 @inlined
-def multiply_rows(rows: Array, phases: Array, target: int, source: int) -> None:
-    """target ← target · source, by (X^a Z^b)(X^c Z^e) = (−1)^(b·c) X^(a+c) Z^(b+e)."""
+def multiply_by(rows: Array, target: int, factors: Array, source: int) -> int:
+    """rows[target] ← rows[target] · factors[source], and return the power of i that this costs.
+
+    (X^a Z^b)(X^c Z^e) = (−1)^(b·c) X^(a+c) Z^(b+e).
+    """
     words = rows.shape[1] // 2
     crossings = ZERO
     for word in range(words):
-        crossings ^= rows[target, np.uint64(words + word)] & rows[source, word]
+        crossings ^= rows[target, np.uint64(words + word)] & factors[source, word]
     for word in range(2 * words):
-        rows[target, word] ^= rows[source, word]
-    phases[target] += phases[source] + 2 * popcount(crossings)
+        rows[target, word] ^= factors[source, word]
+    return 2 * popcount(crossings)
+
+
+@inlined
+def multiply_rows(rows: Array, phases: Array, target: int, source: int) -> None:
+    """target ← target · source."""
+    phases[target] += phases[source] + multiply_by(rows, target, rows, source)
 
 
 @kernel
@@ -38,26 +61,26 @@ def sweep_qubits(gates: Array, rows: Array, phases: Array, at: Array) -> None:
     for index in range(len(gates)):
         op, a, b, w = gates[index, 0], gates[index, 1], gates[index, 2], gates[index, 3]
         if op == F:
-            at[a, 0], at[a, 1] = at[a, 1], at[a, 0]
+            at[a, OF_X], at[a, OF_Z] = at[a, OF_Z], at[a, OF_X]
         elif op == CX:
-            multiply_rows(rows, phases, at[a, 0], at[b, 0])
-            multiply_rows(rows, phases, at[b, 1], at[a, 1])
+            multiply_rows(rows, phases, at[a, OF_X], at[b, OF_X])
+            multiply_rows(rows, phases, at[b, OF_Z], at[a, OF_Z])
         elif op == CZ:
-            multiply_rows(rows, phases, at[a, 0], at[b, 1])
-            multiply_rows(rows, phases, at[b, 0], at[a, 1])
+            multiply_rows(rows, phases, at[a, OF_X], at[b, OF_Z])
+            multiply_rows(rows, phases, at[b, OF_X], at[a, OF_Z])
         elif op in (S, SX):
-            moved = 0 if op == S else 1
+            moved, kept = (OF_X, OF_Z) if op == S else (OF_Z, OF_X)
             phases[at[a, moved]] -= w
             if w & 1:
-                multiply_rows(rows, phases, at[a, moved], at[a, 1 - moved])
+                multiply_rows(rows, phases, at[a, moved], at[a, kept])
         elif op == SWAP:
-            at[a, 0], at[b, 0] = at[b, 0], at[a, 0]
-            at[a, 1], at[b, 1] = at[b, 1], at[a, 1]
+            at[a, OF_X], at[b, OF_X] = at[b, OF_X], at[a, OF_X]
+            at[a, OF_Z], at[b, OF_Z] = at[b, OF_Z], at[a, OF_Z]
         else:
             if op in (Z, Y):
-                phases[at[a, 0]] += 2
+                phases[at[a, OF_X]] += 2
             if op in (X, Y):
-                phases[at[a, 1]] += 2
+                phases[at[a, OF_Z]] += 2
 
 
 @inlined
@@ -72,23 +95,23 @@ def sweep_qudits(gates: Array, rows: Array, at: Array, d: int) -> None:
     for index in range(len(gates)):
         op, a, b, w = gates[index, 0], gates[index, 1], gates[index, 2], np.int64(gates[index, 3])
         if op == F:
-            at[a, 0], at[a, 1] = at[a, 1], at[a, 0]
-            negated = at[a, 0] if w == 1 else at[a, 1]
+            at[a, OF_X], at[a, OF_Z] = at[a, OF_Z], at[a, OF_X]
+            negated = at[a, OF_X] if w == 1 else at[a, OF_Z]
             _combine(rows, negated, d - 1, negated, 0, d)
         elif op == CX:
-            _combine(rows, at[a, 0], 1, at[b, 0], d - w, d)
-            _combine(rows, at[b, 1], 1, at[a, 1], w, d)
+            _combine(rows, at[a, OF_X], 1, at[b, OF_X], d - w, d)
+            _combine(rows, at[b, OF_Z], 1, at[a, OF_Z], w, d)
         elif op in (CZ, S):
-            _combine(rows, at[a, 0], 1, at[b, 1], d - w, d)
+            _combine(rows, at[a, OF_X], 1, at[b, OF_Z], d - w, d)
             if op == CZ:
-                _combine(rows, at[b, 0], 1, at[a, 1], d - w, d)
+                _combine(rows, at[b, OF_X], 1, at[a, OF_Z], d - w, d)
         elif op == MUL:
-            _combine(rows, at[a, 0], reciprocal(w, d), at[a, 0], 0, d)
-            _combine(rows, at[a, 1], w, at[a, 1], 0, d)
+            _combine(rows, at[a, OF_X], reciprocal(w, d), at[a, OF_X], 0, d)
+            _combine(rows, at[a, OF_Z], w, at[a, OF_Z], 0, d)
         elif op == SWAP:
-            at[a, 0], at[b, 0] = at[b, 0], at[a, 0]
-            at[a, 1], at[b, 1] = at[b, 1], at[a, 1]
+            at[a, OF_X], at[b, OF_X] = at[b, OF_X], at[a, OF_X]
+            at[a, OF_Z], at[b, OF_Z] = at[b, OF_Z], at[a, OF_Z]
         elif op == X:
-            rows[at[a, 1], -1] = (rows[at[a, 1], -1] + w) % d
+            rows[at[a, OF_Z], _PHASE] = (rows[at[a, OF_Z], _PHASE] + w) % d
         elif op == Z:
-            rows[at[a, 0], -1] = (rows[at[a, 0], -1] + d - w) % d
+            rows[at[a, OF_X], _PHASE] = (rows[at[a, OF_X], _PHASE] + d - w) % d

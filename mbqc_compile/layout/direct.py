@@ -16,7 +16,7 @@ import numpy as np
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word
 from mbqc_compile.layout.walk_kernels import planned_steps
-from mbqc_compile.layout.walk_state import CLAIMED, COLUMN, LINKED, STEP, STOPPED
+from mbqc_compile.layout.walk_state import LINKED, STEP, STOPPED
 from mbqc_compile.layout.walker import Walker
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network
@@ -45,9 +45,9 @@ def _steps_to_pauli(pending: LocalGate, steps: int, d: int) -> tuple[int, ...] |
 def _finish(walker: Walker) -> int:
     """Bring every output to one last column, and return the number of columns."""
     outputs, wires = walker.outputs, walker.wires
-    closed = wires[field.others(len(wires), outputs), COLUMN] - 2
-    earliest = max([1, *closed.tolist(), *(wires[outputs, COLUMN] + (wires[outputs, CLAIMED] >= 0)).tolist()])
-    places = list(zip(map(walker.pending, outputs.tolist()), wires[outputs, COLUMN].tolist()))
+    closed = wires.column[field.others(len(wires.column), outputs)] - 2
+    earliest = max([1, *closed.tolist(), *(wires.column[outputs] + (wires.claimed[outputs] >= 0)).tolist()])
+    places = list(zip(map(walker.pending, outputs.tolist()), wires.column[outputs].tolist()))
     for last in count(earliest):
         plans = [_steps_to_pauli(pending, planned_steps(last - column), walker.d) for pending, column in places]
         if None not in plans:
@@ -79,9 +79,9 @@ class DirectLayout:
         network = Network.lattice(rows, self.columns, walker.d)
         bases = np.zeros((self.columns, rows), np.int64)
         bases[:, 1::2] = Z_BASIS
-        for wire in field.others(len(walker.wires), walker.outputs).tolist():
-            bases[walker.wires[wire, COLUMN] :, 2 * wire] = Z_BASIS
-        kinds, wires, columns, weights = walker.log[:, :4].T
+        for wire in field.others(walker.circuit.wires, walker.outputs).tolist():
+            bases[walker.wires.column[wire] :, 2 * wire] = Z_BASIS
+        kinds, wires, columns, weights, *_ = walker.log
         # The site after the last vertex of a wire cuts it off from the next.
         columns, weights = columns + (kinds == STOPPED), np.where(kinds == STOPPED, Z_BASIS, weights)
         inside = columns < self.columns

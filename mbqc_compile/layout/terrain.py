@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mbqc_compile.algebra.flow import Adjacency
 from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.arrays import Array
@@ -30,7 +31,7 @@ class Terrain:
         self._typical_qubit = float(np.median(qubits) / hop)
         self.coupler_costs = dict(zip(ends, (couplers / hop).tolist()))
         starts = np.cumsum([0, *map(len, chip.neighbours)])
-        self._graph = starts, np.array([b for _, b in ends], np.int64), couplers / hop
+        self._graph = Adjacency(starts, np.array([b for _, b in ends], np.int64), couplers / hop)
         self._distances: dict[int, Array] = {}
 
     def search(self, sources: Mapping[int, float], costs: Array) -> tuple[Array, Array]:
@@ -41,13 +42,13 @@ class Terrain:
         totals, before = np.full(len(costs), np.inf), np.full(len(costs), -1)
         for q, cost in sources.items():
             totals[q] = cost
-        _relax(*self._graph, costs, totals, before, np.zeros((2, len(costs)), int))
+        _relax(self._graph, costs, totals, before, np.empty(len(costs), int), np.zeros(len(costs), bool))
         return totals, before
 
     def regions(self, costs: Array) -> tuple[list[int], list[int]]:
         """Among the qubits of finite cost, the number of each one's connected region, else -1; and their sizes."""
         region, sizes, stack = np.full(len(costs), -1), np.zeros(len(costs), int), np.empty(len(costs), int)
-        count = _flood(*self._graph[:2], costs, region, sizes, stack)
+        count = _flood(self._graph, costs, region, sizes, stack)
         return region.tolist(), sizes[:count].tolist()
 
     def cost_of(self, qubits: Iterable[int], couplers: Iterable[tuple[int, int]]) -> float:
@@ -88,33 +89,31 @@ def way_back(before: Array, q: int) -> list[int]:
 
 
 @kernel
-def _relax(
-    starts: Array, neighbours: Array, lengths: Array, costs: Array, totals: Array, before: Array, queue: Array
-) -> None:
-    """totals[b] = min over couplers (a, b) of totals[a] + length + costs[b], where totals[b] was not given.
+def _relax(graph: Adjacency, costs: Array, totals: Array, before: Array, queue: Array, is_queued: Array) -> None:
+    """totals[b] = min over couplers (a, b) of totals[a] + weight + costs[b], where totals[b] was not given.
 
-    The first row of `queue` is a ring of the qubits whose totals have fallen, and the second marks those.
+    The queue is a ring of the qubits whose totals have fallen.
     """
     size, head, tail = len(totals), 0, 0
     for q in range(size):
         if totals[q] < np.inf:
-            queue[0, tail], queue[1, q] = q, 1
+            queue[tail], is_queued[q] = q, True
             tail += 1
     while head < tail:
-        a = queue[0, head % size]
-        queue[1, a], head = 0, head + 1
-        for e in range(starts[a], starts[a + 1]):
-            b = neighbours[e]
-            further = totals[a] + lengths[e] + costs[b]
+        a = queue[head % size]
+        is_queued[a], head = False, head + 1
+        for e in range(graph.starts[a], graph.starts[a + 1]):
+            b = graph.neighbours[e]
+            further = totals[a] + graph.weights[e] + costs[b]
             if further < totals[b] and (before[b] >= 0 or totals[b] == np.inf):
                 totals[b], before[b] = further, a
-                if not queue[1, b]:
-                    queue[0, tail % size], queue[1, b] = b, 1
+                if not is_queued[b]:
+                    queue[tail % size], is_queued[b] = b, True
                     tail += 1
 
 
 @kernel
-def _flood(starts: Array, neighbours: Array, costs: Array, region: Array, sizes: Array, stack: Array) -> int:
+def _flood(graph: Adjacency, costs: Array, region: Array, sizes: Array, stack: Array) -> int:
     """region[a] = region[b] for each coupler (a, b) between qubits of finite cost. Returns the number of regions."""
     count = 0
     for first in range(len(costs)):
@@ -125,8 +124,8 @@ def _flood(starts: Array, neighbours: Array, costs: Array, region: Array, sizes:
             height -= 1
             a = stack[height]
             sizes[count] += 1
-            for e in range(starts[a], starts[a + 1]):
-                b = neighbours[e]
+            for e in range(graph.starts[a], graph.starts[a + 1]):
+                b = graph.neighbours[e]
                 if region[b] < 0 and costs[b] < np.inf:
                     region[b], stack[height] = count, b
                     height += 1

@@ -8,18 +8,9 @@ from mbqc_compile.algebra.field import reciprocal
 from mbqc_compile.algebra.gates import CX, CZ, MEASURE, RESET, ROTATE, SWAP
 from mbqc_compile.kernels.jit import kernel, scalar_kernel
 from mbqc_compile.layout.walk_state import (
-    CLAIMED,
-    COLUMN,
-    END_COLUMN,
-    END_WIRE,
     LINKED,
-    LOGGED,
-    NEXT_BRIDGE,
-    QUDIT,
-    RUNNING,
     START,
     STOPPED,
-    TOO_LONG,
     XP,
     XZ,
     ZP,
@@ -28,8 +19,8 @@ from mbqc_compile.layout.walk_state import (
     Walk,
     absorb,
     fourier,
+    gate_at,
     note,
-    pending_gate,
     residue,
     set_pending,
     start,
@@ -59,7 +50,7 @@ def planned_steps(steps: int) -> int:
 @kernel
 def _can_align(walk: Walk, wire: int, steps: int) -> bool:
     """Whether the pending gate can keep the Z axis after exactly so many steps."""
-    x, z = walk.wires[wire, ZX], walk.wires[wire, ZZ]
+    x, z = walk.wires.pending[wire, ZX], walk.wires.pending[wire, ZZ]
     for left in range(planned_steps(steps), 0, -1):
         x, z = residue(_aligning_weight(x, z, left, walk.d) * x - z, walk.d), x
     return x == 0
@@ -67,9 +58,9 @@ def _can_align(walk: Walk, wire: int, steps: int) -> bool:
 
 @kernel
 def _align_in(walk: Walk, wire: int, steps: int) -> None:
-    idle = steps - planned_steps(steps)
+    pending, idle = walk.wires.pending, steps - planned_steps(steps)
     for left in range(planned_steps(steps), 0, -1):
-        step(walk, wire, _aligning_weight(walk.wires[wire, ZX], walk.wires[wire, ZZ], left, walk.d), idle)
+        step(walk, wire, _aligning_weight(pending[wire, ZX], pending[wire, ZZ], left, walk.d), idle)
         idle = 0
 
 
@@ -84,17 +75,18 @@ def _align(walk: Walk, wire: int, least: int) -> None:
 
 @kernel
 def _shift(walk: Walk, wire: int) -> int:
-    return walk.wires[wire, ZP] >> (walk.d == 2)
+    return walk.wires.pending[wire, ZP] >> (walk.d == 2)
 
 
 @kernel
 def _physical_weight(walk: Walk, a: int, b: int, weight: int) -> int:
     """Commute CZ^weight through two aligned pending gates, each |q> -> |m·q + s>."""
     d, shift_a, shift_b = walk.d, _shift(walk, a), _shift(walk, b)
-    at_a, at_b = residue(weight * walk.wires[a, ZZ], d), residue(weight * walk.wires[b, ZZ], d)
+    factor_a, factor_b = walk.wires.pending[a, ZZ], walk.wires.pending[b, ZZ]
+    at_a, at_b = residue(weight * factor_a, d), residue(weight * factor_b, d)
     absorb(walk, a, 0, residue(at_a * shift_b, d))
     absorb(walk, b, 0, residue(at_b * shift_a, d))
-    return residue(at_a * walk.wires[b, ZZ], d)
+    return residue(at_a * factor_b, d)
 
 
 @kernel
@@ -103,12 +95,12 @@ def _bridge(walk: Walk, upper: int, weight: int) -> None:
     wires, lower = walk.wires, upper + 1
     start(walk, upper)
     start(walk, lower)
-    column, above, below = wires[upper, NEXT_BRIDGE], wires[upper, COLUMN], wires[lower, COLUMN]
+    column, above, below = wires.next_bridge[upper], wires.column[upper], wires.column[lower]
     column = above if above > column else column
     column = below if below > column else column
     while not (_can_align(walk, upper, column - above) and _can_align(walk, lower, column - below)):
         column += 1
-    walk.counts[TOO_LONG] |= column >= walk.most_columns
+    walk.is_too_long[0] |= column >= walk.most_columns
     _align_in(walk, upper, column - above)
     _align_in(walk, lower, column - below)
     physical = _physical_weight(walk, upper, lower, weight)
@@ -116,14 +108,15 @@ def _bridge(walk: Walk, upper: int, weight: int) -> None:
     absorb(walk, upper, -physical, 0)
     absorb(walk, lower, -physical, 0)
     # Bridges in neighbouring columns would be joined to each other.
-    wires[upper, NEXT_BRIDGE] = column + 2
+    wires.next_bridge[upper] = column + 2
 
 
 @kernel
 def _rename(walk: Walk, a: int, b: int) -> None:
     """Exchange the qudits that two wires carry."""
-    first, second = walk.wires[a, QUDIT], walk.wires[b, QUDIT]
-    walk.wires[a, QUDIT], walk.wires[b, QUDIT], walk.wire_of[first], walk.wire_of[second] = second, first, b, a
+    qudit = walk.wires.qudit
+    qudit[a], qudit[b] = qudit[b], qudit[a]
+    walk.wire_of[qudit[a]], walk.wire_of[qudit[b]] = a, b
 
 
 @kernel
@@ -132,7 +125,7 @@ def _swap(walk: Walk, upper: int) -> None:
     d, lower, identity = walk.d, upper + 1, (1, 0, 0, 0, 1, 0)
     start(walk, upper)
     start(walk, lower)
-    from_above, from_below = pending_gate(walk.wires, upper), pending_gate(walk.wires, lower)
+    from_above, from_below = gate_at(walk.wires.pending, upper), gate_at(walk.wires.pending, lower)
     set_pending(walk, upper, identity, identity)
     set_pending(walk, lower, identity, identity)
     for k in range(3):
@@ -146,8 +139,8 @@ def _swap(walk: Walk, upper: int) -> None:
 
 
 @kernel
-def _furthest(wires: Array, upper: int) -> int:
-    return wires[upper + (wires[upper + 1, COLUMN] > wires[upper, COLUMN]), COLUMN]
+def _furthest(columns: Array, upper: int) -> int:
+    return columns[upper + (columns[upper + 1] > columns[upper])]
 
 
 @kernel
@@ -160,7 +153,7 @@ def _entangle(walk: Walk, a: int, b: int, weight: int) -> None:
         return
     top, bottom = (a, b) if a < b else (b, a)
     while bottom - top > 1:
-        goes_down = _furthest(walk.wires, top) <= _furthest(walk.wires, bottom - 1)
+        goes_down = _furthest(walk.wires.column, top) <= _furthest(walk.wires.column, bottom - 1)
         _swap(walk, top if goes_down else bottom - 1)
         top, bottom = top + goes_down, bottom - 1 + goes_down
     _bridge(walk, top, weight)
@@ -170,18 +163,18 @@ def _entangle(walk: Walk, a: int, b: int, weight: int) -> None:
 def _claim(walk: Walk, wire: int, op: int, end: int) -> None:
     """Make a vertex of the wire, aligned with the logical Z, into a record or a rotation."""
     wires, ends = walk.wires, walk.ends
-    _align(walk, wire, 1 if wires[wire, CLAIMED] >= 0 else 0)
-    ends[end, END_WIRE], ends[end, END_COLUMN] = wire, wires[wire, COLUMN]
-    for k in range(RUNNING):
-        ends[end, k] = wires[wire, k]
+    _align(walk, wire, 1 if wires.claimed[wire] >= 0 else 0)
+    ends.wire[end], ends.column[end] = wire, wires.column[wire]
+    for k in range(ends.gates.shape[1]):
+        ends.gates[end, k] = wires.pending[wire, k]
     if op == RESET:
         note(walk, STOPPED, wire, 0, wire)
         set_pending(walk, wire, (1, 0, 0, 0, 1, 0), (1, 0, 0, 0, 1, 0))
-        wires[wire, RUNNING] = 0
-        wires[wire, COLUMN] += 2
+        wires.is_running[wire] = False
+        wires.column[wire] += 2
         return
     # The phases of the pending gate stay on the wire.
-    ends[end, XZ], ends[end, XP], wires[wire, CLAIMED] = 0, 0, end
+    ends.gates[end, XZ], ends.gates[end, XP], wires.claimed[wire] = 0, 0, end
     if op == MEASURE:
         # At once, so that the record precedes every gate that it controls.
         step(walk, wire, 0, 0)
@@ -190,11 +183,11 @@ def _claim(walk: Walk, wire: int, op: int, end: int) -> None:
 @scalar_kernel
 def walk_gates(walk: Walk, gate_list: Array, index: int, local_gates: Array, records: int, most_logged: int) -> int:
     """Go on from gate `index` until the log is full, and return the next. A one-qudit gate is local_gates[w]."""
-    while index < len(gate_list) and walk.counts[LOGGED] < most_logged and not walk.counts[TOO_LONG]:
+    while index < len(gate_list) and walk.logged[0] < most_logged and not walk.is_too_long[0]:
         op, a, b, w = gate_list[index, 0], gate_list[index, 1], gate_list[index, 2], np.int64(gate_list[index, 3])
         index += 1
         if op < CZ:
-            turn(walk, walk.wire_of[a], pending_gate(local_gates, w))
+            turn(walk, walk.wire_of[a], gate_at(local_gates, w))
         elif op < SWAP:
             if op == CX:
                 turn(walk, walk.wire_of[b], fourier(1, walk.d))

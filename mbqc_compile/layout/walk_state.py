@@ -13,27 +13,51 @@ from mbqc_compile.support.arrays import Array
 
 Gate = tuple[int, int, int, int, int, int]
 
-# The columns of `wires`, after the six of the pending gate. A wire that is not RUNNING holds |0>, and has no vertex
-# until a gate needs one. CLAIMED is the end that its current vertex is, or −1. QUDIT is the one that it carries.
-XZ, XP, ZX, ZZ, ZP = range(1, 6)
-RUNNING, CLAIMED, COLUMN, NEXT_BRIDGE, QUDIT = range(6, 11)
-# The columns of `ends`, after the six of a gate. An end gets S^−WEIGHT and then that gate.
-WEIGHT, END_WIRE, END_COLUMN = range(6, 9)
-# A row of the log is (kind, wire, column, weight, other wire, its column). The kinds are a measured vertex that
-# its wire goes on from, the last vertex of a wire, and an edge or a bridge between two wires.
+# The columns of a table of gates.
+XX, XZ, XP, ZX, ZZ, ZP = range(6)
+# The kinds of entry in the log: a measured vertex that its wire goes on from, the last vertex of a wire, and an edge
+# or a bridge between two wires.
 STEPPED, STOPPED, LINKED = range(3)
 # Two more rows for a gate list: (START, wire, _, _), and (STEP, wire, columns to idle afterwards, weight).
 START, STEP = RESET + 1, RESET + 2
-# The entries of `counts`.
-LOGGED, TOO_LONG = range(2)
+
+
+class WalkWires(NamedTuple):
+    pending: Array  # a table of gates: the logical state is the pending gate applied to the physical one
+    is_running: Array  # a wire that is not holds |0>, and has no vertex until a gate needs one
+    claimed: Array  # the end that its current vertex is, or −1
+    column: Array  # of that vertex
+    next_bridge: Array  # the first column that is free for a bridge to the next wire
+    qudit: Array  # the one that it carries
+
+
+class WalkEnds(NamedTuple):
+    """The records and then the rotations. Each gets S^−weight and then its gate."""
+
+    gates: Array
+    weight: Array
+    wire: Array
+    column: Array
+
+
+class WalkLog(NamedTuple):
+    """What was done at which vertex. A link has a second one."""
+
+    kind: Array
+    wire: Array
+    column: Array
+    weight: Array
+    other_wire: Array
+    other_column: Array
 
 
 class Walk(NamedTuple):
-    wires: Array
-    wire_of: Array
-    ends: Array
-    log: Array
-    counts: Array
+    wires: WalkWires
+    wire_of: Array  # each qudit
+    ends: WalkEnds
+    log: WalkLog
+    logged: Array  # one number: the length of the log
+    is_too_long: Array  # one flag
     d: int
     most_columns: int  # −1 for bare wires, where any two can be joined
 
@@ -55,15 +79,15 @@ def _pull_back(gate: Gate, x: int, z: int, phase: int, d: int) -> tuple[int, int
 
 
 @kernel
-def pending_gate(wires: Array, wire: int) -> Gate:
-    return wires[wire, 0], wires[wire, 1], wires[wire, 2], wires[wire, 3], wires[wire, 4], wires[wire, 5]
+def gate_at(table: Array, row: int) -> Gate:
+    return table[row, XX], table[row, XZ], table[row, XP], table[row, ZX], table[row, ZZ], table[row, ZP]
 
 
 @kernel
 def set_pending(walk: Walk, wire: int, first: Gate, second: Gate) -> None:
-    wires = walk.wires
-    wires[wire, 0], wires[wire, 1], wires[wire, 2] = _pull_back(first, second[0], second[1], second[2], walk.d)
-    wires[wire, 3], wires[wire, 4], wires[wire, 5] = _pull_back(first, second[3], second[4], second[5], walk.d)
+    pending, (xx, xz, xp, zx, zz, zp) = walk.wires.pending, second
+    pending[wire, XX], pending[wire, XZ], pending[wire, XP] = _pull_back(first, xx, xz, xp, walk.d)
+    pending[wire, ZX], pending[wire, ZZ], pending[wire, ZP] = _pull_back(first, zx, zz, zp, walk.d)
 
 
 @kernel
@@ -73,7 +97,7 @@ def fourier(power: int, d: int) -> Gate:
 
 @kernel
 def turn(walk: Walk, wire: int, gate: Gate) -> None:
-    set_pending(walk, wire, pending_gate(walk.wires, wire), gate)
+    set_pending(walk, wire, gate_at(walk.wires.pending, wire), gate)
 
 
 @kernel
@@ -81,32 +105,32 @@ def absorb(walk: Walk, wire: int, s: int, z: int) -> None:
     """Put S^s Z^z before the pending gate."""
     d = walk.d
     phase = (-s - 2 * z) & 3 if d == 2 else (-s * ((d + 1) // 2) - z) % d
-    set_pending(walk, wire, (1, residue(-s, d), phase, 0, 1, 0), pending_gate(walk.wires, wire))
+    set_pending(walk, wire, (1, residue(-s, d), phase, 0, 1, 0), gate_at(walk.wires.pending, wire))
 
 
 @kernel
 def note(walk: Walk, kind: int, wire: int, weight: int, other: int) -> None:
-    log, row = walk.log, walk.counts[LOGGED]
-    log[row, 0], log[row, 1], log[row, 2] = kind, wire, walk.wires[wire, COLUMN]
-    log[row, 3], log[row, 4], log[row, 5] = weight, other, walk.wires[other, COLUMN]
-    walk.counts[LOGGED] += 1
+    log, columns, k = walk.log, walk.wires.column, walk.logged[0]
+    log.kind[k], log.wire[k], log.column[k] = kind, wire, columns[wire]
+    log.weight[k], log.other_wire[k], log.other_column[k] = weight, other, columns[other]
+    walk.logged[0] += 1
 
 
 @kernel
 def start(walk: Walk, wire: int) -> None:
-    if not walk.wires[wire, RUNNING]:
-        walk.wires[wire, RUNNING] = 1
-        set_pending(walk, wire, fourier(3, walk.d), pending_gate(walk.wires, wire))
+    if not walk.wires.is_running[wire]:
+        walk.wires.is_running[wire] = True
+        set_pending(walk, wire, fourier(3, walk.d), gate_at(walk.wires.pending, wire))
 
 
 @kernel
 def step(walk: Walk, wire: int, weight: int, idle: int) -> None:
     """Measuring in the y-type basis of this weight applies S^−weight and then F, which the pending gate undoes."""
-    wires, end = walk.wires, walk.wires[wire, CLAIMED]
+    wires, end = walk.wires, walk.wires.claimed[wire]
     if end >= 0:
-        walk.ends[end, WEIGHT], wires[wire, CLAIMED] = weight, -1
+        walk.ends.weight[end], wires.claimed[wire] = weight, -1
     if walk.most_columns < 0 or (weight and end < 0):
         note(walk, STEPPED, wire, weight * (end < 0), wire)
     absorb(walk, wire, weight, 0)
-    set_pending(walk, wire, fourier(3, walk.d), pending_gate(wires, wire))
-    wires[wire, COLUMN] += 1 + idle
+    set_pending(walk, wire, fourier(3, walk.d), gate_at(wires.pending, wire))
+    wires.column[wire] += 1 + idle

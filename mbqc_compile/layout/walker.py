@@ -17,19 +17,7 @@ import numpy as np
 from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, primitive
 from mbqc_compile.layout.walk_kernels import walk_gates
-from mbqc_compile.layout.walk_state import (
-    CLAIMED,
-    COLUMN,
-    END_COLUMN,
-    END_WIRE,
-    LOGGED,
-    QUDIT,
-    RUNNING,
-    START,
-    TOO_LONG,
-    WEIGHT,
-    Walk,
-)
+from mbqc_compile.layout.walk_state import START, Walk, WalkEnds, WalkLog, WalkWires
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
@@ -41,8 +29,8 @@ _MOST_LOG_ROWS_PER_WIRE = 3 * 17
 
 
 @lru_cache(maxsize=1 << 16)
-def _end_gate(d: int, *fields: int) -> LocalGate:
-    return compose(primitive(gates.S, -fields[WEIGHT] % field.phase_order(d), d), LocalGate(*fields[:WEIGHT]), d)
+def _end_gate(d: int, weight: int, *fields: int) -> LocalGate:
+    return compose(primitive(gates.S, -weight % field.phase_order(d), d), LocalGate(*fields), d)
 
 
 class Walker:
@@ -53,14 +41,15 @@ class Walker:
 
     def __init__(self, circuit: Circuit, wire_of: Array, most_columns: int = -1) -> None:
         self.circuit, self.d, self.inputs = circuit, circuit.d, wire_of[: circuit.inputs]
-        self.wires = np.zeros((circuit.wires, QUDIT + 1), np.int64)
-        self.wires[:, :RUNNING], self.wires[:, CLAIMED] = IDENTITY, -1
-        self.wires[wire_of, QUDIT], self.wires[self.inputs, RUNNING] = np.arange(circuit.wires), 1
-        ends = np.zeros((circuit.records + len(circuit.rotations), END_COLUMN + 1), np.int64)
-        log = np.empty((_LOG_ROWS_PER_CALL + _MOST_LOG_ROWS_PER_WIRE * circuit.wires, 6), np.int32)
-        counts = np.zeros(2, np.int64)
-        self._walk = Walk(self.wires, wire_of.astype(np.int64), ends, log, counts, self.d, most_columns)
-        self._logs = [log[:0]]
+        size, end_count = circuit.wires, circuit.records + len(circuit.rotations)
+        pending, (column, next_bridge, qudit) = np.tile(IDENTITY, (size, 1)), np.zeros((3, size), np.int64)
+        self.wires = WalkWires(pending, np.zeros(size, bool), np.full(size, -1), column, next_bridge, qudit)
+        qudit[wire_of], self.wires.is_running[self.inputs] = np.arange(size), True
+        ends = WalkEnds(np.zeros((end_count, len(IDENTITY)), np.int64), *np.zeros((3, end_count), np.int64))
+        self._latest = np.empty((len(WalkLog._fields), _LOG_ROWS_PER_CALL + _MOST_LOG_ROWS_PER_WIRE * size), np.int32)
+        self._logs = [self._latest[:, :0]]
+        log, logged, is_too_long = WalkLog(*self._latest), np.zeros(1, np.int64), np.zeros(1, bool)
+        self._walk = Walk(self.wires, wire_of.astype(np.int64), ends, log, logged, is_too_long, self.d, most_columns)
         self.follow(circuit.gates)
         self.follow(gates.layer(START, self.outputs))
 
@@ -70,14 +59,14 @@ class Walker:
 
     @property
     def is_too_long(self) -> bool:
-        return bool(self._walk.counts[TOO_LONG])
+        return bool(self._walk.is_too_long[0])
 
     @property
-    def log(self) -> Array:
-        return np.concatenate(self._logs)
+    def log(self) -> WalkLog:
+        return WalkLog(*np.hstack(self._logs))
 
     def pending(self, wire: int) -> LocalGate:
-        return LocalGate(*self.wires[wire, :RUNNING].tolist())
+        return LocalGate(*self.wires.pending[wire].tolist())
 
     def follow(self, gate_list: Array) -> None:
         gate_list, walk = gate_list.copy(), self._walk
@@ -88,14 +77,14 @@ class Walker:
         local_gates, index = np.array(table, np.int64).reshape(-1, 6), 0
         while index < len(gate_list) and not self.is_too_long:
             index = walk_gates(walk, gate_list, index, local_gates, self.circuit.records, _LOG_ROWS_PER_CALL)
-            self._logs.append(walk.log[: walk.counts[LOGGED]].copy())
-            walk.counts[LOGGED] = 0
+            self._logs.append(self._latest[:, : walk.logged[0]].copy())
+            walk.logged[0] = 0
 
     def scheme(self, network: Network, bases: Array, vertex: Callable[[Array, Array], Array]) -> Scheme:
         """The result, once every output is at its last vertex. `vertex` numbers them by wire and column."""
         later, outputs = self._walk.ends, self.outputs
-        ends = np.concatenate([vertex(outputs, self.wires[outputs, COLUMN]), vertex(*later[:, END_WIRE:].T)])
-        later_gates = map(_end_gate, repeat(self.d), *later[:, :END_WIRE].T.tolist())
+        ends = np.concatenate([vertex(outputs, self.wires.column[outputs]), vertex(later.wire, later.column)])
+        later_gates = map(_end_gate, repeat(self.d), later.weight.tolist(), *later.gates.T.tolist())
         end_gates = *map(self.pending, outputs.tolist()), *later_gates
         plain = Scheme.plain(network, vertex(self.inputs, np.zeros_like(self.inputs)), ends)
         return replace(plain, bases=bases, gates=end_gates).with_classical_part(self.circuit)

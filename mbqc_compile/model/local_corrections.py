@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from mbqc_compile.algebra import flow, gf2
-from mbqc_compile.algebra.propagation import sweep_depths, sweep_effects
+from mbqc_compile.algebra.propagation import ControllingRecords, CorrectionRows, sweep_depths, sweep_effects
 from mbqc_compile.algebra.sparse_bits import offsets, runs
 from mbqc_compile.algebra.stamped_basis import run_steps, shortest_spans
 from mbqc_compile.model.causal_flow import causal_flow, later_kinds, order_along
@@ -41,6 +41,10 @@ class LocalCorrections:
         return columns_in(self.order)[:, X_PART] >> 1
 
     @property
+    def _rows(self) -> CorrectionRows:
+        return CorrectionRows(self.starts, self.entries, self.slot_of)
+
+    @property
     def column_of_entries(self) -> Array:
         return np.repeat(np.arange(len(self.slot_of), dtype=np.int32), np.diff(self.starts))
 
@@ -49,7 +53,7 @@ class LocalCorrections:
         probe_of = np.full(len(self.slot_of), -1, np.int32)
         probe_of[2 * self.position[targets] + part] = np.arange(len(targets))
         effects = np.zeros((self.slot_of.max(initial=-1) + 1, len(targets) // 64 + 1), np.uint64)
-        sweep_effects(self.starts, self.entries, self.slot_of, probe_of, effects)
+        sweep_effects(self._rows, probe_of, effects)
         return gf2.unpack(effects[self.slot_of[2 * self.position[outcomes] + Z_PART]], len(targets)).T
 
     @cached_property
@@ -58,9 +62,8 @@ class LocalCorrections:
         count = int(np.flatnonzero(self.kinds == flow.ROTATION).max(initial=-1)) + 1
         known = np.zeros(len(self.order), np.int64)
         rotations, records = self.controls[np.argsort(self.controls[:, 0])].T
-        controls = offsets(np.bincount(rotations, minlength=count)), records.copy()
-        rows = self.starts, self.entries, self.slot_of
-        run_steps(lambda *state: sweep_depths(*state, *rows, self.kinds, *controls, known[:count]), 2 * count)
+        controls = ControllingRecords(offsets(np.bincount(rotations, minlength=count)), records.copy())
+        run_steps(lambda *state: sweep_depths(*state, self._rows, self.kinds, controls, known[:count]), 2 * count)
         return known[self.position]
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbqc_compile.algebra.sparse_bits import SparseBits
+from mbqc_compile.algebra.flow import Adjacency
+from mbqc_compile.algebra.sparse_bits import BitRows, SparseBits
 from mbqc_compile.kernels.jit import ONE, kernel
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
 from mbqc_compile.support.arrays import Array
@@ -38,31 +39,21 @@ def stabilizer_rows(scheme: Scheme, columns: Array, vertices: Array) -> SparseBi
     xx, xz, _, zx, zz, _ = scheme.gate_table.T
     of_x[scheme.ends], of_z[scheme.ends] = zz + 2 * xz, zx + 2 * xx
     of_x ^= of_z * (scheme.effective_loops & 1).astype(np.uint8)
-    first, neighbours, _ = scheme.network.adjacency
-    room = 2 * (int((first[vertices + 1] - first[vertices]).sum()) + len(vertices))
+    graph = scheme.network.adjacency
+    room = 2 * (int((graph.starts[vertices + 1] - graph.starts[vertices]).sum()) + len(vertices))
     starts, places, words = np.zeros(len(vertices) + 1, np.int64), np.empty(room, np.int32), np.empty(room, np.uint64)
-    _write_rows(first, neighbours, vertices.astype(np.int64), columns, of_x, of_z, starts, places, words)
+    _write_rows(graph, vertices.astype(np.int64), columns, of_x, of_z, BitRows(starts, places, words))
     width = max(2 * scheme.size, int(columns.max(initial=0)) + 1)
     return SparseBits(starts, places[: starts[-1]], words[: starts[-1]], width)
 
 
 @kernel
-def _write_rows(
-    first: Array,
-    neighbours: Array,
-    vertices: Array,
-    columns: Array,
-    of_x: Array,
-    of_z: Array,
-    starts: Array,
-    places: Array,
-    words: Array,
-) -> None:
-    used = 0
+def _write_rows(graph: Adjacency, vertices: Array, columns: Array, of_x: Array, of_z: Array, rows: BitRows) -> None:
+    used, starts, places, words = 0, rows.starts, rows.places, rows.words
     for row in range(len(vertices)):
         v = vertices[row]
-        for e in range(first[v], first[v + 1] + 1):
-            w = neighbours[e] if e < first[v + 1] else v
+        for e in range(graph.starts[v], graph.starts[v + 1] + 1):
+            w = graph.neighbours[e] if e < graph.starts[v + 1] else v
             code = of_x[v] if w == v else of_z[w]
             for part in range(2):
                 column = columns[w, part]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.gates import CX, CZ, MEASURE, RESET, ROTATE, Z
+from mbqc_compile.algebra.sweep import put_gate
 from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
@@ -18,6 +20,14 @@ from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
 
 __all__ = ["canonical_gates", "deferred_frame", "reduced_scheme"]
+
+
+class _EndWires(NamedTuple):
+    """The wire that holds each end."""
+
+    outputs: Array
+    records: Array
+    rotations: Array
 
 
 def deferred_frame(circuit: Circuit) -> tuple[Frame, Circuit]:
@@ -32,42 +42,44 @@ def deferred_frame(circuit: Circuit) -> tuple[Frame, Circuit]:
     count = circuit.outputs + circuit.records + len(rotations)
     remedy = "Each rotation and measurement takes one; objective='width' needs no dense graph."
     enforce("qubits", count, "The input-output graph", remedy)
-    clifford, ends = _defer(circuit.gates, feedback, circuit.wires, circuit.outputs, circuit.records, count)
-    return Frame.of(clifford, count, circuit.d, ends), replace(circuit, rotations=rotations)
+    clifford, ends = np.empty((len(circuit.gates) + len(feedback), 4), np.int32), np.empty(count, np.int64)
+    holders = _EndWires(*np.split(ends, [circuit.outputs, circuit.outputs + circuit.records]))
+    length = _defer(circuit.gates, *map(np.copy, feedback.T), np.arange(circuit.wires), holders, clifford)
+    return Frame.of(clifford[:length], count, circuit.d, ends), replace(circuit, rotations=rotations)
 
 
 @kernel
-def _defer(
-    gate_list: Array, feedback: Array, wires: int, outputs: int, records: int, count: int
-) -> tuple[Array, Array]:
-    result = np.empty((len(gate_list) + len(feedback), 4), np.int32)
-    ends, current = np.empty(count, np.int64), np.arange(wires)
-    length, next_rotation = 0, outputs + records
+def _defer(gate_list: Array, records: Array, values: Array, wire_of: Array, ends: _EndWires, result: Array) -> int:
+    """Write the gates, and return their number. Rotation w is Z if records[w] reads values[w], unless that is −1.
+
+    A qudit has no wire, −1, from a reset until its next gate.
+    """
+    length, rotations, wires = 0, 0, len(wire_of)
     for index in range(len(gate_list)):
-        op, w = gate_list[index, 0], gate_list[index, 3]
-        for q in gate_list[index, 1:3]:
-            if current[q] < 0:
-                current[q], wires = wires, wires + 1
-        a, b = current[gate_list[index, 1]], current[gate_list[index, 2]]
+        op, first, second, w = gate_list[index, 0], gate_list[index, 1], gate_list[index, 2], gate_list[index, 3]
+        for q in (first, second):
+            if wire_of[q] < 0:
+                wire_of[q], wires = wires, wires + 1
+        a, b = wire_of[first], wire_of[second]
         if op == RESET:
-            ends[outputs + w], current[gate_list[index, 1]] = a, -1
+            ends.records[w], wire_of[first] = a, -1
             continue
-        if op == ROTATE and feedback[w, 0] >= 0:
-            if feedback[w, 1] == 0:
-                result[length, 0], result[length, 1], result[length, 2], result[length, 3] = Z, a, a, 1
-                length += 1
-            op, b, w = CZ, ends[outputs + feedback[w, 0]], 1
+        if op == ROTATE and records[w] >= 0:
+            if values[w] == 0:
+                length = put_gate(result, length, Z, a, a, 1)
+            op, b, w = CZ, ends.records[records[w]], 1
         elif op in (ROTATE, MEASURE):
-            ends[next_rotation if op == ROTATE else outputs + w] = wires
-            next_rotation += op == ROTATE
+            if op == ROTATE:
+                ends.rotations[rotations], rotations = wires, rotations + 1
+            else:
+                ends.records[w] = wires
             op, b, w, wires = CX, wires, 1, wires + 1
-        result[length, 0], result[length, 1], result[length, 2], result[length, 3] = op, a, b, w
-        length += 1
-    for q in range(outputs):
-        if current[q] < 0:
-            current[q], wires = wires, wires + 1
-        ends[q] = current[q]
-    return result[:length], ends
+        length = put_gate(result, length, op, a, b, w)
+    for q in range(len(ends.outputs)):
+        if wire_of[q] < 0:
+            wire_of[q], wires = wires, wires + 1
+        ends.outputs[q] = wire_of[q]
+    return length
 
 
 def reduced_scheme(circuit: Circuit, tolerance: float) -> Scheme:

@@ -9,7 +9,7 @@ import numpy as np
 from mbqc_compile.algebra import gf2
 from mbqc_compile.algebra.frame import Frame, Paulis, in_chunks, packed_identity
 from mbqc_compile.algebra.gates import RESET, ROTATE
-from mbqc_compile.algebra.sweep import sweep_qubits
+from mbqc_compile.algebra.sweep import OF_X, OF_Z, PackedFrame, sweep_qubits
 from mbqc_compile.kernels.jit import scalar_kernel
 from mbqc_compile.model.network import ArrayValue
 from mbqc_compile.support.arrays import Array
@@ -55,12 +55,12 @@ class RotationForm(ArrayValue):
     @classmethod
     def of(cls, gate_list: Array, wires: int) -> RotationForm:
         """The form of a gate list on qubits, in one sweep."""
-        rows, phases, at = packed_identity(wires)
+        rows, phases, at = frame = packed_identity(wires)
         kinds, numbers = row_roles(gate_list)
         axes, axis_phases = empty_axes(len(kinds), wires), np.zeros(len(kinds), np.int64)
         filled = 0
         for chunk in in_chunks(gate_list, rows.shape[1]):
-            filled = _pull_back(chunk, rows, phases, at, axes, axis_phases, filled)
+            filled = _pull_back(chunk, frame, axes, axis_phases, filled)
         order = at.T.ravel()
         clifford = rows[order]
         return cls(
@@ -127,21 +127,19 @@ def _unpacked(rows: Array, signs: Array, wires: int) -> Paulis:
 
 
 @scalar_kernel
-def _pull_back(
-    gate_list: Array, rows: Array, phases: Array, at: Array, axes: Array, axis_phases: Array, filled: int
-) -> int:
+def _pull_back(gate_list: Array, frame: PackedFrame, axes: Array, axis_phases: Array, filled: int) -> int:
     """Sweep the Clifford gates U, and append U†Z_aU for each other gate, followed by U†X_aU for a reset."""
     swept = 0
     for index in range(len(gate_list) + 1):
         if index < len(gate_list) and gate_list[index, 0] < ROTATE:
             continue
-        sweep_qubits(gate_list[swept:index], rows, phases, at)
+        sweep_qubits(gate_list[swept:index], frame.rows, frame.phases, frame.at)
         swept = index + 1
         if index < len(gate_list):
             for part in range(2 if gate_list[index, 0] == RESET else 1):
-                row = at[gate_list[index, 1], 1 - part]
-                for word in range(rows.shape[1]):
-                    axes[filled, word] = rows[row, word]
-                axis_phases[filled] = phases[row]
+                row = frame.at[gate_list[index, 1], OF_X if part else OF_Z]
+                for word in range(axes.shape[1]):
+                    axes[filled, word] = frame.rows[row, word]
+                axis_phases[filled] = frame.phases[row]
                 filled += 1
     return filled

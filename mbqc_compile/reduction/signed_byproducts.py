@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mbqc_compile.algebra import field, gf2
+from mbqc_compile.algebra.flow import Adjacency
 from mbqc_compile.algebra.frame import Frame, Paulis, packed_identity, stack
 from mbqc_compile.algebra.local import IDENTITY
 from mbqc_compile.algebra.sparse_bits import SparseBits
@@ -24,6 +25,22 @@ _NO_IMAGE = -1
 class SignedByproducts(NamedTuple):
     axes: Paulis  # for each end, with Z itself for an output or a record
     clifford: Frame  # the map with every angle at 0, made a unitary on the slots
+
+
+class _PulledBack(NamedTuple):
+    """Each vertex's Paulis, coded x + 2z, before its gate: has_x[gate_of[v], code], and the phase likewise."""
+
+    gate_of: Array
+    has_x: Array
+    phases: Array
+
+
+class _Factors(NamedTuple):
+    """Product r has the Paulis codes[k] on vertices[k], for starts[r] ≤ k < starts[r + 1]."""
+
+    starts: Array
+    vertices: Array
+    codes: Array
 
 
 def signed_byproducts(scheme: Scheme, order: Array) -> SignedByproducts | None:
@@ -63,36 +80,33 @@ def _eigenvalues(scheme: Scheme, columns: Array, starts: Array, entries: Array, 
     gate_of, owners = np.full(scheme.size, distinct[IDENTITY]), np.zeros(width, np.int64)
     gate_of[scheme.ends] = list(map(distinct.__getitem__, scheme.gates))
     owners[columns] = np.arange(columns.size).reshape(-1, 2)
-    first, neighbours, _ = scheme.network.adjacency
+    vertices, parts = np.divmod(owners[entries], 2)
+    factors, gates = (
+        _Factors(starts, vertices, 1 << parts),
+        _PulledBack(gate_of, pulled[..., 0].copy(), pulled[..., 2].copy()),
+    )
     codes, powers = np.zeros(scheme.size, np.int64), np.zeros(len(starts) - 1, np.int64)
-    _sum_phases(starts, owners[entries], first, neighbours, scheme.effective_loops, pulled, gate_of, codes, powers)
+    _sum_phases(factors, scheme.network.adjacency, scheme.effective_loops, gates, codes, powers)
     return powers
 
 
 @kernel
 def _sum_phases(
-    starts: Array,
-    owners: Array,
-    first: Array,
-    neighbours: Array,
-    loops: Array,
-    pulled: Array,
-    gate_of: Array,
-    codes: Array,
-    powers: Array,
+    factors: _Factors, graph: Adjacency, loops: Array, gates: _PulledBack, codes: Array, powers: Array
 ) -> None:
-    """X^S Z^(ΓS) |Γ> = i^(−S·ΓS) |Γ>, and each gate adds a phase. An owner is 2 · vertex + part."""
+    """X^S Z^(ΓS) |Γ> = i^(−S·ΓS) |Γ>, and each gate adds a phase. `codes` holds one product at a time, by vertex."""
     for row in range(len(powers)):
-        for k in range(starts[row], starts[row + 1]):
-            codes[owners[k] >> 1] |= 1 << (owners[k] & 1)
-        for k in range(starts[row], starts[row + 1]):
-            v = owners[k] >> 1
+        for k in range(factors.starts[row], factors.starts[row + 1]):
+            codes[factors.vertices[k]] |= factors.codes[k]
+        for k in range(factors.starts[row], factors.starts[row + 1]):
+            v = factors.vertices[k]
             code, codes[v] = codes[v], 0
-            powers[row] += pulled[gate_of[v], code, 2]
-            if pulled[gate_of[v], code, 0]:
+            powers[row] += gates.phases[gates.gate_of[v], code]
+            if gates.has_x[gates.gate_of[v], code]:
                 powers[row] -= loops[v]
-                for e in range(first[v], first[v + 1]):
-                    powers[row] += 2 * pulled[gate_of[neighbours[e]], codes[neighbours[e]], 0]
+                for e in range(graph.starts[v], graph.starts[v + 1]):
+                    w = graph.neighbours[e]
+                    powers[row] += 2 * gates.has_x[gates.gate_of[w], codes[w]]
 
 
 @kernel
@@ -102,12 +116,13 @@ def _multiply_out(starts: Array, entries: Array, image_of: Array, offset: int, i
     That is because <+|X = <+|, and <+|Z on a vertex is its image once all later vertices are measured.
     """
     for row in range(len(starts) - 1):
+        own = offset + row
         for stage in range(3):
             for k in range(starts[row + 1] - 1, starts[row] - 1, -1):
                 image = image_of[entries[k]]
-                if 0 <= image < offset + row and stage == (2 if image >= offset else 2 * image // offset):
-                    multiply_rows(images, phases, offset + row, image)
-        phases[offset + row] &= 3
+                if 0 <= image < own and stage == (2 if image >= offset else 2 * image // offset):
+                    multiply_rows(images, phases, own, image)
+        phases[own] &= 3
 
 
 def _unitary(of_x: Paulis, of_z: Paulis) -> Frame:

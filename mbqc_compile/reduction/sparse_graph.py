@@ -13,12 +13,12 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.local import IDENTITY, primitive
-from mbqc_compile.algebra.sparse_bits import SparseBits
+from mbqc_compile.algebra.sparse_bits import BitRows, SparseBits
 from mbqc_compile.kernels.jit import ONE, ZERO, kernel, lowest_bit
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network, enforce_edges
 from mbqc_compile.model.scheme import Scheme
-from mbqc_compile.reduction.path_sum import COLUMN, CONSTANT, LEFT, PHASE, RIGHT, SOURCE, VALUE, PathSum, path_sum
+from mbqc_compile.reduction.path_sum import LEFT, PARTS, RIGHT, VALUE, PathSum, RowRoles, path_sum
 from mbqc_compile.reduction.rotation_form import FLIP, RotationForm, y_counts
 from mbqc_compile.support.arrays import Array
 
@@ -33,41 +33,41 @@ def sparse_graph(circuit: Circuit) -> Scheme:
     rotations = tuple(rotation for rotation, pair in zip(circuit.rotations, feedback) if not pair)
     size = inputs + outputs + circuit.records + len(rotations)
     roles = _roles(form, circuit, feedback)
-    network, marked = _network(path_sum(form.axes, roles, circuit.wires, inputs, 1 + size), roles[:, COLUMN])
+    network, marked = _network(path_sum(form.axes, roles, circuit.wires, inputs, 1 + size), roles.columns)
     end_gates = tuple(map((IDENTITY, primitive(gates.F, 3, 2)).__getitem__, marked[inputs:].tolist()))
     scheme = replace(Scheme.plain(network, np.arange(inputs), np.arange(inputs, size)), gates=end_gates)
     return scheme.with_classical_part(replace(circuit, rotations=rotations))
 
 
-def _roles(form: RotationForm, circuit: Circuit, feedback: list[tuple[int, int] | None]) -> Array:
+def _roles(form: RotationForm, circuit: Circuit, feedback: list[tuple[int, int] | None]) -> RowRoles:
     """Vertex v has column 1 + v."""
-    roles, first_record = np.zeros((len(form), 4), np.int64), 1 + circuit.inputs + circuit.outputs
-    roles[:, PHASE] = y_counts(form.axes) + 2 * form.signs
+    roles, first_record = RowRoles(*np.zeros((4, len(form)), np.int64)), 1 + circuit.inputs + circuit.outputs
+    roles.phases[:] = y_counts(form.axes) + 2 * form.signs
     reading = np.flatnonzero((form.kinds == gates.MEASURE) | (form.kinds == gates.RESET))
-    roles[reading, COLUMN] = first_record + form.numbers[reading]
+    roles.columns[reading] = first_record + form.numbers[reading]
     flips = np.flatnonzero(form.kinds == FLIP)
-    roles[flips, SOURCE] = flips - 1
+    roles.sources[flips] = flips - 1
     turning = np.flatnonzero(form.kinds == gates.ROTATE)
     turning = turning[np.argsort(form.numbers[turning])]
     is_feedback = np.array(list(map(bool, feedback)), bool)
-    roles[turning[~is_feedback], COLUMN] = first_record + circuit.records + np.arange(np.count_nonzero(~is_feedback))
+    roles.columns[turning[~is_feedback]] = first_record + circuit.records + np.arange(np.count_nonzero(~is_feedback))
     records, values = np.array(list(filter(None, feedback)), np.int64).reshape(-1, 2).T
     row_of_record = reading[np.argsort(form.numbers[reading])][circuit.outputs :]
-    roles[turning[is_feedback], SOURCE], roles[turning[is_feedback], CONSTANT] = row_of_record[records], 1 - values
+    roles.sources[turning[is_feedback]], roles.constants[turning[is_feedback]] = row_of_record[records], 1 - values
     return roles
 
 
 def _network(paths: PathSum, columns: Array) -> tuple[Network, Array]:
     """The graph, and whether each vertex is marked."""
-    size, every = paths.parities.columns, 3 * np.arange(len(columns))
+    size, every = paths.parities.columns, len(PARTS) * np.arange(len(columns))
     identity, is_marked = SparseBits.identity(size), np.zeros(size, bool)
     determined = np.flatnonzero((columns > 0) & ~paths.is_random)
     is_marked[columns[determined]] = True
     values = paths.parities[every[determined] + VALUE] @ identity
     parities = paths.parities @ _in_earlier_vertices(values, columns[determined], is_marked)
     loops = np.zeros(size, np.int64)
-    scratch = np.zeros(size // 64 + 1, np.uint64)
-    _add_loops(parities.starts, parities.places, parities.words, paths.powers, paths.is_random, scratch, loops)
+    by_part = parities.arrays._replace(starts=np.resize(parities.starts, (len(columns) + 1, len(PARTS))))
+    _add_loops(by_part, paths.powers, paths.is_random, np.zeros(size // 64 + 1, np.uint64), loops)
 
     marked, odd = np.flatnonzero(is_marked[columns]), every[paths.powers & 1 == 1]
     left = np.concatenate([every + LEFT, every + RIGHT, odd + LEFT, every[marked] + VALUE])
@@ -111,20 +111,19 @@ def _in_earlier_vertices(values: SparseBits, columns: Array, is_marked: Array) -
 
 
 @kernel
-def _add_loops(
-    starts: Array, places: Array, words: Array, powers: Array, is_random: Array, scratch: Array, loops: Array
-) -> None:
+def _add_loops(parities: BitRows, powers: Array, is_random: Array, in_right: Array, loops: Array) -> None:
     """The coefficient of each bit alone in c·u² + 2·u·w, and in 2y for a random outcome y."""
+    starts, places, words = parities.starts, parities.places, parities.words
     for row in range(len(powers)):
-        first, left, right, stop = starts[3 * row], starts[3 * row + LEFT], starts[3 * row + RIGHT], starts[3 * row + 3]
+        first, left, right, stop = starts[row, VALUE], starts[row, LEFT], starts[row, RIGHT], starts[row + 1, VALUE]
         for k in range(right, stop):
-            scratch[places[k]] = words[k]
+            in_right[places[k]] = words[k]
         for k in range(first if is_random[row] else left, right):
             rest = words[k]
             while rest != ZERO:
                 position = lowest_bit(rest)
                 rest &= rest - ONE
-                in_both = np.int64(scratch[places[k]] >> np.uint64(position) & ONE)
+                in_both = np.int64(in_right[places[k]] >> np.uint64(position) & ONE)
                 loops[64 * places[k] + position] += 2 if k < left else powers[row] + 2 * in_both
         for k in range(right, stop):
-            scratch[places[k]] = ZERO
+            in_right[places[k]] = ZERO

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.field import reciprocal
-from mbqc_compile.algebra.flow import BRIDGE, STUCK, WireOrder
+from mbqc_compile.algebra.flow import BRIDGE, STUCK, Adjacency, WireOrder
 from mbqc_compile.algebra.gates import CZ, MUL, RESET, ROTATE, F, S
 from mbqc_compile.algebra.sweep import put_gate
 from mbqc_compile.kernels.jit import scalar_kernel
@@ -15,6 +17,20 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.read_off import gates_on_wires
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
+
+
+class _ExtraGates(NamedTuple):
+    """For each vertex, the op and the w of one more gate there, unless op is 0. Both may be empty."""
+
+    ops: Array
+    numbers: Array
+
+
+class _Reading(NamedTuple):
+    wire: Array  # of each vertex, or −1
+    is_pending: Array  # whether the vertex is yet to be read
+    free: Array  # a stack of the wires that resets have freed
+    gate_list: Array
 
 
 def stuck_vertices(scheme: Scheme) -> Array:
@@ -29,17 +45,18 @@ def wire_gates(scheme: Scheme) -> tuple[Array, Array]:
     order, successor = scheme.first_round_flow
     # A stuck vertex is an end, so it comes after every vertex that is measured.
     ended = successor[order] < BRIDGE
-    gate_list, wire = _along(scheme, np.concatenate([order[~ended][::-1], order[ended]]), successor, None)
+    flow = WireOrder(np.concatenate([order[ended][::-1], order[~ended]]), successor)
+    gate_list, wire = _along(scheme, flow, _ExtraGates(*np.zeros((2, 0), np.int32)))
     return gate_list, wire[np.concatenate([scheme.ends, stuck_vertices(scheme)])]
 
 
 def circuit_along(scheme: Scheme, found: WireOrder) -> Circuit:
     """The circuit of a qubit scheme with a causal flow. It has the same rotations and records."""
     outputs, slots = len(scheme.outputs), scheme.slots
-    roles = np.zeros((scheme.size, 2), np.int32)
-    roles[scheme.recorded] = gates.layer(RESET, np.arange(scheme.records))[:, :2]
-    roles[scheme.rotated] = gates.layer(ROTATE, np.arange(len(scheme.rotations)))[:, :2]
-    gate_list, wire = _along(scheme, found.order[::-1], found.successor, roles)
+    extra = _ExtraGates(*np.zeros((2, scheme.size), np.int32))
+    for op, vertices in ((RESET, scheme.recorded), (ROTATE, scheme.rotated)):
+        extra.ops[vertices], extra.numbers[vertices] = op, np.arange(len(vertices))
+    gate_list, wire = _along(scheme, found, extra)
     wires = int(wire.max(initial=-1)) + 1
     enforce("qubits", wires, "Reducing this pattern")
     at = np.flatnonzero(gate_list[:, 0] >= ROTATE)
@@ -68,39 +85,28 @@ def _swaps_to_front(places: list[int]) -> Array:
     return gates.gate_array(swaps)
 
 
-def _along(scheme: Scheme, order: Array, successor: Array, roles: Array | None) -> tuple[Array, Array]:
-    """The gates, and the wire of each vertex. roles[v] is the (op, w) of one more gate at v, unless op is 0."""
+def _along(scheme: Scheme, flow: WireOrder, extra: _ExtraGates) -> tuple[Array, Array]:
+    """The gates, and the wire of each vertex."""
+    order, successor = flow
     wire, pending = np.full(scheme.size, -1, np.int32), np.zeros(scheme.size, bool)
     wire[scheme.inputs], pending[order] = np.arange(len(scheme.inputs)), True
     most = len(scheme.network.edges) + 3 * len(order) + 10 * np.count_nonzero(successor == BRIDGE) + len(scheme.ends)
-    gate_list, free = np.empty((most, 4), np.int32), np.empty(scheme.records, np.int32)
-    roles = np.zeros((0, 2), np.int32) if roles is None else roles
-    graph, state = (*scheme.network.adjacency, scheme.effective_loops), (wire, pending, free, gate_list)
-    count = _walk(*graph, order.copy(), successor, roles, *state, len(scheme.inputs), scheme.d)
-    return gates.gate_array(gate_list[:count]), wire
+    reading = _Reading(wire, pending, np.empty(scheme.records, np.int32), np.empty((most, 4), np.int32))
+    count = _walk(scheme.network.adjacency, scheme.effective_loops, flow, extra, reading, len(scheme.inputs), scheme.d)
+    return gates.gate_array(reading.gate_list[:count]), wire
 
 
 @scalar_kernel
 def _walk(
-    starts: Array,
-    neighbours: Array,
-    weights: Array,
-    loops: Array,
-    order: Array,
-    successor: Array,
-    roles: Array,
-    wire: Array,
-    pending: Array,
-    free: Array,
-    gate_list: Array,
-    wires: int,
-    d: int,
+    graph: Adjacency, loops: Array, flow: WireOrder, extra: _ExtraGates, reading: _Reading, wires: int, d: int
 ) -> int:
     """Measuring u with outcome 0 applies its edges as CZ, its self-link as S, and F into its successor."""
+    starts, neighbours, weights = graph.starts, graph.neighbours, graph.weights
+    wire, pending, free, gate_list = reading.wire, reading.is_pending, reading.free, reading.gate_list
     count, freed = 0, 0
-    for u in order:
-        pending[u] = False
-        following = successor[u]
+    for k in range(len(flow.order)):
+        u = flow.order[-1 - k]
+        pending[u], following = False, flow.successor[u]
         for e in range(starts[u], starts[u + 1] + (following != BRIDGE)):
             v = neighbours[e] if e < starts[u + 1] else u
             if wire[v] < 0 and v != following and (pending[v] or v == u):
@@ -129,9 +135,9 @@ def _walk(
                 count = put_gate(gate_list, count, CZ, wire[u], wire[neighbours[e]], weights[e])
         if loops[u]:
             count = put_gate(gate_list, count, S, wire[u], wire[u], loops[u])
-        if len(roles) and roles[u, 0]:
-            count = put_gate(gate_list, count, roles[u, 0], wire[u], wire[u], roles[u, 1])
-            if roles[u, 0] == RESET:
+        if len(extra.ops) and extra.ops[u]:
+            count = put_gate(gate_list, count, extra.ops[u], wire[u], wire[u], extra.numbers[u])
+            if extra.ops[u] == RESET:
                 free[freed] = wire[u]
                 freed += 1
         if following >= 0:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import stim
@@ -24,6 +25,16 @@ _SLOTS = 1 << 12
 # One line, and those after it that are surely no gates.
 _OTHER_LINES = re.compile(rb".*\n(?:(?:DETECTOR|QUBIT_COORDS).*\n)*")
 _NEWLINE, _SPACE, _DIGIT_0 = b"\n 0"
+
+
+class _GateTable(NamedTuple):
+    """A hash table of Stim's gates by the codes of their names. One is the rows expansions[first:stop]."""
+
+    codes: Array  # 0 in an empty slot
+    takes_pairs: Array
+    firsts: Array
+    stops: Array
+    expansions: Array
 
 
 @cache
@@ -50,19 +61,19 @@ def _code(text: Array, start: int) -> tuple[int, int]:
 
 
 @cache
-def _tables() -> tuple[Array, Array]:
-    """A hash table with rows (code, targets per gate, first row, end row), and the rows of the expansions."""
-    table = np.zeros((_SLOTS, 4), np.int64)
+def _gate_table() -> _GateTable:
+    codes, takes_pairs, firsts, stops = np.zeros((4, _SLOTS), np.int64)
     rows: list[gates.Gate] = []
     for name, data in stim.gate_data().items():
         if data.is_unitary and not data.takes_pauli_targets:
             code = _code(np.frombuffer(f"{name} ".encode(), np.uint8), 0)[0]
             slot = code % _SLOTS
-            while table[slot, 0]:
+            while codes[slot]:
                 slot = (slot + 1) % _SLOTS
-            table[slot] = code, 1 + data.is_two_qubit_gate, len(rows), len(rows) + len(expansion(name))
+            codes[slot], takes_pairs[slot], firsts[slot] = code, data.is_two_qubit_gate, len(rows)
             rows += expansion(name)
-    return table, np.array(rows, np.int32)
+            stops[slot] = len(rows)
+    return _GateTable(codes, takes_pairs, firsts, stops, np.array(rows, np.int32))
 
 
 @inlined
@@ -76,31 +87,31 @@ def _number(text: Array, at: int) -> tuple[int, int]:
 
 
 @kernel
-def _scan(text: Array, start: int, table: Array, expansions: Array, found: Array) -> tuple[int, int, bool]:
+def _scan(text: Array, start: int, table: _GateTable, found: Array) -> tuple[int, int, bool]:
     """Fill `found` from whole lines of plain gates; return the count, where it stopped, and if it is full."""
-    count = 0
+    count, expansions = 0, table.expansions
     while start < len(text):
         code, at = _code(text, start)
         slot = code % _SLOTS
-        while table[slot, 0] != code and table[slot, 0] != 0:
+        while table.codes[slot] != code and table.codes[slot] != 0:
             slot = (slot + 1) % _SLOTS
         before = count
-        while table[slot, 0] != 0 and text[at] == _SPACE:
+        while table.codes[slot] != 0 and text[at] == _SPACE:
             a, end = _number(text, at)
             b = a
-            if table[slot, 1] == 2:
+            if table.takes_pairs[slot]:
                 b, end = _number(text, end)
             if a < 0 or b < 0:
                 break
-            if count + table[slot, 3] - table[slot, 2] > len(found):
+            if count + table.stops[slot] - table.firsts[slot] > len(found):
                 return before, start, True
-            for row in range(table[slot, 2], table[slot, 3]):
+            for row in range(table.firsts[slot], table.stops[slot]):
                 found[count, 0], found[count, 3] = expansions[row, 0], expansions[row, 3]
                 found[count, 1] = b if expansions[row, 1] else a
                 found[count, 2] = b if expansions[row, 2] else a
                 count += 1
             at = end
-        if table[slot, 0] == 0 or text[at] != _NEWLINE:
+        if table.codes[slot] == 0 or text[at] != _NEWLINE:
             return before, start, False
         start = at + 1
     return count, start, False
@@ -112,7 +123,7 @@ def scan(text: bytes) -> list[Array | str]:
     pieces: list[Array | str] = []
     space = np.empty((len(text) // 4 + 1, 4), np.int32)
     while start < len(text):
-        count, start, is_full = _scan(data, start, *_tables(), space)
+        count, start, is_full = _scan(data, start, _gate_table(), space)
         pieces += [space[:count]] * (count > 0)
         space = np.empty((2 * len(space) + len(text) // 4, 4), np.int32) if is_full else space[count:]
         if not is_full and start < len(text):
