@@ -10,12 +10,11 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.networks import rewriting
-from mbqc_compile.synthesis.networks.beam import FINISHED, STALLED
 from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork
 from mbqc_compile.synthesis.networks.tactics import Tactic
 from mbqc_compile.synthesis.networks.unitary import realise
 from mbqc_compile.synthesis.networks.windows import rewrite
-from mbqc_compile.synthesis.networks.workspace import LENGTH
+from mbqc_compile.synthesis.networks.workspace import FINISHED, STALLED
 from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.stretch import Stretch, reduce_stretch
 
@@ -122,10 +121,12 @@ def test_a_device_without_enough_connected_qubits_is_refused():
 @pytest.mark.parametrize("permute", [False, True])
 def test_a_stalled_search_is_finished_by_the_clifford_search(monkeypatch, parents, permute):
     def stalling(*arguments):
-        outcome, space = rewrite(*arguments), arguments[-1]
-        while space.found[space.counters[LENGTH] - 1, 2] == GATE:
-            space.counters[LENGTH] -= 1
-        return STALLED if outcome == FINISHED else outcome
+        length, found = rewrite(*arguments), arguments[-1].found
+        while found.steps[found.summary.length - 1].number == GATE:
+            found.summary.length -= 1
+        assert found.summary.outcome in (FINISHED, STALLED)
+        found.summary.outcome = STALLED
+        return length
 
     monkeypatch.setattr(rewriting, "rewrite", stalling)
     source = random_stretch(5, 90, 1).merged(0)

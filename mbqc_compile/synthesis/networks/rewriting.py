@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from mbqc_compile.support import progress
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.networks import beam
+from mbqc_compile.synthesis.networks.beam import Goal
 from mbqc_compile.synthesis.networks.cliffords import clifford_network
+from mbqc_compile.synthesis.networks.masks import ROWS_PER_WORD
 from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork, renamed_steps
-from mbqc_compile.synthesis.networks.table import FIXED, PARENT
-from mbqc_compile.synthesis.networks.tactics import WINDOW_TACTICS, Tactic
-from mbqc_compile.synthesis.networks.windows import ENDS_CIRCUIT, Scratch, rewrite
-from mbqc_compile.synthesis.networks.workspace import LENGTH, MOST_WORK, WORK, Workspace
+from mbqc_compile.synthesis.networks.steps import STEP, as_records, as_rows
+from mbqc_compile.synthesis.networks.table import ROWS_PER_OUTPUT
+from mbqc_compile.synthesis.networks.tactics import WINDOW_TACTICS, Tactic, Weighting
+from mbqc_compile.synthesis.networks.windows import Piece, Window, WindowPlan, rewrite
+from mbqc_compile.synthesis.networks.wiring import NO_WIRE
+from mbqc_compile.synthesis.networks.workspace import FAILED, FINISHED, Workspace
 from mbqc_compile.synthesis.options import SynthesisOptions
 
 _STEPS_PER_PIECE = 384
 _STEPS_PER_WINDOW = 128
+_ROOM_TO_GROW = 64
 _ALL_COUPLED = np.zeros((0, 0), bool)
-_NO_SCRATCH = Scratch.of(0, 0)
+_NO_PIECE = Piece(np.zeros(0, STEP), np.zeros(0, np.int64), _ALL_COUPLED)
+_NO_WINDOW = Window.of(_NO_PIECE.steps, 0, 0)
 
 
 class Windows(NamedTuple):
@@ -34,9 +39,10 @@ class Windows(NamedTuple):
     heat: int = 0
 
 
-@cache
-def _window_tactics(wires: int, words: int, pair_rotations: bool) -> Array:
-    return np.array([tactic.numbers(wires, words, pair_rotations) for tactic in WINDOW_TACTICS])
+@lru_cache(maxsize=256)
+def _weighting(tactics: tuple[Tactic, ...], wires: int, words: int, pair_rotations: bool) -> Weighting:
+    """Kernels only read it, so searches may share it."""
+    return Weighting.of(tactics, wires, words, pair_rotations)
 
 
 @dataclass
@@ -69,22 +75,21 @@ class Rewriter:
         """
         n, steps = network.wires, network.steps
         rotations = int(np.count_nonzero(steps[:, 2] != GATE))
-        words = -(-(3 * n + max(1, min(rotations, tactic.horizon))) // 64)
+        words = -(-(ROWS_PER_OUTPUT * n + max(1, min(rotations, tactic.horizon))) // ROWS_PER_WORD)
         space = Workspace.of(n, words, width, rotations, bound, self._next_seed())
-        space.counters[MOST_WORK] = work
-        wiring = np.zeros((n, 3), np.int64)
-        wiring[:, PARENT], wiring[:, FIXED] = -1 if parents is None else parents, not self.options.permute
-        tactics = tactic.numbers(n, words, self.options.pair_rotations)[None]
-        plan = np.array([n, bound, width, 0, False, False, True], np.int64)
-        outcome = rewrite(
-            steps, len(steps), space.codes, plan, _ALL_COUPLED, tactics, 1, wiring, steps, _NO_SCRATCH, space
-        )
-        self._spend(space.counters[WORK])
-        found = PauliNetwork.of_steps(space.found[: space.counters[LENGTH]], n)
-        if outcome != beam.STALLED:
-            return (
-                PauliNetwork(found.steps, network.head, space.codes[network.tail]) if outcome == beam.FINISHED else None
-            )
+        space.counters["most_work"] = work
+        space.wiring.wires["parent"] = NO_WIRE if parents is None else parents
+        space.wiring.wires["is_fixed"] = not self.options.permute
+        plan = WindowPlan(Goal(len(steps), n, bound, words, width), work=1, is_whole=True)
+        weighting = _weighting((tactic,), n, words, self.options.pair_rotations)
+        rewrite(_NO_PIECE, len(steps), plan, _NO_WINDOW._replace(steps=as_records(steps)), weighting, space)
+        self._spend(space.counters["work"])
+        outcome, length = space.found.summary["outcome"], space.found.summary["length"]
+        if outcome == FAILED:
+            return None
+        found = PauliNetwork.of_steps(as_rows(space.found.steps[:length]), n)
+        if outcome == FINISHED:
+            return PauliNetwork(found.steps, network.head, space.found.codes[network.tail])
         left = np.concatenate([found.steps[::-1], steps])
         rest = self.clifford(PauliNetwork.of_steps(left[left[:, 2] == GATE], n), bound - found.count, 1, parents)
         if rest is None:
@@ -106,23 +111,22 @@ class Rewriter:
     ) -> PauliNetwork:
         """One pass over the network. With a device's adjacency matrix, gates stay on its couplers."""
         n, length = network.wires, len(network.steps)
-        room, words = min(length, _STEPS_PER_PIECE + 4 * n) + 64, 1 + size.wires // 9
+        longest, words = min(length, _STEPS_PER_PIECE + 4 * n), 1 + size.wires // 9
         space = Workspace.of(
             size.wires, words, size.width, _STEPS_PER_WINDOW, size.gates + size.wires, self._next_seed()
         )
-        plan = np.array([*size, permute and self.options.permute, False, False], np.int64)
-        tactics = _window_tactics(size.wires, words, self.options.pair_rotations)
-        coupled = _ALL_COUPLED if coupled is None else coupled
-        piece, window, wiring = (np.zeros((rows, 3), np.int64) for rows in (room, _STEPS_PER_WINDOW, size.wires))
-        arrays = (wiring, window, Scratch.of(n, room), space)
-        codes, parts, start = np.arange(4 * n), [network.steps[:0]], 0
+        largest = Goal(_STEPS_PER_WINDOW, size.wires, size.gates, words, size.width)
+        choice = _weighting(WINDOW_TACTICS, size.wires, words, self.options.pair_rotations)
+        room, may_permute = longest + _ROOM_TO_GROW, bool(permute and self.options.permute)
+        piece = Piece(np.zeros(room, STEP), np.arange(4 * n), _ALL_COUPLED if coupled is None else coupled)
+        window, rows = Window.of(np.zeros(_STEPS_PER_WINDOW, STEP), n, room), as_rows(piece.steps)
+        parts, start = [network.steps[:0]], 0
         while start < length:
             # The cuts between pieces move from one pass to the next.
-            stop = length if length - start <= room - 64 else start + (room - 64) * (4 + self.searches % 5) // 8
-            filled, plan[ENDS_CIRCUIT], before = stop - start, stop == length, space.counters[WORK]
-            piece[:filled] = renamed_steps(network.steps[start:stop], codes)
-            filled = rewrite(piece, filled, codes, plan, coupled, tactics, int(work) * stop // length, *arrays)
-            parts.append(piece[:filled].copy())
-            self._spend(space.counters[WORK] - before)
+            stop = length if length - start <= longest else start + longest * (4 + self.searches % 5) // 8
+            plan = WindowPlan(largest, int(work) * stop // length, size.heat, may_permute, ends_circuit=stop == length)
+            rows[: stop - start], before = renamed_steps(network.steps[start:stop], piece.codes), space.counters["work"]
+            parts.append(rows[: rewrite(piece, stop - start, plan, window, choice, space)].copy())
+            self._spend(space.counters["work"] - before)
             start = stop
-        return PauliNetwork(np.concatenate(parts), network.head, codes[network.tail])
+        return PauliNetwork(np.concatenate(parts), network.head, piece.codes[network.tail])

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mbqc_compile.support.arrays import Array
+from mbqc_compile.synthesis.networks.masks import ROWS_PER_WORD
+from mbqc_compile.synthesis.records import Record, record_type
 
 
 class Tactic(NamedTuple):
@@ -21,11 +24,40 @@ class Tactic(NamedTuple):
     layering: float = 0.0  # the price of a gate at the front of the circuit
     horizon: int = 64  # about how many rotations the search sees at once
 
-    def numbers(self, wires: int, words: int, pair_rotations: bool) -> Array:
-        """The row that the kernels read: the fields, the curve from cost −1 on, and the shares, backwards."""
-        curve = (np.maximum(np.arange(2 * wires + 3), 1.0) ** self.power - 1) / self.power
-        shares = np.arange(64.0 * words, 0, -1) ** -self.decay
-        return np.concatenate([self[2:-1], [pair_rotations], curve, shares])
+
+_SETTINGS = record_type(
+    outputs=np.float64,
+    bonus=np.float64,
+    slack=np.int64,
+    patience=np.int64,
+    noise=np.float64,
+    pairs=np.int64,
+    layering=np.float64,
+    pair_rotations=np.bool_,
+)
+# The curve at one cost, and its change to the next lower and the next higher cost.
+_POINT = record_type(height=np.float64, fall=np.float64, rise=np.float64)
+
+
+class Weighting(NamedTuple):
+    """A tactic as the kernels read it. For a choice of tactics, each array has a first index more."""
+
+    settings: Record  # the tactic's fields, and whether a rotation on a pair of wires is one step
+    curve: Array  # [cost]
+    shares: Array  # [blockers]
+
+    @classmethod
+    def of(cls, tactics: Sequence[Tactic], wires: int, words: int, pair_rotations: bool) -> Weighting:
+        """The choice of these tactics."""
+        costs, blockers = np.arange(2.0 * wires + 2), np.arange(ROWS_PER_WORD * words, dtype=float)
+        settings, curve = np.empty(len(tactics), _SETTINGS), np.empty((len(tactics), len(costs) - 1), _POINT)
+        for index, tactic in enumerate(tactics):
+            named = {**tactic._asdict(), "pair_rotations": pair_rotations}
+            settings[index] = tuple(named[name] for name in _SETTINGS.names or ())
+            heights, points = ((costs + 1) ** tactic.power - 1) / tactic.power, curve[index]
+            points["height"], points["rise"] = heights[:-1], heights[1:] - heights[:-1]
+            points["fall"][0], points["fall"][1:] = 0, -points["rise"][:-1]
+        return cls(settings, curve, np.array([(blockers + 1) ** -tactic.decay for tactic in tactics]))
 
 
 # Sums of terms that seldom commute want a near horizon and light outputs; commuting ones want the opposite.

@@ -9,169 +9,216 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.kernels.jit import kernel, scalar_kernel
+from mbqc_compile.kernels.jit import inlined, kernel, scalar_kernel
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.networks.beam import FINISHED, search
-from mbqc_compile.synthesis.networks.table import FIXED, PARENT
-from mbqc_compile.synthesis.networks.workspace import LENGTH, WORK, Workspace, random_below
+from mbqc_compile.synthesis.networks.beam import Goal, search
+from mbqc_compile.synthesis.networks.counters import random_below
+from mbqc_compile.synthesis.networks.masks import words_for
+from mbqc_compile.synthesis.networks.steps import STEP, code_of, letter_of, set_step, wire_of
+from mbqc_compile.synthesis.networks.table import ROWS_PER_OUTPUT
+from mbqc_compile.synthesis.networks.tactics import Weighting
+from mbqc_compile.synthesis.networks.wiring import NO_WIRE, Wiring
+from mbqc_compile.synthesis.networks.workspace import FINISHED, FoundSteps, Workspace
+from mbqc_compile.synthesis.records import Record, record_type
 
-# The columns of `marks`, for each wire: its number in the window, the letters of the window's steps on it, those
-# of the steps that must follow the window, and the wire that has this number.
-_LOCAL, _INSIDE, _LATER, _WIRE = range(4)
-_BEFORE, _WITHIN, _AFTER = range(3)
-# The entries of `plan`.
-# HEAT is the chance, in thousandths, that a window may grow by a gate.
-MOST_WIRES, MOST_GATES, WIDTH, HEAT, MAY_PERMUTE, ENDS_CIRCUIT, IS_WHOLE = range(7)
+# Where a step goes when a window is cut out around it.
+BEFORE, WITHIN, AFTER = range(3)
+_FEWEST_WIRES = 3
+# One step in this many does not bring its other wire into the window, so that windows vary.
+_ODDS_OF_JOINING = 6
+_MARK = record_type(
+    local=np.int64,  # a wire's number in the window, or NO_WIRE
+    within=np.int64,  # a mask of the letters that the window's steps have on it
+    after=np.int64,  # the same for the steps that must follow the window
+)
 
 
-class Scratch(NamedTuple):
-    """The arrays for cutting a window out and splicing it back."""
+class Piece(NamedTuple):
+    """The part of a network from which windows are cut."""
 
-    marks: Array
-    roles: Array
-    renaming: Array
-    spare: Array
+    steps: Array  # with room to grow
+    codes: Array  # whatever follows the piece must call code c codes[c]
+    coupled: Array  # a device's adjacency matrix, or empty
+
+
+class Window(NamedTuple):
+    """The arrays for cutting a window out of a piece and splicing it back."""
+
+    steps: Array  # on the window's own wires
+    wires: Array  # the piece's wire for each of those
+    marks: Array  # [wire of the piece]
+    roles: Array  # [step of the piece]
+    renaming: Array  # [code]: what the steps after the window must call it
+    later_steps: Array
 
     @classmethod
-    def of(cls, wires: int, steps: int) -> Scratch:
-        return cls(*(np.zeros(shape, np.int64) for shape in ((wires, 4), steps, 4 * wires, (steps, 3))))
+    def of(cls, steps: Array, piece_wires: int, piece_steps: int) -> Window:
+        return cls(
+            steps=steps,
+            wires=np.zeros(piece_wires, np.int64),
+            marks=np.zeros(piece_wires, _MARK),
+            roles=np.zeros(piece_steps, np.int64),
+            renaming=np.zeros(4 * piece_wires, np.int64),
+            later_steps=np.zeros(piece_steps, STEP),
+        )
+
+
+class WindowPlan(NamedTuple):
+    """How to go through one piece."""
+
+    largest: Goal  # the most that a window may ask of the search
+    work: int  # the count of work at which to stop
+    heat: int = 0  # the chance, in thousandths, that a window may grow by a gate
+    may_permute: bool = False
+    ends_circuit: bool = False
+    is_whole: bool = False  # search the window's steps as they are, once, and splice nothing
+
+
+class Cut(NamedTuple):
+    """A window lies among the piece's steps from `start` to before `stop`."""
+
+    start: int
+    stop: int
+    length: int
+    wires: int
+    gates: int
 
 
 @kernel
-def _cut(
-    steps: Array, length: int, start: int, most_wires: int, most_gates: int, marks: Array, wiring: Array,
-    roles: Array, window: Array, counters: Array,
-) -> tuple[int, int, int, int]:  # fmt: skip
-    """Grow a window from the step `start`, and give each step that it passes a role.
+def cut_window(piece: Piece, limits: Cut, window: Window, wiring: Wiring, counters: Record) -> Cut:
+    """Grow a window from the step `limits.start` until it meets a limit, and give each step that it passes a role.
 
-    Return where it stopped, and the window's steps, wires and two-qubit gates. Its wires are numbered as they join,
-    so that the steps which bring them in form a tree.
+    Its wires are numbered as they join, so that the steps which bring them in form a tree.
     """
-    for wire in range(len(marks)):
-        marks[wire, _LOCAL], marks[wire, _INSIDE], marks[wire, _LATER] = -1, 0, 0
-    marks[steps[start, 0] >> 2, _LOCAL], marks[0, _WIRE], wiring[0, PARENT] = 0, steps[start, 0] >> 2, -1
-    size, wires, gates, stop = 0, 1, 0, start
-    for index in range(start, min(length, start + 8 * (most_gates + len(marks)))):
-        a, b = steps[index, 0] >> 2, steps[index, 1] >> 2
-        on_a, on_b = 1 << (steps[index, 0] & 3), 1 << (steps[index, 1] & 3)
-        outside = (marks[a, _LOCAL] < 0) + (marks[b, _LOCAL] < 0)
-        fits = outside == 0 or (outside == 1 and wires < most_wires and (gates == 0 or random_below(counters, 6)))
-        role = _AFTER
-        if not (marks[a, _LATER] & ~on_a or marks[b, _LATER] & ~on_b):
-            if fits and size < len(window) and (a == b or gates < most_gates):
-                role = _WITHIN
-            elif not (marks[a, _INSIDE] & ~on_a or marks[b, _INSIDE] & ~on_b):
-                role = _BEFORE
-        roles[index] = role
-        if role != _BEFORE:
-            marks[a, _INSIDE if role == _WITHIN else _LATER] |= on_a
-            marks[b, _INSIDE if role == _WITHIN else _LATER] |= on_b
-        if role == _WITHIN:
-            if outside:
-                new = a if marks[a, _LOCAL] < 0 else b
-                marks[new, _LOCAL], marks[wires, _WIRE], wiring[wires, PARENT] = wires, new, marks[a + b - new, _LOCAL]
-                wires += 1
-            window[size, 0] = 4 * marks[a, _LOCAL] + (steps[index, 0] & 3)
-            window[size, 1] = 4 * marks[b, _LOCAL] + (steps[index, 1] & 3)
-            window[size, 2] = steps[index, 2]
-            size, gates, stop = size + 1, gates + (a != b), index + 1
-    return stop, size, wires, gates
+    for wire in range(len(window.marks)):
+        mark = window.marks[wire]
+        mark.local, mark.within, mark.after = NO_WIRE, 0, 0
+    root = wire_of(piece.steps[limits.start].a)
+    window.wires[0], window.marks[root].local, wiring.wires[0].parent = root, 0, NO_WIRE
+    length, wires, gates, stop = 0, 1, 0, limits.start
+    for index in range(limits.start, limits.stop):
+        step = piece.steps[index]
+        a, b = window.marks[wire_of(step.a)], window.marks[wire_of(step.b)]
+        on_a, on_b, is_gate = 1 << letter_of(step.a), 1 << letter_of(step.b), step.a != step.b
+        fits, is_joining = (a.local != NO_WIRE) & (b.local != NO_WIRE), (a.local == NO_WIRE) != (b.local == NO_WIRE)
+        if is_joining & (wires < limits.wires):
+            fits = gates == 0 or random_below(counters, _ODDS_OF_JOINING) != 0
+        fits &= (length < limits.length) & (gates + is_gate <= limits.gates)
+        follows_later, follows_window = a.after & ~on_a | b.after & ~on_b, a.within & ~on_a | b.within & ~on_b
+        if follows_later or not fits:
+            is_after = (follows_later | follows_window) != 0
+            window.roles[index] = AFTER if is_after else BEFORE
+            a.after |= on_a * is_after
+            b.after |= on_b * is_after
+            continue
+        window.roles[index] = WITHIN
+        a.within |= on_a
+        b.within |= on_b
+        if is_joining:
+            new = wire_of(step.a if a.local == NO_WIRE else step.b)
+            wiring.wires[wires].parent = max(a.local, b.local)
+            window.marks[new].local, window.wires[wires] = wires, new
+            wires += 1
+        own_a, own_b = code_of(a.local, letter_of(step.a)), code_of(b.local, letter_of(step.b))
+        set_step(window.steps[length], own_a, own_b, step.number)
+        length, gates, stop = length + 1, gates + is_gate, index + 1
+    return Cut(limits.start, stop, length, wires, gates)
 
 
 @kernel
-def _splice(
-    steps: Array, length: int, start: int, stop: int, roles: Array, found: Array, size: int, wires: int,
-    local: Array, marks: Array, codes: Array, renaming: Array, spare: Array,
-) -> int:  # fmt: skip
-    """Put the steps found in the window's place, and rename the codes of all that follows. Return the new length."""
-    for code in range(len(codes)):
-        renaming[code] = code
-    for code in range(4 * wires):
-        renaming[4 * marks[code >> 2, _WIRE] + (code & 3)] = 4 * marks[local[code] >> 2, _WIRE] + (local[code] & 3)
-    for code in range(len(codes)):
-        codes[code] = renaming[codes[code]]
-    filled, later = start, 0
-    for index in range(start, length):
-        if index >= stop or roles[index] == _AFTER:
-            spare[later, 0], spare[later, 1] = (
-                renaming[np.uint64(steps[index, 0])],
-                renaming[np.uint64(steps[index, 1])],
-            )
-            spare[later, 2], later = steps[index, 2], later + 1
-        elif roles[index] == _BEFORE:
-            steps[filled, 0], steps[filled, 1], steps[filled, 2] = steps[index, 0], steps[index, 1], steps[index, 2]
-            filled += 1
-    for index in range(size):
-        for side in range(2):
-            steps[filled + index, side] = 4 * marks[found[index, side] >> 2, _WIRE] + (found[index, side] & 3)
-        steps[filled + index, 2] = found[index, 2]
-    for index in range(later):
-        for column in range(3):
-            steps[np.uint64(filled + size + index), column] = spare[index, column]
-    return filled + size + later
-
-
-@kernel
-def _wire_up(
-    steps: Array, length: int, start: int, stop: int, n: int, plan: Array, coupled: Array, marks: Array, wiring: Array,
-    roles: Array, counters: Array,
-) -> None:  # fmt: skip
+def _wire_up(piece: Piece, length: int, cut: Cut, plan: WindowPlan, window: Window, space: Workspace) -> None:
     """Say which of a window's outputs must stay in place and, on a device, vary the tree that its gates follow."""
-    on_device = len(coupled) > 0
-    is_fixed = not plan[MAY_PERMUTE] or (on_device and not plan[ENDS_CIRCUIT])
-    for wire in range(n):
-        other = random_below(counters, wire)
-        wiring[wire, FIXED] = is_fixed
+    on_device = len(piece.coupled) > 0
+    is_fixed = not plan.may_permute or (on_device and not plan.ends_circuit)
+    for wire in range(cut.wires):
+        entry, other = space.wiring.wires[wire], random_below(space.counters, wire)
+        entry.is_fixed = is_fixed
         if not on_device:
-            wiring[wire, PARENT] = -1
-        elif wire and coupled[marks[wire, _WIRE], marks[other, _WIRE]]:
-            wiring[wire, PARENT] = other
-    # On a device, only wires that no later gate couples may trade places.
-    for index in range(start, length if on_device and not is_fixed else start):
-        if (index >= stop or roles[index] == _AFTER) and steps[index, 0] != steps[index, 1]:
-            for side in range(2):
-                if marks[steps[index, side] >> 2, _LOCAL] >= 0:
-                    wiring[marks[steps[index, side] >> 2, _LOCAL], FIXED] = 1
+            entry.parent = NO_WIRE
+        elif wire and piece.coupled[window.wires[wire], window.wires[other]]:
+            entry.parent = other
+    if on_device and not is_fixed:
+        # Only wires that no later gate couples may trade places.
+        for index in range(cut.start, length):
+            step = piece.steps[index]
+            if (index >= cut.stop or window.roles[index] == AFTER) and step.a != step.b:
+                for code in (step.a, step.b):
+                    local = window.marks[wire_of(code)].local
+                    if local != NO_WIRE:
+                        space.wiring.wires[local].is_fixed = True
+
+
+@inlined
+def _in_piece(code: int, window: Window) -> int:
+    """What the piece calls one of the window's codes."""
+    return code_of(window.wires[wire_of(code)], letter_of(code))
+
+
+@kernel
+def splice(piece: Piece, length: int, cut: Cut, window: Window, found: FoundSteps) -> int:
+    """Put the steps found in the window's place, and rename the codes of all that follows. Return the new length."""
+    for code in range(len(piece.codes)):
+        window.renaming[code] = code
+    for code in range(code_of(cut.wires, 0)):
+        window.renaming[_in_piece(code, window)] = _in_piece(found.codes[code], window)
+    for code in range(len(piece.codes)):
+        piece.codes[code] = window.renaming[piece.codes[code]]
+    filled, later = cut.start, 0
+    for index in range(cut.start, length):
+        step, role = piece.steps[index], window.roles[index] if index < cut.stop else AFTER
+        if role == AFTER:
+            set_step(window.later_steps[later], window.renaming[step.a], window.renaming[step.b], step.number)
+            later += 1
+        elif role == BEFORE:
+            set_step(piece.steps[filled], step.a, step.b, step.number)
+            filled += 1
+    for index in range(found.summary.length):
+        step = found.steps[index]
+        set_step(piece.steps[filled], _in_piece(step.a, window), _in_piece(step.b, window), step.number)
+        filled += 1
+    for index in range(later):
+        step = window.later_steps[index]
+        set_step(piece.steps[filled + index], step.a, step.b, step.number)
+    return filled + later
+
+
+@kernel
+def _random_window(piece: Piece, length: int, largest: Goal, window: Window, space: Workspace) -> Cut:
+    """Cut a window of a random size at a random two-qubit step. It has no gates if there is none from there on."""
+    counters = space.counters
+    counters.work += 8 + len(window.marks) // 4
+    for start in range(random_below(counters, length), length):
+        step = piece.steps[start]
+        if step.a != step.b:
+            wires = _FEWEST_WIRES + random_below(counters, largest.wires - _FEWEST_WIRES + 1)
+            gates = wires + random_below(counters, largest.bound * wires // largest.wires)
+            limits = Cut(start, min(length, start + 8 * (gates + len(window.marks))), largest.length, wires, gates)
+            return cut_window(piece, limits, window, space.wiring, counters)
+    return Cut(length, length, 0, 1, 0)
 
 
 @scalar_kernel
-def rewrite(
-    steps: Array, length: int, codes: Array, plan: Array, coupled: Array, tactics: Array, work: int, wiring: Array,
-    window: Array, scratch: Scratch, space: Workspace,
-) -> int:  # fmt: skip
-    """Try random windows until the workspace has done this much work, and return the new number of steps.
+def rewrite(piece: Piece, length: int, plan: WindowPlan, window: Window, choice: Weighting, space: Workspace) -> int:
+    """Try random windows on the piece's first `length` steps until the work is done, and return their new number.
 
-    Whatever follows the steps must call code c codes[c]. `coupled` is a device's adjacency matrix, or empty.
-    If the plan IS_WHOLE, search only the given window and return the outcome. With one caller for both uses,
-    Numba compiles the search once.
+    The search of a whole network comes through here too: with one caller for both uses, Numba compiles it once.
     """
-    counters, (marks, roles, renaming, spare) = space.counters, scratch
-    start, stop, size, n, bound, words = 0, 0, length, plan[MOST_WIRES], plan[MOST_GATES], len(space.focus) // 2
-    while counters[WORK] < work and length:
-        if not plan[IS_WHOLE]:
-            counters[WORK] += 8 + len(marks) // 4
-            start = random_below(counters, length)
-            while start < length and steps[start, 0] == steps[start, 1]:
-                start += 1
-            if start == length:
+    counters, goal, cut = space.counters, plan.largest, Cut(0, 0, 0, 0, 0)
+    while counters.work < plan.work and length:
+        if not plan.is_whole:
+            cut = _random_window(piece, length, plan.largest, window, space)
+            # With fewer gates than wires, its gates form a tree, which has none to spare.
+            if cut.gates < cut.wires:
                 continue
-            most_wires = 3 + random_below(counters, plan[MOST_WIRES] - 2)
-            most_gates = most_wires + random_below(counters, plan[MOST_GATES] * most_wires // plan[MOST_WIRES])
-            stop, size, n, gates = _cut(
-                steps, length, start, most_wires, most_gates, marks, wiring, roles, window, counters
-            )
-            if gates < n:
-                continue
-            _wire_up(steps, length, start, stop, n, plan, coupled, marks, wiring, roles, counters)
-            bound = gates + (random_below(counters, 1000) < plan[HEAT] and length + 1 < len(steps))
-            words = min(len(space.focus) // 2, (3 * n + size - gates + 63) >> 6)
-        tactic = tactics[random_below(counters, len(tactics))]
-        outcome = search(window, size, wiring, n, words, tactic, plan[WIDTH], bound, space)
-        if plan[IS_WHOLE]:
-            return outcome
-        if outcome == FINISHED:
-            length = _splice(
-                steps, length, start, stop, roles, space.found, counters[LENGTH], n, space.codes, marks, codes,
-                renaming, spare,
-            )  # fmt: skip
+            _wire_up(piece, length, cut, plan, window, space)
+            may_grow = (random_below(counters, 1000) < plan.heat) & (length + 1 < len(piece.steps))
+            words = min(plan.largest.words, words_for(ROWS_PER_OUTPUT * cut.wires + cut.length - cut.gates))
+            goal = Goal(cut.length, cut.wires, cut.gates + may_grow, words, plan.largest.width)
+        tactic = random_below(counters, len(choice.settings))
+        weighting = Weighting(choice.settings[tactic], choice.curve[tactic], choice.shares[tactic])
+        search(window.steps, goal, weighting, space)
+        if plan.is_whole:
+            break
+        if space.found.summary.outcome == FINISHED:
+            length = splice(piece, length, cut, window, space.found)
     return length

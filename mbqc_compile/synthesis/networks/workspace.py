@@ -1,4 +1,4 @@
-"""The memory of a search, and its random numbers."""
+"""The memory of a search, made once because kernels allocate nothing."""
 
 from __future__ import annotations
 
@@ -6,64 +6,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.networks.scoring import SUMS
-from mbqc_compile.synthesis.networks.table import BLOCKERS, LEVELS, mixed
+from mbqc_compile.synthesis.networks.counters import COUNTERS
+from mbqc_compile.synthesis.networks.horizon import Horizon
+from mbqc_compile.synthesis.networks.masks import ROWS_PER_WORD
+from mbqc_compile.synthesis.networks.scoring import Scorer
+from mbqc_compile.synthesis.networks.steps import STEP
+from mbqc_compile.synthesis.networks.table import Beam
+from mbqc_compile.synthesis.networks.wiring import Wiring
+from mbqc_compile.synthesis.records import Record, new_record, record_type
 
-# The entries of `counters`: the random state, the work so far and the most allowed, and the last result's length.
-RANDOM, WORK, MOST_WORK, LENGTH = range(4)
-# The line of `spanned` for the first state of the beam.
-FIRST_LINE = 3
+# What a search came to. If it has STALLED, all rotations are done and a Clifford gate is left.
+FAILED, STALLED, FINISHED = range(3)
+_SUMMARY = record_type(outcome=np.int64, length=np.int64)
+_MOST_SEEN_BITS = 18
+
+
+class FoundSteps(NamedTuple):
+    """The last search's result."""
+
+    summary: Record  # its outcome, and the number of its steps
+    steps: Array
+    codes: Array  # if it has FINISHED, the old steps' output code c is codes[c] after the new ones
 
 
 class Workspace(NamedTuple):
-    """The arrays of one search, made once because kernels allocate nothing."""
-
-    tables: Array
-    costs: Array
-    states: Array
-    slots: Array
-    axes: Array
-    spanned: Array
-    values: Array
-    focus: Array
-    scores: Array
-    moves: Array
-    history: Array
-    seen: Array
-    counters: Array
-    found: Array
-    codes: Array
+    beam: Beam
+    horizon: Horizon
+    wiring: Wiring
+    scorer: Scorer
+    seen: Array  # a hash table of the digests that states have had
+    counters: Record
+    found: FoundSteps
 
     @classmethod
     def of(cls, wires: int, words: int, width: int, rotations: int, gates: int, seed: int) -> Workspace:
-        """Room for that many rotations and two-qubit gates."""
-        rows, steps = 64 * words, rotations + gates + 1
-
-        def zeros(*shape: int) -> Array:
-            return np.zeros(shape, np.int64)
-
+        """Room for a beam of that width, and for that many rotations and two-qubit gates."""
+        states, steps = 2 * width, rotations + gates + 1
         return cls(
-            tables=zeros(2 * width + 1, 2 * words * (wires + 1) + LEVELS + wires),
-            costs=np.zeros((2 * width + 1, rows), np.int16),
-            states=zeros(width),
-            slots=zeros(rows, BLOCKERS + 2 * words + 1),
-            axes=zeros(rotations, 1 + 2 * (-(-wires // 32))),
-            spanned=zeros(FIRST_LINE + width, wires * words),
-            values=np.zeros((SUMS + 2, max(rows, 4 * wires))),
-            focus=zeros(2 * words + 1),
-            scores=np.zeros(2 * width + 2),
-            moves=zeros(2 * width + 2),
-            history=np.empty((2 * width * steps + 2 * rows * (width + 1), 4), np.int32),
-            seen=zeros(1 << min(18, (8 * width * (gates + 1)).bit_length())),
-            counters=np.array([seed, 0, 1 << 62, 0], np.int64),
-            found=zeros(steps, 3),
-            codes=zeros(4 * wires),
+            beam=Beam.of(states, wires, words, nodes=states * steps + 2 * ROWS_PER_WORD * words * (width + 1)),
+            horizon=Horizon.of(wires, words, rotations),
+            wiring=Wiring.of(wires, words),
+            scorer=Scorer.of(wires, words, moves=2 * width + 2),
+            seen=np.zeros(1 << min(_MOST_SEEN_BITS, (8 * width * (gates + 1)).bit_length()), np.int64),
+            counters=new_record(COUNTERS, draws=seed, most_work=1 << 62),
+            found=FoundSteps(new_record(_SUMMARY), np.zeros(steps, STEP), np.zeros(4 * wires, np.int64)),
         )
-
-
-@kernel
-def random_below(counters: Array, stop: int) -> int:
-    counters[RANDOM] += 1
-    return (mixed(counters[RANDOM]) >> 33 & 0x3FFFFFFF) * stop >> 30
