@@ -13,7 +13,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import HLSConfig
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, at_most, benchmark, best_time, geometric_mean, seconds, timed
+from benchmarks.harness import Question, Rows, at_most, benchmark, best_time, geometric_mean, seconds, timed
 from benchmarks.workloads import FAMILIES, circuit_in, files_in, hamiltonian, large_file
 
 BASIS = ["cx", "rz", "sx", "x"]
@@ -89,7 +89,12 @@ def _proved(results: list[QuantumCircuit], sources: list[QuantumCircuit]) -> dic
     return {"Proved": f"{count} of {len(results)}", "Target, unproved": at_most(len(results) - count, 0)}
 
 
-@benchmark("Chemistry, Hamiltonians and arithmetic")
+@benchmark(
+    "Chemistry, Hamiltonians and arithmetic",
+    Question.GATES,
+    "Whole circuits keep {Gates; Tool=**Ours**} of the gates that Qiskit's level 3 leaves, by family. With tket it is"
+    " {Gates; Tool=tket}",
+)
 def all_to_all() -> Rows:
     """Two-qubit gates and two-qubit depth with all qubits coupled, as geometric means of the ratio to Qiskit's level 3.
     Ours is the same `transpile` call with `init_method="mbqc"`; tket is `GreedyPauliSimp`. Each may permute its
@@ -127,11 +132,15 @@ def all_to_all() -> Rows:
             yield figures
 
 
-@benchmark("The time that takes")
+@benchmark(
+    "Beside tket and level 3",
+    Question.OPTIMIZING_TIME,
+    "`optimize` takes {Ratio} times as long as tket's `GreedyPauliSimp`",
+)
 def search_time() -> Rows:
-    """Totals over each family, and the geometric mean of the ratio on each circuit. `optimize(rotations=True)` includes
-    reading and writing the Qiskit circuit, and tket's time is its pass alone. With the plugin, `transpile` also
-    runs plain level 3, to keep the better result."""
+    """Totals over each family of chemistry, Hamiltonians and arithmetic, and the geometric mean of the ratio on each
+    circuit. `optimize(rotations=True)` includes reading and writing the Qiskit circuit, and tket's time is its pass
+    alone. With the plugin, `transpile` also runs plain level 3, to keep the better result."""
     for name in FAMILIES:
         sources = list(family(name).values())
         theirs, ours = [tket(s)[1] for s in sources], [best_time(reduced, s, repeats=2) for s in sources]
@@ -150,7 +159,11 @@ def search_time() -> Rows:
         }
 
 
-@benchmark("Arithmetic with the outputs in place")
+@benchmark(
+    "Arithmetic with the outputs in place",
+    Question.GATES,
+    "Arithmetic has {Ours; Circuit=Ratio to Quarl} of the gates of Quarl's day-long searches",
+)
 def in_place() -> Rows:
     """Two-qubit gates after `optimize(rotations=True)`, beside the counts in the logs of Quarl (Li et al., 2024),
     whose searches ran for up to 24 hours."""
@@ -191,7 +204,11 @@ def _devices() -> dict[str, dict[str, Any]]:
     return fakes | {"willow_pink": {"coupling_map": coupling, "basis_gates": ["cz", "rz", "sx", "x"]}}
 
 
-@benchmark("The same circuits on devices")
+@benchmark(
+    "Chemistry, Hamiltonians and arithmetic on devices",
+    Question.DEVICES,
+    "Routed circuits have {Gates} of level 3's two-qubit gates and {Depth} of its depth, by family and device",
+)
 def on_devices() -> Rows:
     """`transpile` at level 3 with `init_method="mbqc"`, as a ratio to the same call without it: geometric means, and
     the highest ratio of gates on one circuit. `FakeTorino` is heavy-hex, and the other two are square lattices.
@@ -217,7 +234,7 @@ def on_devices() -> Rows:
             }
 
 
-@benchmark("Large Hamiltonians")
+@benchmark("Large Hamiltonians", Question.GATES)
 def large_hamiltonians() -> Rows:
     """Two-qubit gates with all qubits coupled. Our time is the whole `transpile` call, and tket's is its pass alone."""
     for path in [*files_in("large/hamlib"), large_file("qaoa")]:
@@ -247,7 +264,7 @@ def _random_evolution(qubits: int, terms: int) -> QuantumCircuit:
     return circuit
 
 
-@benchmark("Ten times the rotations")
+@benchmark("Ten times the rotations", Question.OPTIMIZING_TIME)
 def more_rotations() -> Rows:
     """`optimize(rotations=True)` of an evolution gate with random terms of weight 4."""
     for qubits, terms in ((12, 200), (12, 2000), (40, 1000)):
@@ -262,7 +279,11 @@ def more_rotations() -> Rows:
         }
 
 
-@benchmark("Half a million gates")
+@benchmark(
+    "Half a million gates",
+    Question.OPTIMIZING_TIME,
+    "Half a million gates take {Time; Tool=**Ours**}, and {Time; Tool=tzap} in tzap",
+)
 def hwb12() -> Rows:
     """`hwb12` on 20 qubits, from its OpenQASM text to the optimised circuit, beside tzap's default optimisation."""
     import tzap

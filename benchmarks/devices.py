@@ -9,7 +9,7 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, at_most, benchmark, geometric_mean
+from benchmarks.harness import Question, Rows, at_most, benchmark, geometric_mean
 from benchmarks.workloads import files_in
 
 
@@ -47,7 +47,11 @@ def _constant_depth_cases(device: Any, corners: list[Any]) -> Iterator[tuple[str
     yield "CNOT between far corners", placed, placed.stats.vertices
 
 
-@benchmark("Constant depth on a device")
+@benchmark(
+    "Constant depth on a device",
+    Question.DEVICES,
+    "GHZ chains, fan-outs and distant CNOTs run at two-qubit depth {Depth}",
+)
 def constant_depth() -> Rows:
     """The two-qubit gates that `run` sends. A circuit's inputs are in |0>; the other rows are patterns from `embed`.
     The qubits are the logical ones, or those on the CNOT's path."""
@@ -73,7 +77,7 @@ def constant_depth() -> Rows:
             }
 
 
-@benchmark("Gates sent to a device")
+@benchmark("Gates sent to a device", Question.DEVICES)
 def gates_sent() -> Rows:
     """The two-qubit gates that `run` sends to `FakePittsburgh`, for the QASMBench circuits of up to 20 qubits. Each
     count is divided by the two-qubit gates of `transpile`'s default, plus the qubits, plus the pattern's non-Pauli
@@ -103,7 +107,7 @@ def gates_sent() -> Rows:
             yield {**row, "Target": at_most(mean, 1.2) if name == "All" else ""}
 
 
-@benchmark("Stim's noise beside Aer's")
+@benchmark("Stim's noise beside Aer's", Question.DEVICES)
 def noise_models() -> Rows:
     """The share of wrong results when a wire of vertices carries |0>, in 4000 shots. Aer has its own model of the
     device, on the circuit that `run` sends, with a delay wherever a qubit waits. Stim has `noise=device`."""

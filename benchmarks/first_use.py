@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Rows, at_most, benchmark, seconds, timed
+from benchmarks.harness import Question, Rows, at_most, benchmark, seconds, timed
 
 ROOT = Path(__file__).parent.parent
 TRANSPILE = """
@@ -48,7 +48,9 @@ def row(name: str, script: str, reference: str | None, target: float) -> dict[st
     }
 
 
-@benchmark("First use")
+@benchmark(
+    "First use", Question.STARTING, "A whole process takes {Empty cache} while kernels compile, and {Warm} after that"
+)
 def first_use() -> Rows:
     """Whole processes, the median of three runs. The circuits have 200 random gates on 8 qubits. The ratio is the time
     with an empty kernel cache over that without the plugin or, for the README's examples, over the warm run.

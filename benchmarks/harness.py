@@ -9,6 +9,7 @@ import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from enum import StrEnum
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -26,34 +27,58 @@ class UnavailableError(Exception):
     """A benchmark cannot run here."""
 
 
+class Question(StrEnum):
+    """What a user asks, in the order of the manual's page."""
+
+    GATES = "How many two-qubit gates does it save?"
+    DEVICES = "How does it do on a device?"
+    STATES = "What does it do for known inputs and codes?"
+    FAULT_TOLERANCE = "What does it save under error correction?"
+    PATTERN_SIZE = "How small are the patterns?"
+    OPTIMIZING_TIME = "How long does optimising take?"
+    PATTERN_TIME = "How fast are patterns built and used?"
+    STARTING = "How long do starting and loading take?"
+    OTHER = "What else is measured?"
+
+
 @dataclass
 class Benchmark:
     title: str
     function: Callable[[], Rows]
+    question: Question | None
+    headline: str
 
-    def run(self) -> tuple[str, str]:
-        """The section with its targets, for the terminal, and without them, for the manual."""
-        opening = f"## {self.title}\n\n{inspect.getdoc(self.function)}\n\n"
+    def run(self) -> tuple[str, str | None]:
+        """The method and the table: with targets for the terminal, and without them, if it ran, for the manual."""
+        method = f"{inspect.getdoc(self.function)}\n\n"
         try:
             rows = list(self.function())
         except (ImportError, UnavailableError) as error:
-            return (f"{opening}Not run: {error}\n",) * 2
+            return f"Not run: {error}", None
         columns = list(dict.fromkeys(name for row in rows for name in row))
         figures = [name for name in columns if not name.lower().startswith("target")]
-        return opening + _table(rows, columns), opening + _table(rows, figures)
+        return method + _table(rows, columns), method + _table(rows, figures)
 
 
 def _table(rows: list[dict[str, Any]], columns: list[str]) -> str:
     lines = [columns, ["---"] * len(columns), *([str(row.get(name, "")) for name in columns] for row in rows)]
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 BENCHMARKS: dict[str, Benchmark] = {}
 
 
-def benchmark(title: str) -> Callable[[Callable[[], Rows]], Callable[[], Rows]]:
+def benchmark(
+    title: str, question: Question | None = Question.OTHER, headline: str = ""
+) -> Callable[[Callable[[], Rows]], Callable[[], Rows]]:
+    """Register a function that yields a table's rows, and whose docstring is its method.
+
+    The manual shows it under its question; with None it is for the terminal only. A headline is a line for the summary
+    there, whose figures `page.headline` takes from the table.
+    """
+
     def register(function: Callable[[], Rows]) -> Callable[[], Rows]:
-        BENCHMARKS[function.__name__] = Benchmark(title, function)
+        BENCHMARKS[function.__name__] = Benchmark(title, function, question, headline)
         return function
 
     return register

@@ -9,7 +9,7 @@ import numpy as np
 import stim
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, at_most, benchmark, best_time, seconds, timed
+from benchmarks.harness import Question, Rows, at_most, benchmark, best_time, seconds, timed
 from benchmarks.memory import peak_gigabytes
 from benchmarks.workloads import large_file
 
@@ -20,7 +20,7 @@ def _compile_file(path: Path, objective: str = "vertices") -> mbqc.Pattern:
     return mbqc.compile(mbqc.load(path), objective)
 
 
-@benchmark("Many rotations, beside tzap")
+@benchmark("Many rotations, beside tzap", Question.PATTERN_TIME)
 def beside_tzap() -> Rows:
     """Both start from the OpenQASM file; tzap runs its default optimisation. Memory is the peak of a whole new process
     (Linux only)."""
@@ -44,7 +44,7 @@ def beside_tzap() -> Rows:
         }
 
 
-@benchmark("Working with a large pattern")
+@benchmark("Working with a large pattern", Question.PATTERN_TIME)
 def after_compiling() -> Rows:
     """The pattern of `hwb10`, newly compiled for each call. The ratio is to the time that loading and compiling
     the file took just before. Both figures are medians of five calls."""
@@ -74,7 +74,7 @@ def after_compiling() -> Rows:
             }
 
 
-@benchmark("Long circuits with the default limits")
+@benchmark("Long circuits with the default limits", Question.PATTERN_TIME)
 def long_circuits() -> Rows:
     """`compile` of `dtc_100`, and of Stim's rotated surface-code memory of distance 25. Memory is the peak of a whole
     new process (Linux only). Growth is since the row above."""

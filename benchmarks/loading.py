@@ -7,7 +7,7 @@ import numpy as np
 from qiskit import QuantumCircuit, qasm2, qasm3
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, at_least, at_most, benchmark, best_time, capped, random_gates, seconds
+from benchmarks.harness import Question, Rows, at_least, at_most, benchmark, best_time, capped, random_gates, seconds
 
 HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 EVALUATED = {
@@ -43,7 +43,11 @@ def _random_circuit(gates: int, with_angles: bool) -> QuantumCircuit:
     return circuit
 
 
-@benchmark("Loading plain OpenQASM 3")
+@benchmark(
+    "Loading plain OpenQASM 3",
+    Question.STARTING,
+    "Plain OpenQASM 3 loads in {Ratio} of the time of Qiskit's compiled reader",
+)
 def plain_openqasm() -> Rows:
     """H, CX and Rz by a random angle on 100 qubits, as `qasm3.dumps` writes them, against `qasm3.loads_experimental`,
     which is compiled and reads a small subset. Growth is the time for each gate, as a multiple of that at 10⁴."""
@@ -63,7 +67,7 @@ def plain_openqasm() -> Rows:
         }
 
 
-@benchmark("Loading plain OpenQASM 2")
+@benchmark("Loading plain OpenQASM 2", Question.STARTING)
 def plain_openqasm_2() -> Rows:
     """2 × 10⁵ random gates on 100 qubits, against Qiskit's compiled `qasm2.loads`, which checks no limit."""
     for name, with_angles in (("H, T, CX", False), ("H, Rz, CX", True)):
@@ -72,7 +76,7 @@ def plain_openqasm_2() -> Rows:
         yield {"Gates": name, "Ours": seconds(ours), "Qiskit": seconds(theirs), "Ratio": f"{ours / theirs:.2f}"}
 
 
-@benchmark("Loading OpenQASM 3 that needs evaluation")
+@benchmark("Loading OpenQASM 3 that needs evaluation", Question.STARTING)
 def evaluated_openqasm() -> Rows:
     """Programs of 1400 to 5000 gates, against pyqasm's `loads` and `unroll`, which end at a syntax tree."""
     import pyqasm

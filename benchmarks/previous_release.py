@@ -1,4 +1,4 @@
-"""The Clifford path beside that of the previous release, which is taken from the git history."""
+"""Warm times beside those of the previous release, which is taken from the git history."""
 
 import os
 import subprocess
@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import random_clifford
 from qiskit.synthesis import synth_clifford_greedy
+from qiskit.transpiler import CouplingMap
 
 import mbqc_compile as mbqc
 from benchmarks.harness import (
@@ -29,8 +31,8 @@ from benchmarks.harness import (
 )
 
 PROJECT = Path(__file__).resolve().parent.parent
-RELEASE_COMMIT = "70ae7e6"
-PAIRS = 21
+RELEASE_COMMIT = "604355a"
+PAIRS = 11
 Task = Callable[[], float]
 
 
@@ -52,6 +54,22 @@ def _encoding(distance: int) -> Task:
     return _timing(lambda: mbqc.GraphCode.from_stabilizers(strings).encoder())
 
 
+def _rotations(qubits: int, count: int) -> QuantumCircuit:
+    """Random H, T and CX gates."""
+    circuit = QuantumCircuit(qubits)
+    for kind, a, b in random_gates(qubits, count):
+        (circuit.h, circuit.t, circuit.cx)[kind](*(a, b)[: 1 + (kind == 2)])
+    return circuit
+
+
+def _multiplier(bits: int) -> QuantumCircuit:
+    """The Toffoli gates of a product of polynomials modulo x^bits + 1."""
+    circuit = QuantumCircuit(3 * bits)
+    for a, b in np.ndindex(bits, bits):
+        circuit.ccx(a, bits + b, 2 * bits + (a + b) % bits)
+    return circuit
+
+
 TASKS: dict[str, Callable[[], Task]] = {
     "`compile`, Qiskit, 50 qubits, 2000 gates": lambda: _timing(mbqc.compile, as_qiskit(50, random_gates(50, 2000))),
     "`compile`, Qiskit, 100 qubits, 10⁵ gates": lambda: _timing(mbqc.compile, as_qiskit(100, random_gates(100, 10**5))),
@@ -66,6 +84,19 @@ TASKS: dict[str, Callable[[], Task]] = {
     "`optimize`, random Clifford, 16 qubits": partial(_optimizing, 16),
     "`optimize`, random Clifford, 64 qubits": partial(_optimizing, 64),
     "Encoder of the surface code, 225 qubits": partial(_encoding, 15),
+    "Network search, 12 qubits, 600 gates": lambda: _timing(mbqc.optimize, _rotations(12, 600), rotations=True),
+    "Network search on a grid, 9 qubits, 200 gates": lambda: _timing(
+        mbqc.optimize, _rotations(9, 200), rotations=True, device=CouplingMap.from_grid(4, 4)
+    ),
+    "T-count search, 25 Toffoli gates": lambda: _timing(mbqc.compile, _multiplier(5), "non_pauli"),
+    "`compile`, 12 qubits, 3 · 10⁴ gates with T": lambda: _timing(mbqc.compile, _rotations(12, 30_000)),
+    "Direct lattice, 50 qubits, 5000 gates": lambda: _timing(
+        mbqc.to_lattice, as_stim(random_gates(50, 5000)), "direct"
+    ),
+    "Search for few edges, 20 qubits": lambda: _timing(mbqc.compile, as_stim(random_gates(20, 400)), "edges"),
+    "`embed` on a grid, 4 qubits": lambda: _timing(
+        mbqc.embed, as_stim(random_gates(4, 12)), CouplingMap.from_grid(9, 9)
+    ),
 }
 
 
@@ -96,9 +127,9 @@ def _timer(folder: Path) -> Iterator[Callable[[int], float]]:
         yield time_of
 
 
-@benchmark("The Clifford path beside version 0.1.0")
+@benchmark("Beside the previous release", None)
 def previous_release() -> Rows:
-    """Each version runs in a process of its own, and they take turns. Times and ratios are medians of 21 pairs of
+    """Each version runs in a process of its own, and they take turns. Times and ratios are medians of 11 pairs of
     warm calls."""
     archive = subprocess.run(["git", "archive", RELEASE_COMMIT, "mbqc_compile"], cwd=PROJECT, capture_output=True)
     if archive.returncode:
@@ -112,7 +143,7 @@ def previous_release() -> Rows:
                 yield {
                     "Task": name,
                     "Ours": seconds(np.median(ours)),
-                    "0.1.0": seconds(np.median(theirs)),
+                    "Released": seconds(np.median(theirs)),
                     "Ratio": f"{ratio:.2f}",
                     "Target": at_most(ratio, 1.1),
                 }

@@ -8,6 +8,7 @@ import stim
 
 import mbqc_compile as mbqc
 from benchmarks.harness import (
+    Question,
     Rows,
     as_qiskit,
     as_stim,
@@ -27,7 +28,11 @@ def _peak_gigabytes(statement: str, circuit: stim.Circuit) -> float:
         return peak_gigabytes(f"circuit = stim.Circuit.from_file({path!r}); {statement}")
 
 
-@benchmark("Against a bare tableau")
+@benchmark(
+    "Against a bare tableau",
+    Question.PATTERN_TIME,
+    "Compiling a million Clifford gates takes {Ratio; Task=`compile`} of Stim's time for their bare tableau",
+)
 def tableau() -> Rows:
     """Stim's time is `Tableau.from_circuit` for 10⁶ random H, S and CX gates on as many qubits. Each `reduce` gets a
     newly built lattice. Memory is the peak of a whole new process, building the input included (Linux only)."""
@@ -62,7 +67,7 @@ def tableau() -> Rows:
         }
 
 
-@benchmark("Ten times the gates")
+@benchmark("Ten times the gates", Question.PATTERN_TIME)
 def growth() -> Rows:
     """Random H, S and CX gates in a `QuantumCircuit`. In the mixed circuit, a T gate follows every twentieth."""
 
@@ -93,7 +98,7 @@ def growth() -> Rows:
         }
 
 
-@benchmark("Building the compact lattice")
+@benchmark("Building the compact lattice", Question.PATTERN_TIME)
 def compact_growth() -> Rows:
     """`to_lattice(pattern, "compact")` for a random Clifford. The exponent is that of n since the row above."""
     previous = None

@@ -5,7 +5,7 @@ from qiskit.quantum_info import random_clifford
 
 import mbqc_compile as mbqc
 from benchmarks import peers
-from benchmarks.harness import Rows, at_most, benchmark, capped, corpus
+from benchmarks.harness import Question, Rows, at_most, benchmark, capped, corpus
 
 _BESIDE_GRAPHIX = (
     *("qasmbench/cat_state_n4", "qasmbench/error_correctiond3_n5", "qasmbench/bv_n19", "qasmbench/ghz_n127"),
@@ -20,7 +20,7 @@ _BESIDE_GRAPHIX = (
 )
 
 
-@benchmark("Patterns beside graphix")
+@benchmark("Patterns beside graphix", Question.PATTERN_SIZE)
 def beside_graphix() -> Rows:
     """Vertices / edges / live qubits, with open inputs and no final measurements. graphix's pattern is taken after
     `remove_pauli_measurements` and `minimize_space`; ours are those of each `objective`."""
@@ -39,7 +39,9 @@ def beside_graphix() -> Rows:
         yield row
 
 
-@benchmark("The edges objective")
+@benchmark(
+    "The edges objective", Question.PATTERN_SIZE, "The `edges` objective leaves {Ratio} of a random Clifford's edges"
+)
 def edges() -> Rows:
     """Mean edges for `random_clifford` with ten seeds. The target is on the worst of the ten ratios."""
     for n in (8, 12, 16):
@@ -58,7 +60,7 @@ def edges() -> Rows:
         }
 
 
-@benchmark("Non-Pauli measurements")
+@benchmark("Non-Pauli measurements", Question.PATTERN_SIZE)
 def non_pauli() -> Rows:
     """Against the non-Clifford phases that PyZX's `full_reduce` leaves."""
     import pyzx

@@ -11,6 +11,7 @@ from qiskit.quantum_info import Clifford
 import mbqc_compile as mbqc
 from benchmarks import peers
 from benchmarks.harness import (
+    Question,
     Rows,
     as_qiskit,
     as_qutrits,
@@ -37,7 +38,12 @@ def _row(task: str, peer: str, ours: float, theirs: float, target: float) -> dic
     }
 
 
-@benchmark("Compiling Clifford circuits")
+@benchmark(
+    "Compiling Clifford circuits",
+    Question.PATTERN_TIME,
+    "Clifford circuits compile {Speed-up; Peer=QuiZX} times as fast as in QuiZX, and {Speed-up; Peer=graphix} times "
+    "as fast as in graphix",
+)
 def clifford() -> Rows:
     """Random H, S and CX gates. Our time starts from a `QuantumCircuit` and includes reading it. Each peer starts
     from its own circuit or graph: graphix transpiles and removes the Pauli measurements, QuiZX runs `clifford_simp`."""
@@ -64,7 +70,7 @@ def clifford() -> Rows:
     )
 
 
-@benchmark("Compiling qutrit circuits")
+@benchmark("Compiling qutrit circuits", Question.PATTERN_TIME)
 def qutrits() -> Rows:
     """Random Fourier, phase and SUM gates. We compile a Cirq circuit; sdim simulates one shot and measures all."""
     import sdim
@@ -83,7 +89,11 @@ def qutrits() -> Rows:
     )
 
 
-@benchmark("Compiling Clifford+T circuits")
+@benchmark(
+    "Compiling Clifford+T circuits",
+    Question.PATTERN_TIME,
+    "Clifford+T circuits compile {Speed-up} times as fast as in PyZX",
+)
 def clifford_t() -> Rows:
     """`compile` from a `QuantumCircuit`, against PyZX's `full_reduce` from its own graph."""
     import pyzx
@@ -94,7 +104,9 @@ def clifford_t() -> Rows:
         yield _row(f"`{name}`", "PyZX", best_time(mbqc.compile, circuit, repeats=10), theirs, 50)
 
 
-@benchmark("Stabilizer codes to graphs")
+@benchmark(
+    "Stabilizer codes to graphs", Question.STATES, "A code's encoder is found {Speed-up} times as fast as by Stim"
+)
 def codes() -> Rows:
     """`GraphCode.from_stabilizers(strings).encoder()`, against Stim's `Tableau.from_stabilizers` on its own Pauli
     strings followed by `to_circuit("graph_state")`."""
@@ -116,7 +128,7 @@ def codes() -> Rows:
         yield _row(name, "Stim", ours, best_time(theirs, list(map(stim.PauliString, strings))), 20)
 
 
-@benchmark("The cost of having the plugin installed")
+@benchmark("The cost of having the plugin installed", Question.STARTING)
 def plugin_overhead() -> Rows:
     """In a new process that has imported Qiskit: the time to load our entry points, which is all that an ordinary
     `transpile` does with them, as a share of that process's first `transpile` (10 qubits, 200 gates, on a line)."""

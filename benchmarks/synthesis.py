@@ -13,6 +13,7 @@ from qiskit.transpiler.passes import ElidePermutations
 import mbqc_compile as mbqc
 from benchmarks import peers
 from benchmarks.harness import (
+    Question,
     Rows,
     as_stim,
     at_most,
@@ -39,7 +40,11 @@ def _well_formed() -> dict[str, QuantumCircuit]:
     return {path.stem: mbqc.load(path) for path in sorted(corpus().glob("*/*.qasm")) if path.stem != "vqe_uccsd_n4"}
 
 
-@benchmark("Two-qubit gates for random Cliffords")
+@benchmark(
+    "Two-qubit gates for random Cliffords",
+    Question.GATES,
+    "Random Cliffords take {Ratio; effort=1} of the gates of Qiskit's greedy synthesis",
+)
 def counts() -> Rows:
     """Means over `random_clifford` with ten seeds, as a ratio to `synth_clifford_greedy`, whose circuit is our input.
     With `permute` the ratio is to its CX gates alone; without, a SWAP counts as three on both sides."""
@@ -60,7 +65,7 @@ def counts() -> Rows:
             }
 
 
-@benchmark("Beside Qiskit, tket and PyZX")
+@benchmark("One Clifford beside Qiskit, tket and PyZX", Question.GATES)
 def optimisers() -> Rows:
     """One `random_clifford`, given to each as Qiskit's greedy circuit without its SWAPs. Every tool may permute its
     outputs. Depth counts two-qubit gates. PyZX is `full_reduce`, `extract_circuit` and `basic_optimization`."""
@@ -93,7 +98,7 @@ def optimisers() -> Rows:
             }
 
 
-@benchmark("The time of the default search")
+@benchmark("The default Clifford search", Question.OPTIMIZING_TIME)
 def synthesis_time() -> Rows:
     """`optimize(circuit, permute=True)` on a `QuantumCircuit`, against `synth_clifford_greedy` on its `Clifford`.
     At n = 1000 the input is a Stim circuit of 3 · 10⁶ random H, S and CX gates."""
@@ -120,7 +125,7 @@ def synthesis_time() -> Rows:
     }
 
 
-@benchmark("`optimize` on the corpus")
+@benchmark("`optimize` on the corpus", Question.GATES)
 def corpus_counts() -> Rows:
     """Two-qubit gates as written, a SWAP as one. Files whose count does not change are summed in the last row."""
     unchanged = []
@@ -141,7 +146,7 @@ def corpus_counts() -> Rows:
     yield {"Circuit": f"{len(unchanged)} others"} | dict.fromkeys(("File", "Ours", "With `permute`"), sum(unchanged))
 
 
-@benchmark("The transpiler plugin on devices")
+@benchmark("The transpiler plugin on devices", Question.DEVICES)
 def devices() -> Rows:
     """CZ gates after `transpile` at level 2, averaged over five seeds, without and with `init_method="mbqc"`. Shown
     are the two random Cliffords, the sum over the other corpus circuits that fit, and the worst ratio among those."""

@@ -7,7 +7,7 @@ import numpy as np
 from qiskit import QuantumCircuit, qasm2, transpile
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, at_most, benchmark, corpus, geometric_mean, seconds, timed
+from benchmarks.harness import Question, Rows, at_most, benchmark, corpus, geometric_mean, seconds, timed
 from benchmarks.peers import pyzx_graph
 from benchmarks.workloads import circuit_in, large_file
 
@@ -78,7 +78,12 @@ def peers_on(path: Path) -> dict[str, tuple[int, float]]:
     return {"tzap": (t_gates(written), tzap_time), "PyZX": (pyzx.tcount(graph), pyzx_time)}
 
 
-@benchmark("T count")
+@benchmark(
+    "T count",
+    Question.FAULT_TOLERANCE,
+    "Arithmetic has {Ours; Circuit=Geometric mean, and total time} of TODD's published T count. With PyZX it is "
+    "{PyZX; Circuit=Geometric mean, and total time}",
+)
 def t_count() -> Rows:
     """T gates after `optimize(circuit, rotations=True, cost="t")`, tzap's default and PyZX's `full_reduce`, with the
     time of one call. Ours includes the search for few two-qubit gates. TODD is the published figure for PyZX with
@@ -101,10 +106,10 @@ def t_count() -> Rows:
     for tool, values in ratios.items():
         cells |= {tool: f"{geometric_mean(values):.3f}", f"{tool}, time": seconds(times[tool])}
     targets = f"{at_most(geometric_mean(ratios['Ours']), 0.999)}; time {at_most(times['Ours'] / times['PyZX'], 1)}"
-    yield {"Circuit": "Geometric mean; total time", "TODD": 1, **cells, "Checked by": "", "Target": targets}
+    yield {"Circuit": "Geometric mean, and total time", "TODD": 1, **cells, "Checked by": "", "Target": targets}
 
 
-@benchmark("T count in windows")
+@benchmark("T count in windows", Question.FAULT_TOLERANCE)
 def t_count_in_windows() -> Rows:
     """The same call on a circuit that is too long to search whole, and Aer's check on a random product state."""
     source = circuit_in(large_file("hwb10"))
@@ -122,7 +127,7 @@ def t_count_in_windows() -> Rows:
     }
 
 
-@benchmark("What fewer T gates cost")
+@benchmark("What fewer T gates cost", Question.FAULT_TOLERANCE)
 def t_count_trade() -> Rows:
     """Each cell goes from merging alone to the fewest rotations: from `compile`'s "vertices" to its "non_pauli", and
     from `optimize`'s cost "count" to "t". Circuits that keep their T count are left out, as nothing in them changes.

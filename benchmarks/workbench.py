@@ -10,7 +10,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 import mbqc_compile as mbqc
-from benchmarks.harness import Rows, at_least, benchmark, best_time, seconds, timed
+from benchmarks.harness import Question, Rows, at_least, benchmark, best_time, seconds, timed
 
 # For each measured vertex, its plane and its angle in half turns.
 Measurements = dict[int, tuple[str, float]]
@@ -60,7 +60,7 @@ def _time_or_give_up(call: Callable[..., Any], *arguments: Any) -> float:
     return best_time(call, *arguments, repeats=5 if waited < 1 else 0)
 
 
-@benchmark("Finding flows")
+@benchmark("Finding flows", Question.PATTERN_TIME)
 def finding_flows() -> Rows:
     """Open graphs of 1000 vertices on 10 wires: with random edges between neighbouring wires; with 200 of the
     vertices as phase gadgets; and that graph with half of its measurements in Y. `find_flow` tries each kind in
@@ -113,7 +113,7 @@ def _rotations(qubits: int, count: int) -> QuantumCircuit:
     return circuit
 
 
-@benchmark("Simulating a pattern")
+@benchmark("Simulating a pattern", Question.PATTERN_TIME, "Simulation is {graphix / ours} times as fast as in graphix")
 def simulating() -> Rows:
     """16 qubits and 500 rotations, each after an H and a CZ on random qubits, with random outcomes. graphix's state
     vector runs the `width` pattern, command by command. The `vertices` pattern has too many live qubits for it."""
