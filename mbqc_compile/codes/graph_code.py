@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 import numpy as np
 
-from mbqc_compile.algebra import field
+from mbqc_compile.algebra import field, gates
 from mbqc_compile.algebra.frame import Frame, Paulis, stack
 from mbqc_compile.algebra.weyl import Weyl, from_paulis, to_paulis
 from mbqc_compile.backend.plan import plan_circuit
@@ -16,6 +16,7 @@ from mbqc_compile.backend.program import TARGETS, Target, write_program
 from mbqc_compile.codes import families, search, tableau
 from mbqc_compile.codes.admissible import AdmissibleGraph
 from mbqc_compile.codes.operators import read_operators
+from mbqc_compile.codes.preparation import encoding_gates
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern, pattern_of
@@ -24,6 +25,7 @@ from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.extraction import tidy_circuit
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError, check_choice, check_integer
 from mbqc_compile.support.limits import enforce
 
@@ -35,6 +37,8 @@ if TYPE_CHECKING:
     from mbqc_compile.codes.operators import Operator, Operators
 
     Written: TypeAlias = QuantumCircuit | cirq.Circuit | stim.Circuit | str
+
+State = Literal["zero", "plus"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +52,8 @@ class GraphCode:
 
     _decoding: Frame
     _encoder: Scheme
+    # The rows (x|z) as they were given, the redundant ones too. A code from an earlier version's pickle has none.
+    _checks: Array | None = None
 
     @classmethod
     def from_stabilizers(
@@ -69,7 +75,8 @@ class GraphCode:
         >>> GraphCode.from_stabilizers(["ZZI", "IZZ"], logical_x=["XXX"], logical_z=["ZII"])
         <GraphCode [[3,1]] d=2>
         """
-        generators = tableau.independent_generators(read_operators(stabilizers, field.check_prime(d), "Stabilizer"))
+        checks = read_operators(stabilizers, field.check_prime(d), "Stabilizer")
+        generators = tableau.independent_generators(checks)
         n = generators.x.shape[1]
         if logical_x is None and logical_z is None:
             xs, zs = tableau.find_logicals(generators)
@@ -79,7 +86,7 @@ class GraphCode:
             xs, zs = (read_operators(given, d, "Logical operator", n) for given in (logical_x, logical_z))
             tableau.check_logicals(generators, xs, zs)
         decoding = tableau.decoding_frame(generators, xs, zs)
-        return cls(decoding, graph_form(decoding.inverse(), len(xs)))
+        return cls(decoding, graph_form(decoding.inverse(), len(xs)), checks.vectors)
 
     @classmethod
     def from_graph(cls, graph: Graph | AdmissibleGraph) -> GraphCode:
@@ -186,10 +193,13 @@ class GraphCode:
         """
         return pattern_of(self._encoder)
 
-    def _circuit(self, scheme: Scheme, readout: Readout, target: str, effort: int) -> Any:
-        check_choice("target", target, TARGETS)
-        circuit = tidy_circuit(Circuit.unitary(read_off(scheme), self.n, self.d), effort)
-        return write_program(plan_circuit(replace(circuit, readout=readout)), target).circuit
+    def _encoding(self, effort: int, state: str | None = None) -> Circuit:
+        if self.d == 2:
+            checks = self._stabilizers.vectors if self._checks is None else self._checks
+            return Circuit.unitary(encoding_gates(self._decoding, self.k, checks, effort, state), self.n)
+        fourier = gates.layer(gates.F, np.arange(self.k * (state == "plus")))
+        scheme = graph_form(self._decoding.inverse(), 0) if state == "zero" else self._encoder
+        return tidy_circuit(Circuit.unitary(gates.join([fourier, read_off(scheme)]), self.n, self.d), effort)
 
     @overload
     def encoding_circuit(self, target: Literal["qiskit"] = ..., *, effort: int = ...) -> QuantumCircuit: ...
@@ -200,7 +210,7 @@ class GraphCode:
     @overload
     def encoding_circuit(self, target: Literal["qasm3"], *, effort: int = ...) -> str: ...
     def encoding_circuit(self, target: Target = "qiskit", *, effort: int = 1) -> Written:
-        """A unitary circuit that encodes its first k qudits when the others are in |0>.
+        """A unitary circuit that encodes its first k qudits when the others are in |0>. It is not fault-tolerant.
 
         Args:
             target: The SDK of the circuit, or "qasm3" for text. Only Cirq has qudits.
@@ -209,7 +219,34 @@ class GraphCode:
         >>> GraphCode.five_qudit().encoding_circuit("stim").num_qubits
         5
         """
-        return self._circuit(self._encoder, Readout(), target, effort)
+        check_choice("target", target, TARGETS)
+        return write_program(plan_circuit(self._encoding(effort)), target).circuit
+
+    @overload
+    def state_circuit(
+        self, target: Literal["qiskit"] = ..., *, state: State = ..., effort: int = ...
+    ) -> QuantumCircuit: ...
+    @overload
+    def state_circuit(self, target: Literal["cirq"], *, state: State = ..., effort: int = ...) -> cirq.Circuit: ...
+    @overload
+    def state_circuit(self, target: Literal["stim"], *, state: State = ..., effort: int = ...) -> stim.Circuit: ...
+    @overload
+    def state_circuit(self, target: Literal["qasm3"], *, state: State = ..., effort: int = ...) -> str: ...
+    def state_circuit(self, target: Target = "qiskit", *, state: State = "zero", effort: int = 1) -> Written:
+        """A unitary circuit that takes |0...0> to a logical state, up to a global phase. It is not fault-tolerant.
+
+        Args:
+            target: The SDK of the circuit, or "qasm3" for text. Only Cirq has qudits.
+            state: "zero" is fixed by each of `logical_z`, and "plus" by each of `logical_x`.
+            effort: How long to search for fewer two-qubit gates.
+
+        >>> GraphCode.steane().state_circuit().num_nonlocal_gates()
+        8
+        """
+        check_choice("target", target, TARGETS)
+        check_choice("state", state, ("zero", "plus"))
+        circuit = self._encoding(effort, state)
+        return write_program(plan_circuit(circuit), target).circuit
 
     @overload
     def decoder(self, target: Literal["qiskit"] = ..., *, measure: bool = ..., effort: int = ...) -> QuantumCircuit: ...
@@ -230,9 +267,11 @@ class GraphCode:
         >>> GraphCode.five_qudit().decoder("stim", measure=True).num_measurements
         4
         """
+        check_choice("target", target, TARGETS)
         count = self.n - self.k
         readout = Readout("qiskit", (("syndrome", count),), tuple(range(self.k, self.n)), (0,) * count)
-        return self._circuit(graph_form(self._decoding, self.n), readout if measure else Readout(), target, effort)
+        circuit = tidy_circuit(Circuit.unitary(read_off(graph_form(self._decoding, self.n)), self.n, self.d), effort)
+        return write_program(plan_circuit(replace(circuit, readout=readout) if measure else circuit), target).circuit
 
     def syndrome(self, error: Operator) -> tuple[int, ...]:
         """The s for which, after the error, each stabilizer has the eigenvalue ω^s.

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, overload
 
+import numpy as np
+
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.backend.plan import plan_circuit
 from mbqc_compile.backend.program import TARGETS, write_program
@@ -17,6 +19,8 @@ from mbqc_compile.synthesis.cliffords.clifford import synthesise
 from mbqc_compile.synthesis.cliffords.local_gates import merge_local_gates
 from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.resynthesis import with_smaller_stretches
+from mbqc_compile.synthesis.states.all_coupled import synthesise_isometry
+from mbqc_compile.synthesis.states.isometry import Isometry
 
 if TYPE_CHECKING:
     import cirq
@@ -25,15 +29,19 @@ if TYPE_CHECKING:
 
     from mbqc_compile.pipeline.stages import Source
 
+# Even one trial of the search for ancillas takes longer than the rest of an extraction beyond this.
+_MOST_QUBITS_WITHOUT_EFFORT = 300
+
 
 def tidy_circuit(circuit: Circuit, effort: int) -> Circuit:
-    """A Clifford unitary with its single-qudit gates merged or, with effort, synthesised anew."""
-    options = SynthesisOptions(effort)
-    if circuit.d != 2 or effort == 0:
-        return replace(circuit, gates=merge_local_gates(circuit.gates, circuit.d))
-    found = synthesise(Frame.of(circuit.gates, circuit.wires, 2), options)
-    assert found is not None
-    return replace(circuit, gates=min(found.gates, merge_local_gates(circuit.gates, 2), key=options.price))
+    """Clifford gates with those on one qudit merged, or synthesised anew: with effort, or if ancillas start in |0>."""
+    options, n, candidates = SynthesisOptions(effort), circuit.wires, []
+    if circuit.d == 2 and circuit.inputs < n and (effort or n <= _MOST_QUBITS_WITHOUT_EFFORT):
+        candidates.append(synthesise_isometry(Isometry.of(circuit.gates, np.arange(n) >= circuit.inputs), options))
+    if circuit.d == 2 and effort and 2 * circuit.inputs >= n:
+        candidates += filter(None, [synthesise(Frame.of(circuit.gates, n, 2), options)])
+    merged = merge_local_gates(circuit.gates, circuit.d)
+    return replace(circuit, gates=min([*(found.gates for found in candidates), merged], key=options.price))
 
 
 def reduced_circuit(scheme: Scheme, effort: int) -> Circuit:
