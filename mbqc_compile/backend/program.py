@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Generic, Literal, TypeVar, get_args
 
+from mbqc_compile.backend.inverted_bits import with_inversions_as_gates
 from mbqc_compile.backend.plan import Decoder, Plan
 from mbqc_compile.support.arrays import Array
 
@@ -59,6 +60,9 @@ class Program(Generic[Written]):
 
 
 def write_program(plan: Plan, target: str) -> Program[Any]:
+    # Cirq's measurements can invert a result themselves.
+    if target != "cirq" and not any(plan.decoder.corrections):
+        plan = with_inversions_as_gates(plan)
     decoder = plan.decoder
     if target == "cirq":
         from mbqc_compile.backend.to_cirq import line_of, raw_from_cirq, write_cirq
@@ -73,13 +77,12 @@ def write_program(plan: Plan, target: str) -> Program[Any]:
         circuit, recorded = write_stim(plan)
         reader = partial(raw_from_stim, recorded=recorded, bits=decoder.bits)
         return Program(circuit, plan.inputs, plan.outputs, decoder, reader)
-    from qiskit import qasm3
-
     from mbqc_compile.backend.to_qiskit import raw_from_qiskit, write_qiskit
 
-    circuit = write_qiskit(plan, bit_conditions=target == "qasm3")
+    circuit = write_qiskit(plan)
     reader = partial(raw_from_qiskit, bits=decoder.bits, registers=[register.name for register in circuit.cregs])
     if target == "qasm3":
-        # Qiskit would otherwise round an angle that is near a fraction of π.
-        circuit = qasm3.dumps(circuit, disable_constants=True)
+        from mbqc_compile.backend.to_qasm3 import write_qasm3
+
+        circuit = write_qasm3(circuit)
     return Program(circuit, plan.inputs, plan.outputs, decoder, reader)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, Parameter, ParameterVector, Reset, library
+from qiskit.circuit import CircuitInstruction, IfElseOp, Measure, Parameter, ParameterVector, Reset, library
 from qiskit.circuit.classical import expr, types
 
 from mbqc_compile.algebra import gates
@@ -83,24 +83,24 @@ def _xor(left: expr.Expr, right: expr.Expr) -> expr.Expr:
     return expr.Binary(_BIT_XOR, left, right, _BOOL)
 
 
-def _block(instruction: CircuitInstruction, clbits: Sequence[Clbit] = ()) -> QuantumCircuit:
-    body = QuantumCircuit([*instruction.qubits, *clbits])
+def _block(instruction: CircuitInstruction) -> QuantumCircuit:
+    body = QuantumCircuit(list(instruction.qubits))
     body._append(instruction)
     return body
 
 
-def _when(condition: Any, instruction: CircuitInstruction, clbits: Sequence[Clbit] = ()) -> CircuitInstruction:
-    return CircuitInstruction(IfElseOp(condition, _block(instruction, clbits)), instruction.qubits, clbits)
+def _when(condition: Any, instruction: CircuitInstruction) -> CircuitInstruction:
+    return CircuitInstruction(IfElseOp(condition, _block(instruction)), instruction.qubits)
 
 
 class _QiskitWriter:
-    def __init__(self, plan: Plan, bit_conditions: bool) -> None:
+    def __init__(self, plan: Plan) -> None:
         taken = {symbol.name for symbol in plan.symbols}
         registers = [ClassicalRegister(size, name) for name, size in register_layout(plan.decoder, taken)]
         self.circuit = QuantumCircuit(QuantumRegister(plan.qubits, unused_name("q", taken)), *registers)
         self.qubits, self.clbits = list(self.circuit.qubits), list(self.circuit.clbits)
         self.variables = [expr.lift(bit) for bit in self.clbits]
-        self.parameters, self.bit_conditions = _parameters(plan.symbols), bit_conditions
+        self.parameters = _parameters(plan.symbols)
         self.body = cache(lambda op, q: _block(CircuitInstruction(GATES[op, 1], (self.qubits[q],))))
         # Qiskit binds the qubit of a block by position, and making a block costs twice as much as using one.
         self.shares_bodies = plan.qubits > _MOST_OWN_BODIES
@@ -123,7 +123,7 @@ class _QiskitWriter:
     def feed(self, q: int, feed: Feed) -> Iterator[CircuitInstruction]:
         qubits = (self.qubits[q],)
         body = self.body(feed.op, 0 if self.shares_bodies else q)
-        if self.bit_conditions or len(feed.terms) == 1:
+        if len(feed.terms) == 1:
             conditions = [(self.clbits[bit], True) for bit, _ in feed.terms]
         else:
             conditions = [_balanced(_xor, [self.variables[bit] for bit, _ in feed.terms])]
@@ -136,21 +136,16 @@ class _QiskitWriter:
             radians = rotation.angle.value(self.parameters, _call)
             gate = CircuitInstruction.from_standard(_RZ, (self.qubits[q],), (radians,))
         for cube in rotation.condition:
-            if self.bit_conditions or len(cube) < 2:
-                nested, tested = gate, []
-                for bit, value in reversed(cube):
-                    tested.append(self.clbits[bit])
-                    nested = _when((self.clbits[bit], bool(value)), nested, tested)
-                yield nested
+            if len(cube) < 2:
+                yield _when((self.clbits[cube[0][0]], bool(cube[0][1])), gate) if cube else gate
             else:
                 literals = [self.variables[b] if value else expr.logic_not(self.variables[b]) for b, value in cube]
                 yield _when(_balanced(expr.logic_and, literals), gate)
 
 
-def write_qiskit(plan: Plan, bit_conditions: bool = False) -> QuantumCircuit:
-    """With `bit_conditions` every `if` tests one bit, which is all that Qiskit's OpenQASM 3 reader takes."""
+def write_qiskit(plan: Plan) -> QuantumCircuit:
     plan.require_qubits("Qiskit")
-    writer = _QiskitWriter(plan, bit_conditions)
+    writer = _QiskitWriter(plan)
     circuit = writer.circuit
     circuit._data.reserve(len(plan.steps))
     circuit._data.extend(writer.instructions(plan.steps))

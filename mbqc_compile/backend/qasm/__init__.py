@@ -1,0 +1,1 @@
+"""The parts of the OpenQASM writers: names, angles, gate definitions, conditions and closing comments."""
