@@ -11,6 +11,7 @@ from mbqc_compile.model.chip import Chip
 from mbqc_compile.running.device import Device
 from mbqc_compile.running.simulators import AerRunner, CirqRunner, StimSimulator
 from mbqc_compile.running.simulators.noisy import NOISY_SIMULATORS, NoisyStim
+from mbqc_compile.running.spelling import with_spelling_advice
 from mbqc_compile.running.vendors import providers
 from mbqc_compile.running.vendors.redaction import vendor_errors
 from mbqc_compile.running.vendors.vendor import Archive
@@ -75,6 +76,7 @@ def _from_qiskit(device: Any) -> Device:
     return BraketDevice(device) if "qiskit_braket_provider" in packages else QiskitDevice(device)
 
 
+@with_spelling_advice
 def resolve(backend: BackendLike | Device, noise: DeviceLike | None = None) -> Device:
     if noise is not None:
         if not isinstance(backend, str) or backend not in NOISY_SIMULATORS:
