@@ -1,5 +1,6 @@
 """The application, and the options that its commands share."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -46,6 +47,11 @@ def _start(
     """Compile quantum circuits to one-way (measurement-based) patterns."""
 
 
+def is_same_file(file: str | Path, output: Path | None) -> bool:
+    """Under any name: links lead to one file too."""
+    return output is not None and os.path.exists(output) and os.path.exists(file) and output.samefile(file)
+
+
 def keep_input(file: str, output: Path | None) -> None:
-    if output is not None and output.exists() and Path(file).exists() and output.samefile(file):
+    if is_same_file(file, output):
         raise MBQCError(f"{output} is the input file. Choose another output.")

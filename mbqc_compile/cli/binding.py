@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import math
 import re
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import mbqc_compile as mbqc
+from mbqc_compile.cli.app import is_same_file, keep_input
+from mbqc_compile.frontend.source_file import SourceFile
 from mbqc_compile.support.errors import MBQCError, listing
+from mbqc_compile.support.files import display_name
 from mbqc_compile.support.progress import report
 from mbqc_compile.support.sdks import sdk_of
 
@@ -65,17 +70,42 @@ def _bound(source: Any, values: dict[str, float]) -> Any:
     return cirq.resolve_parameters(source, values)
 
 
-def opened(bind: list[str] | None, *files: str | None) -> list[Any]:
-    """The circuit or pattern in each file, and None for None. Each bound name must be a parameter of one of them."""
-    values = _values(bind or [])
-    report(0, 0, "Reading")
-    sources = [None if file is None else mbqc.load(file) for file in files]
-    report(0, 0, "Working")
+def _with_values(file: SourceFile, values: dict[str, float]) -> SourceFile:
+    """An input stays declared until all of it is bound."""
     if not values:
-        return sources
-    names = [_parameter_names(source) for source in sources]
+        return file
+    content = _bound(file.content, values)
+    left = {name.partition("[")[0] for name in _parameter_names(content)}
+    gone = {name.partition("[")[0] for name in values} - left
+    inputs = [each for each in file.inputs if each.name not in values and each.name not in gone]
+    return replace(file, content=content, inputs=inputs)
+
+
+def opened_files(bind: list[str] | None, *paths: str, output: Path | None = None) -> list[SourceFile]:
+    """Each bound name must be a parameter of one of the files, and `output` must be none that they read."""
+    from mbqc_compile.frontend.loading import load_source
+
+    values = _values(bind or [])
+    for path in paths:
+        keep_input(path, output)
+    report(0, 0, "Reading")
+    files = [load_source(path) for path in paths]
+    report(0, 0, "Working")
+    for path, file in zip(paths, files):
+        if any(is_same_file(included, output) for included in file.included):
+            raise MBQCError(f"{output} is included by {display_name(path)}. Choose another output.")
+    if not values:
+        return files
+    names = [_parameter_names(file.content) for file in files]
     known = set[str]().union(*names)
     if unknown := values.keys() - known:
         there = f"The parameters are {listing(sorted(known))}" if known else "There are none, so leave --bind out"
-        raise MBQCError(f"--bind names {listing(sorted(unknown))}, which is no parameter of {files[0]}. {there}.")
-    return [_bound(source, {name: values[name] for name in own & values.keys()}) for source, own in zip(sources, names)]
+        of = f" of {paths[0]}" if paths else ""
+        raise MBQCError(f"--bind names {listing(sorted(unknown))}, which is no parameter{of}. {there}.")
+    return [_with_values(file, {name: values[name] for name in own & values.keys()}) for file, own in zip(files, names)]
+
+
+def opened(bind: list[str] | None, *paths: str | None) -> list[Any]:
+    """The circuit or pattern in each file, and None for None."""
+    files = iter(opened_files(bind, *(path for path in paths if path is not None)))
+    return [None if path is None else next(files).content for path in paths]

@@ -20,17 +20,18 @@ from mbqc_compile.cli.app import (
     Output,
     Tolerance,
     app,
-    keep_input,
 )
-from mbqc_compile.cli.binding import opened
+from mbqc_compile.cli.binding import opened_files
+from mbqc_compile.cli.formats import mention_version
+from mbqc_compile.frontend.source_file import SourceFile
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.support.errors import check_choice
 
 
-def _stages(file: str, bind: list[str] | None, layout: Any, objective: Any, effort: int = 1, **options: Any) -> Any:
+def _stages(file: SourceFile, layout: Any, objective: Any, effort: int = 1, **options: Any) -> Any:
     from mbqc_compile.cli.stages import Stages
 
-    return Stages(opened(bind, file)[0], layout, objective, options, effort)
+    return Stages(file, layout, objective, options, effort)
 
 
 @app.command("compile")
@@ -51,12 +52,13 @@ def compile_file(
     bind: Bind = None,
 ) -> None:
     """Print the size of each stage, and write one with -o."""
-    keep_input(file, output)
     check_choice("stage", stage, ("lattice", "pattern", "circuit"))
-    stages = _stages(file, bind, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise)
+    (read,) = opened_files(bind, file, output=output)
+    stages = _stages(read, layout, objective, effort, inputs=inputs, tolerance=tolerance, drop_noise=drop_noise)
     sizes = stages.sizes()
     if output is not None:
         stages.write(stage, output, file_format, corrections, reuse)
+        mention_version(read, output, file_format)
     (reporting.print_json if as_json else reporting.print_sizes)(sizes)
 
 
@@ -76,9 +78,9 @@ def draw(
     flow: Annotated[bool, Option("--flow", help="Draw the arrows of a flow, with its layers as columns.")] = False,
 ) -> None:
     """Draw the lattice, the reduced graph, or the steps from one to the other."""
-    keep_input(file, output)
     check_choice("stage", stage or "both", ("lattice", "pattern", "both", "steps"))
-    stages = _stages(file, bind, layout, objective, inputs=inputs, tolerance=DEFAULT_TOLERANCE, drop_noise=drop_noise)
+    (read,) = opened_files(bind, file, output=output)
+    stages = _stages(read, layout, objective, inputs=inputs, tolerance=DEFAULT_TOLERANCE, drop_noise=drop_noise)
     if stage == "steps":
         subject: Any = mbqc.reduction_steps(stages.source if stages.is_pattern else stages.lattice)
     elif stage is None and stages.is_pattern:

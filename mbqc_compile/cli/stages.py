@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,14 +11,16 @@ from typing import Any
 import mbqc_compile as mbqc
 from mbqc_compile.algebra import gates
 from mbqc_compile.cli.formats import format_of, write_circuit
+from mbqc_compile.cli.source_wires import on_wires_of, warn_of_new_pairs
 from mbqc_compile.frontend.reading import read_unmerged
+from mbqc_compile.frontend.source_file import SourceFile
 from mbqc_compile.layout.direct import DirectLayout
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.pipeline.extraction import reduced_circuit
 from mbqc_compile.pipeline.stages import Layout, Objective, lattice_of, lay_out
-from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
+from mbqc_compile.support.errors import LimitError, MBQCError, check_choice, listing
 from mbqc_compile.support.progress import report
 
 STAGES = ("lattice", "pattern", "circuit")
@@ -35,11 +38,15 @@ def _circuit_sizes(circuit: Circuit) -> dict[str, int]:
 
 @dataclass
 class Stages:
-    source: Any
+    file: SourceFile
     layout: Layout
     objective: Objective
     options: dict[str, Any]
     effort: int = 1
+
+    @property
+    def source(self) -> Any:
+        return self.file.content
 
     @property
     def is_pattern(self) -> bool:
@@ -84,7 +91,21 @@ class Stages:
         return sizes
 
     def _extracted(self, target: Any) -> object:
-        return mbqc.extract(self.pattern, target, effort=self.effort)
+        circuit = on_wires_of(self.source, mbqc.extract(self.pattern, target, effort=self.effort))
+        warn_of_new_pairs(self.source, circuit)
+        if not self.is_pattern and target != "stim":
+            warnings.warn("The reduced circuit has lost the global phase. The optimize command keeps it.", stacklevel=1)
+        return circuit
+
+    def _warn_of_constants(self) -> None:
+        readout = self.pattern._scheme.readout
+        bits = [bit for bit, (slot, value) in enumerate(zip(readout.sources, readout.flips)) if value and slot < 0]
+        if bits:
+            warnings.warn(
+                f"The source sets the bits {listing(bits)} with no measurement, and the file does not. "
+                "A saved pattern and the optimize command keep them.",
+                stacklevel=1,
+            )
 
     def write(self, stage: str, path: Path, named_format: str | None, corrections: Any, reuse: bool) -> None:
         def emitted(target: Any) -> object:
@@ -92,11 +113,13 @@ class Stages:
 
         check_choice("stage", stage, STAGES)
         name = format_of(path, named_format)
+        if stage == "circuit" or name != "pattern":
+            self._warn_of_constants()
         if stage == "circuit":
             if name == "pattern" and named_format:
                 raise MBQCError("The reduced circuit is no pattern. Choose another --format.")
-            write_circuit(path, name.replace("pattern", "cirq"), self._extracted)
+            write_circuit(path, name.replace("pattern", "cirq"), self._extracted, self.file, has_its_wires=True)
         elif name == "pattern":
             getattr(self, stage).save(path)
         else:
-            write_circuit(path, name, emitted)
+            write_circuit(path, name, emitted, self.file)

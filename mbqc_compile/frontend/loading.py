@@ -75,8 +75,9 @@ def load_source(path: PathLike) -> SourceFile:
     _refuse_other_formats(text, name, suffix)
     if _QASM.search(text) or suffix.startswith(".qasm"):
         from mbqc_compile.frontend.qasm import parse_qasm
+        from mbqc_compile.frontend.written_notes import with_notes
 
-        return parse_qasm(text, name, Path(name).parent)
+        return with_notes(parse_qasm(text, name, Path(name).parent), text, name)
     return SourceFile(_parse_stim(text, name))
 
 

@@ -32,12 +32,13 @@ def test_on_a_named_device(optimize):
     printed, result = optimize("in.qasm -o out.qasm --device ibm:fake_manila --permute"), qasm3.load("out.qasm")
     pairs = {tuple(result.find_bit(q).index for q in item.qubits) for item in result.data if item.name in ("cx", "cz")}
     assert pairs and pairs <= set(provider.FakeManilaV2().coupling_map)
-    assert [line.split()[0] for line in printed.splitlines()] == ["before", "after", "start", "end"]
+    assert result.layout is not None and "qubit[" not in Path("out.qasm").read_text()
+    assert [line.split()[2] for line in printed.splitlines()[-2:]] == ["start", "end"]
 
 
 def test_stim_stays_stim_and_the_input_is_safe(optimize):
     Path("in.stim").write_text("CX 0 1 0 1 0 1\nX_ERROR(0.1) 0\nM 0 1")
-    assert "two qubit gates: 1" in optimize("in.stim -o out.stim")
+    assert optimize("in.stim -o out.stim").splitlines()[1].split() == ["two-qubit", "gates", "3", "1", "-67%"]
     assert stim.Circuit.from_file("out.stim") == stim.Circuit("CX 0 1\nX_ERROR(0.1) 0\nM 0 1")
     assert "Write it as stim" in optimize("in.stim -o out.qasm", 1)
     assert "is the input file" in optimize("in.qasm -o in.qasm", 1)
