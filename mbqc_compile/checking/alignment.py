@@ -1,171 +1,127 @@
-"""Bring two circuits onto the same wires, as unitaries: undo reported layouts, and defer measurements."""
+"""Bring two circuits onto the same wires: match their qubits by identity, and undo the layouts that they report."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import product
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.model.angles import Rotation, controlling_records
+from mbqc_compile.checking.deferring import swaps_from, with_ancillas, with_slots
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.model.readout import UNWRITTEN, Readout
 from mbqc_compile.optimizing.optimize import output_permutation
-from mbqc_compile.support.errors import LimitError, MBQCError
-from mbqc_compile.support.limits import enforce
+from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import sdk_of
 
-_MOST_BITS_IN_A_CUBE = 10
 
-# The wire on which each logical qubit starts, and the one on which it ends.
-Placement = tuple[list[int], list[int]]
+class Wiring(NamedTuple):
+    """The wire on which each logical qubit starts, the one on which it ends, and its name if it has one."""
 
+    start: list[int]
+    end: list[int]
+    names: Sequence[Hashable] | None = None
 
-@dataclass(frozen=True)
-class Pair:
-    """Two circuits without measurements on the same wires, of which the first `inputs` are open.
-
-    The wires after the `outputs` hold the records, so each source of a readout is a wire.
-    """
-
-    subject: Circuit
-    reference: Circuit
-    inputs: int
-    outputs: int
-
-    @property
-    def wires(self) -> int:
-        return self.subject.wires
-
-    @property
-    def has_records(self) -> bool:
-        return self.wires > self.outputs
-
-    @property
-    def readouts(self) -> tuple[Readout, Readout]:
-        """The two readouts, or empty ones unless both circuits measure."""
-        mine, theirs = self.subject.readout, self.reference.readout
-        return (mine, theirs) if mine.measures and theirs.measures else (Readout(), Readout())
-
-    @property
-    def differing_bit(self) -> int | None:
-        """The first classical bit that the two circuits do not read from the same wire."""
-        mine, theirs = (list(zip(readout.sources, readout.flips)) for readout in self.readouts)
-        differing = (bit for bit in range(max(len(mine), len(theirs))) if mine[bit : bit + 1] != theirs[bit : bit + 1])
-        return next(differing, None)
+    def is_plain(self, circuit: Circuit) -> bool:
+        return self.start == self.end == list(range(circuit.outputs))
 
 
-def reported_placement(source: Any) -> Placement | None:
-    """What a Qiskit layout, or the permutation that `optimize` reports, says. None if no qubit has moved."""
-    if sdk_of(source) is None:
-        return None
-    if (layout := getattr(source, "layout", None)) is not None:
-        start, end = layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout()
-        return None if start == end == list(range(source.num_qubits)) else (start, end)
+def _bare(source: Any, circuit: Circuit) -> Wiring:
+    """Each wire is a logical qubit."""
+    wires, sdk = list(range(circuit.outputs)), sdk_of(source)
+    if sdk == "cirq":
+        return Wiring(wires, wires, list(map(repr, sorted(source.all_qubits()))))
+    return Wiring(wires, wires, source.qubits if sdk == "qiskit" else wires if sdk == "stim" else None)
+
+
+def _of_qiskit(source: Any, ends: Sequence[list[int]]) -> Wiring:
+    mapping = None if source.layout is None else source.layout.input_qubit_mapping
+    qubits = source.qubits if mapping is None else sorted(mapping, key=mapping.get)
+    return Wiring(ends[0], ends[1], qubits[: len(ends[0])])
+
+
+def reported_wiring(source: Any, circuit: Circuit) -> Wiring:
+    """For the qubits of the earliest source that the circuit knows of."""
+    if (sdk := sdk_of(source)) is None:
+        return _bare(source, circuit)
+    if sdk == "qiskit":
+        from mbqc_compile.optimizing.qiskit.reports import ends_of_source
+
+        return _of_qiskit(source, ends_of_source(source))
     start, end = output_permutation(source, start=True), output_permutation(source)
-    width = len(source.all_qubits()) if sdk_of(source) == "cirq" else source.num_qubits
-    return None if start == end == list(range(width)) else (start, end)
+    if sdk == "stim":
+        return Wiring(start, end, start)
+    from mbqc_compile.optimizing.cirq.layouts import reported_qubits
+
+    return Wiring(start, end, reported_qubits(source))
 
 
-def _swaps(ends: Sequence[int]) -> list[gates.Gate]:
-    """SWAP gates that bring wire ends[j] to wire j, for a permutation of all wires."""
-    at, holder, swaps = list(ends), {wire: j for j, wire in enumerate(ends)}, []
-    for j in range(len(at)):
-        if (wire := at[j]) != j:
-            swaps.append((gates.SWAP, j, wire, 1))
-            at[holder[j]], holder[wire] = wire, holder[j]
-    return swaps
+def wirings(given: Any, subject: Circuit, against: Any, reference: Circuit) -> list[tuple[Wiring, Wiring]]:
+    """The ways in which the two may be related, most likely first.
+
+    Both may come from one source. Or the subject was made from the reference by a tool that dropped the reference's
+    report, as `transpile` drops a layout. If the widths allow both, nothing in the circuits says which it was.
+    """
+    mine, theirs = reported_wiring(given, subject), reported_wiring(against, reference)
+    found, bare = [(mine, theirs)], _bare(against, reference)
+    if sdk_of(given) == sdk_of(against) == "qiskit":
+        from mbqc_compile.optimizing.qiskit.reports import ends_in_layout, ends_without_layout
+
+        if against.layout is not None and mine[:2] != theirs[:2]:
+            found.append((mine, Wiring(*ends_without_layout(against), against.qubits)))
+        if against.layout is not None and given.layout is not None:
+            # Even a layout equal to the reference's may have come after it.
+            found += [(_of_qiskit(given, ends_in_layout(given)), bare)] * (given.layout != against.layout)
+    elif sdk_of(given) is not None and mine.is_plain(subject) and not _has_report(given):
+        found.append((mine, bare))
+    is_by_name = sdk_of(given) == sdk_of(against) != "qiskit"
+    fitting = [pair for pair in found if is_by_name or len(pair[0].start) == len(pair[1].start)] or found[:1]
+    matched = [_matched(*pair, sdk_of(given) == sdk_of(against), is_by_name) for pair in fitting]
+    return [pair for k, pair in enumerate(matched) if pair not in matched[:k]]
 
 
-def _with_slots(readout: Readout, slots: Sequence[int] | dict[int, int]) -> Readout:
-    return replace(readout, sources=tuple(s if s == UNWRITTEN else slots[s] for s in readout.sources))
+def _has_report(source: Any) -> bool:
+    """Whether a Cirq or Stim circuit says where its qubits go, even if that is nowhere."""
+    if sdk_of(source) == "cirq":
+        return any(str(tag).startswith("mbqc_p") for tag in source.tags)
+    return sdk_of(source) == "stim" and len(source) > 0 and source[-1].tag.startswith("mbqc_p")
 
 
-def on_logical_wires(circuit: Circuit, placement: Placement) -> Circuit:
+def _matched(mine: Wiring, theirs: Wiring, is_one_sdk: bool, may_lack: bool) -> tuple[Wiring, Wiring]:
+    """Both in the reference's order. With `may_lack`, a qubit that only one has is idle in the other, at wire −1."""
+    if not is_one_sdk or mine.names is None or theirs.names is None:
+        return Wiring(*mine[:2]), Wiring(*theirs[:2])
+    own, wanted = (dict(zip(side.names or (), zip(side.start, side.end))) for side in (mine, theirs))
+    if not may_lack and own.keys() != wanted.keys():
+        # Qiskit's qubits are known by their numbers, unless they are the very same ones.
+        return Wiring(*mine[:2]), Wiring(*theirs[:2])
+    names = list(wanted | own)
+    first, second = ([side.get(name, (-1, -1)) for name in names] for side in (own, wanted))
+    return Wiring([s for s, _ in first], [e for _, e in first]), Wiring([s for s, _ in second], [e for _, e in second])
+
+
+def logical_qubits(wires: Iterable[int], wiring: Wiring) -> frozenset[int]:
+    """Those that end on these wires."""
+    chosen = set(wires)
+    return frozenset(q for q, wire in enumerate(wiring.end) if wire in chosen)
+
+
+def on_logical_wires(circuit: Circuit, wiring: Wiring) -> Circuit:
     """Logical qubit i starts and ends on wire i. Idle wires are dropped, and the others are ancillas in |0>."""
-    start, end = placement
-    if not all(isinstance(q, int) and 0 <= q < circuit.wires for q in start + end) or len(set(end)) != len(start):
-        raise MBQCError(f"The circuit reports that its qubits end on the wires {end}, which does not fit it.")
+    if wiring.is_plain(circuit):
+        return circuit
+    known = [wire for wire in wiring.end if wire != -1]
+    if not all(-1 <= q < circuit.outputs for q in wiring.start + wiring.end) or len(set(known)) != len(known):
+        raise MBQCError(f"The circuit reports that its qubits end on the wires {wiring.end}, which does not fit it.")
+    added = {q: circuit.outputs + k for k, q in enumerate(q for q, wire in enumerate(wiring.end) if wire == -1)}
+    circuit = with_ancillas(circuit, circuit.outputs + len(added))
+    start, end = ([added.get(q, wire) for q, wire in enumerate(wires)] for wires in wiring[:2])
     read = (source for source in circuit.readout.sources if 0 <= source < circuit.outputs)
     used = list(dict.fromkeys([*start, *end, *read, *np.unique(circuit.gates[:, 1:3]).tolist()]))
     wire, ends = np.zeros(circuit.wires, np.int64), list(dict.fromkeys(end + used))
     wire[used] = np.arange(len(used))
-    rows = gates.join([gates.relabel(circuit.gates, wire), gates.gate_array(_swaps(wire[ends].tolist()))])
-    slots = {old: new for new, old in enumerate([*ends, *range(circuit.outputs, circuit.outputs + circuit.records)])}
-    readout = _with_slots(circuit.readout, slots)
+    rows = gates.join([gates.relabel(circuit.gates, wire), gates.gate_array(swaps_from(wire[ends].tolist()))])
+    slots = dict(zip(ends, range(len(ends)))) | {circuit.outputs + k: len(ends) + k for k in range(circuit.records)}
+    readout = with_slots(circuit.readout, slots)
     return replace(circuit, wires=len(used), inputs=len(start), outputs=len(used), gates=rows, readout=readout)
-
-
-def with_ancillas(circuit: Circuit, outputs: int) -> Circuit:
-    """The circuit with further outputs that stay in |0>."""
-    extra = outputs - circuit.outputs
-    if extra <= 0:
-        return circuit
-    moved = [s + extra * (s >= circuit.outputs) for s in range(max(circuit.wires, circuit.outputs + circuit.records))]
-    rows, readout = gates.relabel(circuit.gates, moved), _with_slots(circuit.readout, moved)
-    return replace(circuit, wires=circuit.wires + extra, outputs=outputs, gates=rows, readout=readout)
-
-
-def _controlled(rotation: Rotation, q: int, records: dict[int, int], rotations: list[Rotation]) -> list[gates.Gate]:
-    """A conditional rotation as plain ones: a bit v on a wire is the projector (1 + (−1)^v Z) / 2."""
-    if rotation.feedback:
-        record, value = rotation.feedback
-        return [(gates.CZ, records[record], q, 1)] + [(gates.Z, q, q, 1)] * (1 - value)
-    rows: list[gates.Gate] = []
-    for cube in rotation.condition:
-        if len(cube) > _MOST_BITS_IN_A_CUBE:
-            raise LimitError(f"A condition reads {len(cube)} bits at once, which is too many to expand.")
-        for chosen in product((False, True), repeat=len(cube)):
-            terms = [term for term, is_chosen in zip(cube, chosen) if is_chosen]
-            parity = [(gates.CX, records[record], q, 1) for record, _ in terms]
-            rows += [*parity, (gates.ROTATE, q, q, len(rotations)), *parity]
-            rotations.append(Rotation(rotation.angle * ((-1) ** sum(value for _, value in terms) / 2 ** len(cube))))
-    return rows
-
-
-def deferred(circuit: Circuit) -> Circuit:
-    """The unitary that leaves each record on a wire of its own, in the order in which the readout has them."""
-    if not circuit.records:
-        return circuit
-    outputs, slots = circuit.outputs, circuit.outputs + circuit.records
-    enforce("qubits", slots, "A wire for each measurement")
-    wire, fresh = dict(enumerate(range(circuit.wires))), iter(range(circuit.wires, slots))
-    records: dict[int, int] = {}
-    rows: list[gates.Gate] = []
-    rotations: list[Rotation] = []
-    used = controlling_records(circuit.rotations) | {source - outputs for source in circuit.readout.sources}
-
-    def current(q: int) -> int:
-        if q not in wire:
-            wire[q] = next(fresh)
-        return wire[q]
-
-    for op, a, b, w in circuit.gates.tolist():
-        if op == gates.MEASURE:
-            records[w] = next(fresh)
-            rows.append((gates.CX, current(a), records[w], 1))
-        elif op == gates.RESET:
-            records[w] = current(a)
-            del wire[a]
-            if a - outputs in records and a - outputs != w and w not in used:
-                # A pattern's circuit closes the wire of a record that it has read already. Erase that copy.
-                rows.append((gates.CX, records[a - outputs], records[w], 1))
-        elif op != gates.ROTATE:
-            rows.append((op, current(a), current(b), w))
-        else:
-            rows += _controlled(circuit.rotations[w], current(a), records, rotations)
-    read = (source for source in circuit.readout.sources if source >= outputs)
-    order = list(dict.fromkeys([*range(outputs), *read, *range(outputs, slots)]))
-    rows += _swaps([current(slot) if slot < outputs else records[slot - outputs] for slot in order])
-    readout = _with_slots(circuit.readout, {slot: place for place, slot in enumerate(order)})
-    unitary = replace(circuit, wires=slots, outputs=slots, gates=gates.gate_array(rows), records=0)
-    return replace(unitary, rotations=tuple(rotations), readout=readout)
-
-
-def pair_of(subject: Circuit, reference: Circuit, inputs: int) -> Pair:
-    mine, theirs = deferred(subject), deferred(reference)
-    wires = max(mine.wires, theirs.wires)
-    return Pair(with_ancillas(mine, wires), with_ancillas(theirs, wires), inputs, reference.outputs)

@@ -5,7 +5,6 @@ A pattern and its reference pass through the same reader, so no comparison of th
 
 from __future__ import annotations
 
-import copy
 import logging
 from collections.abc import Iterator
 from typing import Any
@@ -14,7 +13,7 @@ import numpy as np
 
 from mbqc_compile.backend.plan import plan_circuit
 from mbqc_compile.checking.agreement import agreement
-from mbqc_compile.checking.exact import bound
+from mbqc_compile.checking.parameters import bound
 from mbqc_compile.checking.reference import sample_reference, sampling_source, source_of
 from mbqc_compile.checking.sdks.source import Source
 from mbqc_compile.checking.verdict import Verification, refuted
@@ -56,8 +55,9 @@ def misreading(circuit: Any, reading: Circuit, drop_noise: bool) -> Verification
 
 def _assigned(circuit: Any, values: dict[str, float]) -> Any:
     if sdk_of(circuit) == "qiskit":
-        # Qiskit writes the values into gates that a shallow copy would share.
-        return copy.deepcopy(circuit).assign_parameters(values)
+        from mbqc_compile.frontend.qiskit.definitions import unshared
+
+        return unshared(circuit).assign_parameters(values)
     import cirq
 
     return cirq.resolve_parameters(circuit, values)

@@ -169,7 +169,7 @@ def compare(
     """
     jobs.check_sampling(shots, seed)
     original = circuit if against is None else against
-    subjects = read_subjects(original, original, drop_noise)
+    (subjects,) = read_subjects(original, original, drop_noise)
     subjects.require_bound()
     source = subjects.reference
     if backends is None:

@@ -13,10 +13,10 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.checking.agreement import agreement
 from mbqc_compile.checking.audit import misreading
-from mbqc_compile.checking.exact import check_shapes, clifford_frame, exact_check, with_readout_of
+from mbqc_compile.checking.exact import check_shapes, clifford_frame, exact_check
 from mbqc_compile.checking.fidelity import Setting, estimate
 from mbqc_compile.checking.reference import Reference, sample_reference, sampling_source
-from mbqc_compile.checking.subjects import Subjects
+from mbqc_compile.checking.subjects import Subjects, with_readout_of
 from mbqc_compile.checking.trial import method_of, stabilizer_plans
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.readout import Readout

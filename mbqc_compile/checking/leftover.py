@@ -28,6 +28,25 @@ def ones(mask: int) -> Iterator[int]:
         mask ^= 1 << position
 
 
+def times(left: Pauli, right: Pauli) -> Pauli:
+    return left[0] ^ right[0], left[1] ^ right[1], (left[2] + right[2] + 2 * (left[1] & right[0]).bit_count()) & 3
+
+
+def anticommute(left: Pauli, right: Pauli) -> int:
+    return (left[0] & right[1] ^ left[1] & right[0]).bit_count() & 1
+
+
+def rounded(angle: Angle) -> Angle:
+    """Without whole turns, and without the terms that are left of a cancellation by floating point."""
+    terms = tuple(term for term in angle.terms if abs(term[1]) > _ROUNDING_OF_COEFFICIENTS)
+    return Angle(math.remainder(angle.half_turns, 2), terms)
+
+
+def excess_over_clifford(angle: Angle) -> float:
+    """In radians."""
+    return math.inf if angle.terms else math.pi * abs(math.remainder(angle.half_turns, 0.5))
+
+
 class Leftover:
     """A unitary circuit's `RotationForm`, by columns: bit r of x[q] and z[q] says what row r has on qubit q.
 
@@ -51,6 +70,13 @@ class Leftover:
         bit, support = 1 << row, range(self.wires) if wires is None else wires
         x, z = (sum(1 << q for q in support if columns[q] & bit) for columns in (self.x, self.z))
         return x, z, bool(self.low & bit) + 2 * bool(self.high & bit)
+
+    def pull_back(self, operator: Pauli) -> Pauli:
+        """C†PC, for the final Clifford gate C."""
+        result = 0, 0, operator[2]
+        for row in (*ones(operator[0]), *(self.wires + q for q in ones(operator[1]))):
+            result = times(result, self.axis(row))
+        return result
 
     def radians(self, row: int) -> float:
         return math.pi * math.remainder(self.angles[row].half_turns, 2)
@@ -101,11 +127,8 @@ class Leftover:
 
     def add(self, row: int, axis: Pauli, angle: Angle, rounding: float = ROUNDING) -> None:
         """Add to the angle of a row with this axis, and remove the row if that makes it a Clifford gate."""
-        total = self.angles[row] + angle
-        terms = tuple(term for term in total.terms if abs(term[1]) > _ROUNDING_OF_COEFFICIENTS)
-        self.angles[row] = Angle(math.remainder(total.half_turns, 2), terms)
-        excess = math.pi * abs(math.remainder(total.half_turns, 0.5))
-        if excess <= rounding and not terms:
+        total = self.angles[row] = rounded(self.angles[row] + angle)
+        if (excess := excess_over_clifford(total)) <= rounding:
             self.error += excess / 2
             self.remove(row)
             self.turn(axis, round(2 * total.half_turns), row)

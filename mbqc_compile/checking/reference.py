@@ -81,15 +81,18 @@ def _with_results(readout: Readout) -> Readout:
 
 
 def sample_reference(
-    circuit: Circuit, source: Source | None, inputs: int, own: Readout, count: int, shots: int, seed: int | None
+    circuit: Circuit, source: Source | None, inputs: int, own: Readout | None, count: int, shots: int, seed: int | None
 ) -> Reference:
-    """Draw `count` probes for a subject with these `inputs` and its `own` readout, which will get `shots` each."""
+    """Draw `count` probes for a subject with these `inputs` and its `own` readout, which will get `shots` each.
+
+    With no readout, the final measurements stay in Z.
+    """
     readout, outputs = _with_results(circuit.readout), circuit.outputs if source is None else source.reading.outputs
     final = {slot for slot in readout.sources if 0 <= slot < outputs}
     read = [q for q in range(outputs) if q not in final]
     # A basis can be turned only where the two agree on whether the qudit's measurement is final.
-    turned = set(range(outputs))
-    for slots in zip(readout.sources, own.sources):
+    turned = set(range(outputs) if own else read)
+    for slots in zip(readout.sources, own.sources if own else ()):
         turned -= set(slots) if slots[0] != slots[1] else set()
     plain = probed_plan(circuit, Probe([], []), also_reading(readout, read))
     bits = len(plain.decoder.corrections)

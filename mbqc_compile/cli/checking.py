@@ -51,7 +51,7 @@ def verify(
     tolerance: Annotated[
         float | None, Option(help="The distance that counts as equal. Default: 1e-8, or 1e-3 if transpiled.")
     ] = None,
-    inputs: Annotated[str, Option(help="open, or zero to compare on the input |0> alone.")] = "open",
+    inputs: Annotated[str, Option(help="any, or zero to compare from |0...0> alone.")] = "any",
     dry_run: Annotated[bool, Option("--dry-run", help="Count the jobs and shots; send nothing.")] = False,
     job_file: Annotated[Path | None, Option(help="Where to save the jobs, for the result command.")] = None,
     plot: Plot = None,

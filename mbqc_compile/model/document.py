@@ -81,7 +81,7 @@ def check_header(document: Any, kind: str, newest: int) -> None:
 
 
 def write_readout(readout: Readout) -> dict[str, Any]:
-    return {field.name: getattr(readout, field.name) for field in fields(readout)}
+    return {field.name: getattr(readout, field.name) for field in fields(readout) if field.compare}
 
 
 def read_readout(value: Any, slots: int, d: int) -> Readout:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 
 import numpy as np
@@ -28,6 +28,8 @@ class Readout:
     flips: tuple[int, ...] = ()
     detectors: tuple[tuple[int, ...], ...] = ()
     observables: tuple[tuple[int, ...], ...] = ()
+    # Tells a circuit that has no bits from a pattern that was built by hand. It is not saved.
+    is_of_a_circuit: bool = field(default=False, compare=False, repr=False)
 
     @property
     def measures(self) -> bool:

@@ -43,6 +43,21 @@ def _leaves(circuit: QuantumCircuit, wires: list[int]) -> Iterator[tuple[Any, li
             yield from _leaves(operation.definition, own)
 
 
+def _matrix(operation: Any) -> Operator:
+    """With its phase, and with the product formula for each evolution gate inside, as `transpile` has it."""
+    if isinstance(operation, AnnotatedOperation):
+        base = UnitaryGate(_matrix(operation.base_op), check_input=False)
+        return Operator(AnnotatedOperation(base, list(operation.modifiers)))
+    is_standard = getattr(operation, "_standard_gate", None) is not None
+    if is_standard or _has_own_matrix(operation) or (definition := operation.definition) is None:
+        return Operator(operation)
+    matrix = Operator(np.exp(1j * float(definition.global_phase)) * np.eye(2**operation.num_qubits))
+    for item in definition.data:
+        if not isinstance(item.operation, Barrier | Delay):
+            matrix = matrix.compose(_matrix(item.operation), [definition.find_bit(q).index for q in item.qubits])
+    return matrix
+
+
 def _is_unitary(operation: Any) -> bool:
     return isinstance(operation, Gate | Clifford | AnnotatedOperation)
 
@@ -88,7 +103,7 @@ class QiskitSource(source.Source):
             state = Statevector(initial)
             # Qiskit's last qubit is the most significant.
             for operation, wires in _leaves(unitary, list(range(unitary.num_qubits))[::-1]):
-                state = state.evolve(Operator(operation), wires)
+                state = state.evolve(_matrix(operation), wires)
             return state.data
 
         return source.states_differ(simulate, reading, rng)

@@ -12,7 +12,7 @@ import numpy as np
 from mbqc_compile.algebra.dense import isometry
 from mbqc_compile.backend.plan import Plan
 from mbqc_compile.checking.probes import Probe
-from mbqc_compile.checking.witnesses import evolved, state_distance
+from mbqc_compile.checking.states import evolved, state_distance
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.support.arrays import Array
 

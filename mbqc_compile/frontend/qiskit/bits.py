@@ -48,4 +48,5 @@ class ClassicalBits:
         runs, of_bit = readout_runs(circuit), dict(zip(circuit.clbits, found))
         pairs = [of_bit[bit] for _, bits in runs for bit in bits]
         registers = tuple((name, len(bits)) for name, bits in runs)
-        return Readout("qiskit", registers, tuple(source for source, _ in pairs), tuple(flip for _, flip in pairs))
+        sources, flips = tuple(source for source, _ in pairs), tuple(flip for _, flip in pairs)
+        return Readout("qiskit", registers, sources, flips, is_of_a_circuit=True)

@@ -1,0 +1,149 @@
+"""Simulate a wide circuit whose state has few amplitudes, as it has where ancillas hold functions of other qubits.
+
+Only the rotations act on the state. The Clifford gates stay in the rotation form until the end, and quarter turns are
+traded with it wherever that leaves fewer amplitudes.
+"""
+
+from __future__ import annotations
+
+import cmath
+import copy
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mbqc_compile.algebra.running_frame import Pauli
+from mbqc_compile.checking.leftover import Leftover, ones
+from mbqc_compile.support.arrays import Array
+
+MOST_WIRES = 64
+# Amplitudes times rotations, for one input: about ten seconds.
+_MOST_WORK = 2e8
+_QUARTER = math.pi / 2
+
+
+class SparseState(NamedTuple):
+    """Bit q of an index is the value of wire q. `dropped` bounds the norm of what was rounded to 0."""
+
+    indices: Array
+    amplitudes: Array
+    dropped: float = 0.0
+
+
+class _TooDenseError(Exception):
+    pass
+
+
+def _odd(indices: Array, mask: int) -> Array:
+    return (np.bitwise_count(indices & np.uint64(mask)) & 1).astype(bool)
+
+
+def _hermitian(x: int, z: int) -> Pauli:
+    return x, z, (x & z).bit_count() & 3
+
+
+class _Simulation:
+    """The output is what the rest of `leftover` makes of `state`."""
+
+    def __init__(self, leftover: Leftover, state: SparseState, inputs: int, most: int, negligible: float) -> None:
+        self.leftover, self.state = copy.copy(leftover), state
+        self.leftover.x, self.leftover.z = list(leftover.x), list(leftover.z)
+        self.inputs, self.most, self.work = inputs, most, 0
+        self.negligible = negligible * np.abs(state.amplitudes).max()
+
+    def _rotated(self, axis: Pauli, *angles: float) -> list[SparseState]:
+        """The state after cos(θ/2) − i sin(θ/2) P, for each angle θ."""
+        (x, z, power), (indices, amplitudes, dropped) = axis, self.state
+        self.work += len(indices) * (1 if not x else 4)
+        if len(indices) > self.most or self.work > _MOST_WORK:
+            raise _TooDenseError
+        if not x:
+            phases = (cmath.exp(-0.5j * angle * (1 - power)) for angle in angles)
+            odd = _odd(indices, z)
+            return [SparseState(indices, amplitudes * np.where(odd, 1 / p, p), dropped) for p in phases]
+        is_upper = _odd(indices, x & -x)
+        lower, place = np.unique(np.where(is_upper, indices ^ np.uint64(x), indices), return_inverse=True)
+        both, values = np.stack([lower, lower ^ np.uint64(x)]), np.zeros((2, len(lower)), complex)
+        values[is_upper.view(np.uint8), place] = amplitudes
+        flipped = (np.where(_odd(both, z), -values, values) * 1j ** (power + 3))[::-1]
+        states = []
+        for angle in angles:
+            turned = math.cos(angle / 2) * values + math.sin(angle / 2) * flipped
+            stays = np.abs(turned) > self.negligible
+            states.append(SparseState(both[stays], turned[stays], dropped + float(np.linalg.norm(turned[~stays]))))
+        return states
+
+    def _trade(self, axis: Pauli, state: SparseState) -> None:
+        """Take a state that is a quarter turn short, and leave that turn to the rest of the circuit."""
+        self.state = state
+        self.leftover.turn(axis, 1, len(self.leftover.angles))
+
+    def _next_row(self, latest_x: int) -> int:
+        """Rotations that flip the same wires are taken together, since the last of them may undo the spread."""
+        leftover = self.leftover
+        alike = diagonal = leftover.alive
+        for q, column in enumerate(leftover.x):
+            alike &= column if latest_x >> q & 1 else ~column
+            diagonal &= ~column
+        waiting = alike | diagonal
+        while waiting:
+            axis = leftover.axis(row := waiting.bit_length() - 1)
+            if not leftover.blockers(axis, row):
+                return row
+            waiting &= ~(1 << row | leftover.anticommuting(axis))
+        return leftover.alive.bit_length() - 1
+
+    def _choose_bases(self, row: int) -> None:
+        """An ancilla holds a function of the inputs' values only in the right basis, in which they are controls."""
+        x, z, _ = self.leftover.axis(row)
+        for q in ones(x & (1 << self.inputs) - 1 if x >> self.inputs else 0):
+            axis = _hermitian(1 << q, ~z & 1 << q)
+            (state,) = self._rotated(axis, -_QUARTER)
+            if len(state.indices) <= len(self.state.indices):
+                self._trade(axis, state)
+
+    def run(self) -> SparseState:
+        leftover, n, latest_x = self.leftover, self.leftover.wires, 0
+        while leftover.alive:
+            self._choose_bases(row := self._next_row(latest_x))
+            axis, radians = leftover.axis(row), leftover.radians(row)
+            leftover.remove(row)
+            self.state, *short = self._rotated(axis, radians, *[radians - _QUARTER] * bool(axis[0]))
+            if short and len(short[0].indices) < len(self.state.indices):
+                self._trade(axis, short[0])
+            latest_x = axis[0] or latest_x
+        # Make the Clifford gate a permutation with phases. The ancillas come first, since they shrink the state.
+        for q in reversed(range(n)):
+            x, z, _ = leftover.axis(n + q)
+            if x:
+                axis = _hermitian(x, z ^ x & -x)
+                self._trade(axis, *self._rotated(axis, -_QUARTER))
+        return self._permuted()
+
+    def _permuted(self) -> SparseState:
+        """C†Z_qC reads bit q of each new index, and the product of the C†X_qC for its ones gives the phase."""
+        (indices, amplitudes, dropped), n = self.state, self.leftover.wires
+        new, powers = np.zeros_like(indices), np.zeros(len(indices), np.int64)
+        walking = indices.copy()
+        for q in range(n):
+            _, z, power = self.leftover.axis(n + q)
+            is_one = np.flatnonzero(_odd(indices, z) ^ bool(power))
+            x, z, power = self.leftover.axis(q)
+            new[is_one] |= np.uint64(1 << q)
+            powers[is_one] += power + 2 * _odd(walking[is_one], z)
+            walking[is_one] ^= np.uint64(x)
+        return SparseState(new, amplitudes * np.array([1, 1j, -1, -1j])[powers & 3], dropped)
+
+
+def evolved_sparsely(
+    leftover: Leftover, state: SparseState, inputs: int, most: int, negligible: float
+) -> SparseState | None:
+    """The output up to a phase, or None if that takes more than `most` amplitudes or too long.
+
+    Amplitudes below `negligible` times the input's largest are dropped.
+    """
+    try:
+        return _Simulation(leftover, state, inputs, most, negligible).run()
+    except _TooDenseError:
+        return None
