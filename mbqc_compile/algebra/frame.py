@@ -12,6 +12,7 @@ from mbqc_compile.algebra import field, gf2
 from mbqc_compile.algebra.gates import gate_array
 from mbqc_compile.algebra.sweep import PackedFrame, sweep_qubits, sweep_qudits
 from mbqc_compile.support.arrays import Array
+from mbqc_compile.support.limits import enforce_memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +113,7 @@ class Frame:
     @classmethod
     def of(cls, gates: Array, wires: int, d: int, ends: Array | None = None) -> Frame:
         """The frame of a list of Clifford gates. With `ends`, wire ends[j] becomes output j."""
+        enforce_memory((6 if d == 2 else 70) * wires**2, f"The tableau of {wires:,} qudits")
         rows, phases, at = packed_identity(wires)
         ends = np.arange(wires) if ends is None else ends
         if d == 2:

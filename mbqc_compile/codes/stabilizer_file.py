@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mbqc_compile.algebra import field
+from mbqc_compile.codes.column_order import with_grouped_columns
 from mbqc_compile.codes.lines import lines_of
 from mbqc_compile.codes.matrix_text import is_numeric, read_matrix
 from mbqc_compile.codes.pauli_text import read_paulis
@@ -20,9 +21,8 @@ _HALF_OF_A_CSS_CODE = re.compile(r"(?i)(?<![a-z])h_?([xz])(?![a-z])")
 _CSS_REMEDY = "For a CSS code, give Hx as the file and Hz with --z-checks."
 
 
-def _content(path: PathLike, d: int) -> Any:
+def _content(text: str, name: str, d: int) -> Any:
     """Pauli strings, a matrix, or the two matrices that the file labels Hx and Hz."""
-    text, name = read_text(path).replace("\xa0", " "), display_name(path)
     if text.lstrip().lower().startswith("%%matrixmarket"):
         return read_matrix_market(text, name, d)
     if name.lower().endswith(".alist") or looks_like_alist(text):
@@ -40,8 +40,12 @@ def _content(path: PathLike, d: int) -> Any:
     return {part: read_matrix([line for line in lines if line.part == part], d) for part in parts - {""}}
 
 
+def _text(path: PathLike) -> str:
+    return read_text(path).replace("\xa0", " ")
+
+
 def _half(path: PathLike, d: int, part: str) -> Any:
-    found = _content(path, d)
+    found = _content(_text(path), display_name(path), d)
     if isinstance(found, dict) and set(found) == {part}:
         return found[part]
     if not isinstance(found, np.ndarray):
@@ -54,7 +58,8 @@ def read_stabilizer_file(path: PathLike, d: int = 2, z_checks: PathLike | None =
     field.check_prime(d)
     if z_checks is not None:
         return _half(path, d, "x"), _half(z_checks, d, "z")
-    found, name = _content(path, d), display_name(path)
+    text, name = _text(path), display_name(path)
+    found = _content(text, name, d)
     if isinstance(found, dict):
         if len(found) == 1:
             raise MBQCError(f"{name} holds only H{next(iter(found))}. {_CSS_REMEDY}")
@@ -67,4 +72,5 @@ def read_stabilizer_file(path: PathLike, d: int = 2, z_checks: PathLike | None =
                 f"{name} has {found.shape[1]} columns, but a row (x|z) has an even number. Remove any column of signs "
                 f"or row numbers. {_CSS_REMEDY}"
             )
+        return with_grouped_columns(found, text, name, d)
     return found

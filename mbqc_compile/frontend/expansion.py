@@ -10,7 +10,10 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.frontend.template import Template
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.support.limits import enforce
+from mbqc_compile.support.limits import enforce, enforce_memory
+
+# The table, its copies and the indices into it; for a rotation, what merging takes too.
+_BYTES_PER_ROW, _BYTES_PER_ROTATION = 80, 300
 
 
 def expand_uses(rows: Array, templates: Sequence[Template], operands: Sequence[int]) -> Array:
@@ -23,6 +26,8 @@ def expand_uses(rows: Array, templates: Sequence[Template], operands: Sequence[i
     counts, lengths = np.ones(len(rows), np.int64), sizes[numbers]
     counts[is_use] = lengths
     enforce("gates", int(counts.sum()), "The circuit, once expanded,")
+    rotations = int(np.array([len(template.angles) for template in templates])[numbers].sum())
+    enforce_memory(_BYTES_PER_ROW * int(counts.sum()) + _BYTES_PER_ROTATION * rotations, "The circuit, once expanded,")
     # A use's rows follow each other in the table, from its template's first row on.
     shifts = (np.cumsum(sizes) - sizes)[numbers] - (np.cumsum(lengths) - lengths)
     written = table.take(np.repeat(shifts, lengths) + np.arange(lengths.sum()), axis=0)

@@ -10,6 +10,7 @@ from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.merging import merge_rotations
 from mbqc_compile.support.errors import LimitError, MBQCError
 from mbqc_compile.support.garbage import collection_paused
+from mbqc_compile.support.limits import within_memory
 from mbqc_compile.support.sdks import is_instance, sdk_of
 
 
@@ -24,6 +25,7 @@ def require_sdk(source: Any) -> str:
 
 
 @collection_paused()
+@within_memory("The circuit, once expanded,")
 def read_unmerged(source: Any, tolerance: float = DEFAULT_TOLERANCE, drop_noise: bool = False) -> Circuit:
     if is_instance(source, "qiskit.quantum_info", "Clifford"):
         source = source.to_circuit()
@@ -44,6 +46,7 @@ def read_unmerged(source: Any, tolerance: float = DEFAULT_TOLERANCE, drop_noise:
         raise LimitError("A gate or condition is nested too deeply for Python. Flatten it.") from None
 
 
+@within_memory("The circuit, once expanded,")
 def read_circuit(source: Any, tolerance: float = DEFAULT_TOLERANCE, drop_noise: bool = False) -> Circuit:
     """The gate list of a circuit, with its rotations merged."""
     return merge_rotations(read_unmerged(source, tolerance, drop_noise), tolerance)

@@ -20,12 +20,14 @@ from mbqc_compile.model.angles import Angle, Expression
 from mbqc_compile.reduction.graph_form import graph_form
 from mbqc_compile.reduction.read_off import read_off
 from mbqc_compile.support.arrays import Array
+from mbqc_compile.support.limits import enforce_memory
 
 MOST_QUBITS_BY_MATRIX = 5
 FEWEST_QUBITS_OF_A_DENSE_GATE = 3
 MOST_QUBITS_OF_A_DENSE_GATE = 10
 _MOST_GATES_BY_MATRIX = 1000
 ROUNDING = 1e-13
+_BYTES_PER_ROW = 130
 # The gate that takes each axis to Z.
 _TO_Z = {"X": gates.F, "Y": gates.SX}
 
@@ -87,6 +89,8 @@ class Template:
         return self
 
     def extend(self, other: Template, wires: Sequence[int]) -> Template:
+        if len(other.rows) > _MOST_GATES_BY_MATRIX:
+            enforce_memory(_BYTES_PER_ROW * (len(self.rows) + len(other.rows)), "A gate, once expanded,")
         first = len(self.angles)
         self.rows += [(op, wires[a], wires[b], w + first * (op == gates.ROTATE)) for op, a, b, w in other.rows]
         self.angles += other.angles

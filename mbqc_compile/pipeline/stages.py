@@ -22,7 +22,7 @@ from mbqc_compile.reduction.fusion import reduce_scheme
 from mbqc_compile.reduction.matching import with_rotations_of
 from mbqc_compile.reduction.to_circuit import as_circuit
 from mbqc_compile.support.errors import LimitError, MBQCError, check_choice
-from mbqc_compile.support.limits import enforce, limit, limits
+from mbqc_compile.support.limits import enforce, limit, limits, within_memory
 from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.resynthesis import smaller_circuit
 
@@ -54,6 +54,7 @@ def _circuit(source: Source, inputs: Inputs, tolerance: float, drop_noise: bool)
     return replace(circuit, inputs=0) if inputs == "zero" else circuit
 
 
+@within_memory("The pattern")
 def compile(
     circuit: Source,
     objective: Objective = "vertices",

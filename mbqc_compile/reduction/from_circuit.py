@@ -14,7 +14,7 @@ from mbqc_compile.kernels.jit import kernel
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.cascade import fused_graph
-from mbqc_compile.reduction.graph_form import graph_form
+from mbqc_compile.reduction.graph_form import check_graph_fits, graph_form
 from mbqc_compile.reduction.read_off import canonical_gates
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.limits import enforce
@@ -84,6 +84,7 @@ def _defer(gate_list: Array, records: Array, values: Array, wire_of: Array, ends
 
 def reduced_scheme(circuit: Circuit, tolerance: float) -> Scheme:
     if circuit.d != 2 or circuit.is_clifford_unitary:
+        check_graph_fits(circuit.wires, circuit.d)
         frame, roles = deferred_frame(circuit)
         return graph_form(frame, circuit.inputs).with_classical_part(roles)
     return fused_graph(circuit, tolerance)[1]

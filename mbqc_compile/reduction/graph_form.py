@@ -12,6 +12,13 @@ from mbqc_compile.algebra.local import IDENTITY, from_word, primitive
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.support.arrays import Array
+from mbqc_compile.support.limits import enforce_memory
+
+
+def check_graph_fits(wires: int, d: int) -> None:
+    """At their peak, the matrices of `graph_form` have some 12 entries for each pair of wires."""
+    remedy = "objective='width' needs no dense graph."
+    enforce_memory((12 if d == 2 else 110) * wires**2, f"The input-output graph of {wires:,} qudits", remedy)
 
 
 def graph_form(frame: Frame, inputs: int) -> Scheme:
@@ -21,6 +28,7 @@ def graph_form(frame: Frame, inputs: int) -> Scheme:
     act trivially, so it is simply deleted. Inputs are numbered first, then the outputs.
     """
     d, m = frame.d, frame.wires
+    check_graph_fits(m, d)
     marked = field.others(m, field.independent_columns(frame.rows.x[m:].T, d))
     # F on wire q makes the rows (X_q, Z_q) into (Z_q^-1, X_q).
     order = np.arange(2 * m)

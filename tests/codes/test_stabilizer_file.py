@@ -1,5 +1,6 @@
 import io
 import random
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -120,3 +121,32 @@ def test_damaged_files_give_only_our_own_error():
         except mbqc.MBQCError:
             refused += 1
     assert 0.4 < refused / (10 * len(FORMS)) < 1
+
+
+MARKET = "%%MatrixMarket matrix coordinate integer general\n{}\n2 6 6\n1 1 1\n1 3 1\n1 5 1\n2 2 1\n2 4 1\n2 6 1\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MARKET.format("% Field: GF(3)\n% intercalated columns"),
+        MARKET.format("% pair=1"),
+        "# columns: x0 z0 x1 z1 ...\n1 0 1 0 1 0\n0 1 0 1 0 1",
+        "# z_1, x_1, z_2, x_2, z_3, x_3\n0 1 0 1 0 1\n1 0 1 0 1 0",
+        "# interleaved columns\nx0,z0,x1,z1,x2,z2\n1,0,1,0,1,0\n0,1,0,1,0,1",
+        "# not interleaved columns\n1 1 1 0 0 0\n0 0 0 1 1 1",
+    ],
+)
+def test_a_comment_gives_the_order_of_the_columns(text):
+    Path("code.txt").write_text(text)
+    assert read_stabilizer_file("code.txt", 3).tolist() == [[1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1]]
+
+
+def test_columns_that_may_alternate_are_not_read_in_silence():
+    with pytest.raises(mbqc.MBQCError, match=r"but do if x and z alternate\. State the order of the columns"):
+        generators(MARKET.format("%"), 3)
+    either_way = "%%MatrixMarket matrix coordinate integer general\n% Field: GF(2)\n{}1 4 2\n1 1 1\n1 2 1\n"
+    with pytest.warns(UserWarning, match="QDistRnd alternates"):
+        unstated = generators(either_way.format(""), 2)
+    with warnings.catch_warnings(action="error"):
+        assert generators(either_way.format("% columns: (x|z)\n"), 2) == unstated

@@ -12,6 +12,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Gate, Qubit
 
 from mbqc_compile.frontend.qasm.blocks import Block
+from mbqc_compile.frontend.qasm.budget import BYTES_PER_DEFINITION
 from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.expressions import expression, place
 from mbqc_compile.frontend.qasm.library import GLOBAL_PHASE, KnownGate, quantinuum_primitives, standard_gates
@@ -63,6 +64,7 @@ class DefinedGate:
             program.block, program.names = Block(), Scope(self._constants)
             program.names.update(zip(self._names, [*(Cell(_FLOAT, angle) for angle in angles), *self._wires]))
             self._body()
+            budget.spend(0, BYTES_PER_DEFINITION)
             definition = program.block.fill(
                 QuantumCircuit._from_circuit_data(self._empty.copy_empty_like(), name=self.name)
             )

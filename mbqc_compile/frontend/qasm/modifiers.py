@@ -11,14 +11,16 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, ParameterExpression, library
 from qiskit.quantum_info import Operator
 
-from mbqc_compile.frontend.qasm.budget import Allowance
+from mbqc_compile.frontend.qasm.budget import BYTES_PER_PACKED, Allowance
 from mbqc_compile.frontend.qasm.library import ADDITIVE
 from mbqc_compile.support.errors import MBQCError
-from mbqc_compile.support.limits import enforce
+from mbqc_compile.support.limits import enforce, enforce_memory
 
 _PHASES = {"z": math.pi, "s": math.pi / 2, "sdg": -math.pi / 2, "t": math.pi / 4, "tdg": -math.pi / 4}
 # Past this many repeats, the matrix of a gate on one or two qubits makes the shorter circuit.
 _MOST_REPEATS_OF_A_SMALL_GATE = 8
+# Qiskit builds a controlled standard gate at once, from up to 240 gates for each control.
+_BYTES_PER_CONTROL = 240 * BYTES_PER_PACKED
 
 
 def gate_from(name: str, definition: QuantumCircuit, angles: Iterable[Any] = ()) -> Gate:
@@ -68,6 +70,7 @@ def power(gate: Gate, size: int, exponent: Any, budget: Allowance) -> tuple[Gate
     budget.expect(repeats * size)
     if repeats > _MOST_REPEATS_OF_A_SMALL_GATE and gate.num_qubits <= 2 and not gate.is_parameterized():
         return _matrix_power(gate, exponent), size
+    enforce_memory(repeats * BYTES_PER_PACKED, f"the power of '{gate.name}'")
     definition = QuantumCircuit(gate.num_qubits)
     if repeats:
         definition.append(gate if exponent > 0 else gate.inverse(), definition.qubits, copy=False)
@@ -99,6 +102,7 @@ def controlled(gate: Any, states: list[bool]) -> Any:
         if isinstance(operation, AnnotatedOperation) or (is_dense and operation.num_qubits > 1):
             return AnnotatedOperation(operation, ControlModifier(count, state))
         if _is_from_library(operation) and not is_dense:
+            enforce_memory(count * _BYTES_PER_CONTROL, f"the gate with {count:,} controls")
             return operation.control(count, ctrl_state=state, annotated=False)
         if id(operation) not in done:
             done[id(operation)] = operation, step_by_step(operation)

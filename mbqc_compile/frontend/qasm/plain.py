@@ -19,6 +19,8 @@ _LONG_INDEX = re.compile(r"\[\s*[0-9]{10}|==\s*[0-9]{4000}")
 # Qiskit tests the condition anew for each qubit of a register, after the earlier ones have changed it.
 _CONDITIONAL_MEASURE = re.compile(r"\)\s*measure\s+\w+\s*->")
 _FEWEST_STATEMENTS_WORTH_COMPARING = 40_000
+# Only the evaluator checks that gates on whole registers fit in memory.
+_WIDE_REGISTER, _MOST_BROADCAST_GATES = 1000, 5_000_000
 _NOT_A_BRACKET = bytes(set(range(256)) - set(b"()"))
 
 
@@ -38,10 +40,12 @@ def _is_surely_small(text: str, widest: int) -> bool:
         if sizes[name][0] > limit("gates") or sizes[name][1] > limit("nesting"):
             return False
     largest = max((size for size, _ in sizes.values()), default=1)
-    if text.count(";") * widest * largest <= limit("gates"):
+    if text.count(";") * widest * largest <= limit("gates") and widest < _WIDE_REGISTER:
         return True
     # No statement counts as more than `largest` gates, or `widest` times as many if it names a whole register.
     broadcasts = len(_WHOLE_REGISTER.findall(_DEFINITION.sub("", text)))
+    if broadcasts * widest > _MOST_BROADCAST_GATES:
+        return False
     return (text.count(";") + broadcasts * widest) * largest <= limit("gates")
 
 

@@ -15,7 +15,7 @@ from qiskit.transpiler import Layout, TranspileLayout
 
 from mbqc_compile.frontend.qasm.bits import Atom, Bit, Word
 from mbqc_compile.frontend.qasm.blocks import Block, Branch, Broadcast, add_wires
-from mbqc_compile.frontend.qasm.budget import Allowance
+from mbqc_compile.frontend.qasm.budget import BYTES_PER_PACKED, Allowance
 from mbqc_compile.frontend.qasm.casts import cast, either
 from mbqc_compile.frontend.qasm.functions import CONSTANTS, FUNCTIONS
 from mbqc_compile.frontend.qasm.library import braket_gates, standard_gates
@@ -120,7 +120,7 @@ class Script:
         if len(lengths := {len(part) for part in operands if type(part) is tuple}) > 1:
             raise MBQCError(f"the registers have different sizes, {min(lengths)} and {max(lengths)}. Make them equal.")
         length = lengths.pop() if lengths else 1
-        self.budget.spend(size * length)
+        self.budget.spend(size * length, BYTES_PER_PACKED * length)
         self.block.items.append(Broadcast(operation, operands, length, where()))
 
     def cell(self, of: Type, value: Any) -> Cell:

@@ -10,6 +10,7 @@ from typing import Any
 
 from openqasm import ast
 from qiskit import QiskitError
+from qiskit.circuit import CircuitInstruction
 
 from mbqc_compile.frontend.qasm import control, gates, instructions, subroutines  # noqa: F401 (they register statements)
 from mbqc_compile.frontend.qasm.context import Context
@@ -72,7 +73,8 @@ class _QasmReader:
                 shape.fill(words, name, start)
                 before, spent = len(items), budget.gates
                 self._run(shape.step, shape.origin)
-                if shape.is_fixed and len(items) == before + 1 and not program.subroutines:
+                is_one_gate = len(items) == before + 1 and type(items[-1]) is CircuitInstruction
+                if shape.is_fixed and is_one_gate and not program.subroutines:
                     repeated[piece] = items[-1], budget.gates - spent, lines
                 continue
             origin = Origin(name, start)

@@ -11,8 +11,10 @@ from qiskit.circuit import AnnotatedOperation, Barrier, Gate, Instruction, libra
 from qiskit.quantum_info import Clifford, random_statevector
 
 from mbqc_compile.support.arrays import Array
+from mbqc_compile.support.limits import enforce, enforce_memory
 
 _ACCURACY = 1e-9
+_BYTES_PER_CONTROLLED_ROTATION = 1500
 
 
 def has_matrix(operation: Any) -> bool:
@@ -24,7 +26,18 @@ def _is_from_library(operation: Any) -> bool:
     return isinstance(operation, Gate) and operation.base_class.__module__.startswith(library.__name__)
 
 
+def _check_controls(operation: Any) -> None:
+    """With no spare qubit Qiskit takes 2n² controlled rotations for n controls, and aborts if they do not fit."""
+    if isinstance(operation, library.MCXGate | library.MCPhaseGate) and operation._definition is None:
+        controls = operation.num_ctrl_qubits
+        if operation.num_qubits == controls + 1:
+            subject, rotations = f"The gate '{operation.name}' with {controls:,} controls", 2 * controls**2
+            enforce("gates", 4 * rotations, subject, "Build it from smaller gates and ancillas.")
+            enforce_memory(_BYTES_PER_CONTROLLED_ROTATION * rotations, subject)
+
+
 def definition_of(operation: Any) -> QuantumCircuit | None:
+    _check_controls(operation)
     if isinstance(operation, Clifford):
         return operation.to_circuit()
     if isinstance(operation, AnnotatedOperation):

@@ -29,10 +29,11 @@ from mbqc_compile.frontend.template import (
     recognise,
 )
 from mbqc_compile.support.errors import MBQCError
-from mbqc_compile.support.limits import enforce
+from mbqc_compile.support.limits import enforce, enforce_memory
 
 __all__ = ["PRIMITIVES", "QiskitGates"]
 
+_BYTES_PER_GATE = 300
 _DENSE = (UnitaryGate, library.HamiltonianGate, library.Isometry, library.StatePreparation, library.UCGate)
 _NAMED_BY_PARAMETERS = (library.MCXGate, library.MCPhaseGate, library.CXGate, library.CZGate, library.CCXGate)
 
@@ -87,7 +88,8 @@ class QiskitGates:
 
     def check_size(self, circuit: QuantumCircuit) -> None:
         """Refuse a circuit that would expand past the limits, without expanding it."""
-        enforce("gates", self._size(circuit, 0)[0], "The circuit, once expanded,")
+        enforce("gates", size := self._size(circuit, 0)[0], "The circuit, once expanded,")
+        enforce_memory(_BYTES_PER_GATE * size, "The circuit, once expanded,")
 
     def _size(self, circuit: QuantumCircuit, depth: int) -> tuple[int, int]:
         """The number of gates, and the levels of nesting."""
