@@ -107,6 +107,15 @@ def _from_backend(backend: Any) -> Chip:
     return chip
 
 
+def pauli_error_of(properties: Any, gate_width: int) -> Operation:
+    """Qiskit's properties of a gate on that many qubits or, for a width of 0, of a measurement or reset.
+
+    Qiskit reports a gate's average infidelity. Its Pauli error is (D + 1) / D times that, in dimension D.
+    """
+    error, seconds = (getattr(properties, key, None) or 0.0 for key in ("error", "duration"))
+    return Operation(min(error * (1 + 0.5**gate_width if gate_width else 1), 1.0), seconds)
+
+
 def _from_target(target: Any, name: str) -> Chip:
     from qiskit.circuit import Gate
 
@@ -114,15 +123,10 @@ def _from_target(target: Any, name: str) -> Chip:
     if not size:
         raise MBQCError(f"There is no number of qubits in {name}. {DEVICE_USAGE}")
 
-    def reported(properties: Any, scale: float = 1.0) -> Operation:
-        error, seconds = (getattr(properties, key, None) or 0.0 for key in ("error", "duration"))
-        return Operation(min(error * scale, 1.0), seconds)
-
-    def on_qubit(q: int, names: tuple[str, ...], scale: float = 1.0) -> Operation:
+    def on_qubit(q: int, names: tuple[str, ...], gate_width: int = 0) -> Operation:
         found = (target[key][q,] for key in names if key in target and (q,) in target[key])
-        return reported(next(found, None), scale)
+        return pauli_error_of(next(found, None), gate_width)
 
-    # Qiskit reports a gate's average infidelity. Its Pauli error is (D + 1) / D times that, in dimension D.
     couplers: dict[Pair, Operation] = {}
     for key in target.operation_names:
         operation = target.operation_from_name(key)
@@ -130,13 +134,13 @@ def _from_target(target: Any, name: str) -> Chip:
             for qubits, properties in target[key].items():
                 if not qubits and size > _MOST_FULLY_COUPLED:
                     raise MBQCError(f"There is no coupling graph in {name}, which has {size:,} qubits. {DEVICE_USAGE}")
-                gate = reported(properties, 5 / 4)
+                gate = pauli_error_of(properties, 2)
                 for pair in [_pair(*qubits)] if qubits else combinations(range(size), 2):
                     couplers[pair] = min(gate, couplers.get(pair, gate))
     lifetimes = target.qubit_properties or [None] * size
     qubits = tuple(
         Qubit(
-            on_qubit(q, ("sx", "rx", "r", "u2", "u", "u3", "x", "h"), 3 / 2),
+            on_qubit(q, ("sx", "rx", "r", "u2", "u", "u3", "x", "h"), 1),
             on_qubit(q, ("measure",)),
             quick if (quick := on_qubit(q, ("measure_2", "measure"))).error < DEAD else on_qubit(q, ("measure",)),
             on_qubit(q, ("reset",)),

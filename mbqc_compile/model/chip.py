@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -51,6 +51,12 @@ class Chip:
     reset: bool = True
     positions: tuple[tuple[float, float], ...] | None = field(default=None, repr=False)
 
+    @classmethod
+    def coupling(cls, size: int, pairs: Iterable[Iterable[int]]) -> Chip:
+        """Qubits 0 to size − 1 with these couplers, and no calibration."""
+        couplers = dict.fromkeys(sorted({(min(pair), max(pair)) for pair in map(tuple, pairs)}), Operation())
+        return cls("the device", tuple(range(size)), (Qubit(),) * size, couplers)
+
     @property
     def size(self) -> int:
         return len(self.labels)
@@ -78,6 +84,24 @@ class Chip:
         return tuple(map(tuple, around))
 
     @cached_property
+    def components(self) -> list[list[int]]:
+        """The sets of qubits that working couplers connect."""
+        found, seen = [], set()
+        for first in range(self.size):
+            if first not in seen:
+                seen.add(first)
+                found.append(reached := [first])
+                for q in reached:
+                    reached += (new := [other for other in self.neighbours[q] if other not in seen])
+                    seen.update(new)
+        return found
+
+    @cached_property
+    def figures(self) -> Hashable:
+        """Equal for chips with the same couplers and calibration."""
+        return self.qubits, tuple(self.couplers.items())
+
+    @cached_property
     def is_calibrated(self) -> bool:
         return any(gate.error for gate in self.all_couplers.values()) or any(
             qubit.gate.error or qubit.measure.error or min(qubit.t1, qubit.t2) < inf for qubit in self.qubits
@@ -99,6 +123,18 @@ class Chip:
         return replace(
             self, qubits=tuple(Qubit(Operation(1.0)) if q in gone else own for q, own in enumerate(self.qubits))
         )
+
+    def spare_for(self, qubits: int) -> int:
+        """How many connected qubits are left beside that many."""
+        return max(map(len, self.components)) - qubits
+
+    def among(self, qubits: Sequence[int]) -> Chip:
+        """Only these qubits and their working couplers, with qubits[k] called k."""
+        index = {q: k for k, q in enumerate(qubits)}
+        pairs = ((q, other) for q in qubits for other in self.neighbours[q] if index.get(other, -1) > index[q])
+        couplers = dict(sorted(((index[a], index[b]), self.coupler(a, b)) for a, b in pairs))
+        labels, kept = (tuple(values[q] for q in qubits) for values in (self.labels, self.qubits))
+        return replace(self, labels=labels, qubits=kept, all_couplers=couplers, positions=None)
 
     def coupler(self, a: int, b: int) -> Operation:
         return self.all_couplers[(a, b) if a < b else (b, a)]

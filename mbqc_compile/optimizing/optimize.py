@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from mbqc_compile.devices.reading import DeviceLike
 
-Cost = Literal["count", "depth", "t"]
+Cost = Literal["count", "depth", "error", "t"]
 Effort = Literal[0, 1, 2]
 SdkCircuit = TypeVar("SdkCircuit", bound="QuantumCircuit | cirq.AbstractCircuit | stim.Circuit")
 
@@ -52,7 +52,8 @@ def optimize(
         circuit: A Qiskit, Cirq or Stim circuit. It is not changed, and the result shares nothing mutable with it.
         effort: 0 for no search, 1, or 2 for a wider search.
         permute: Let each qubit end on another wire, which saves gates. `output_permutation` says on which.
-        cost: What to lower: the two-qubit "count" or "depth", or with "t" the number of non-Clifford rotations.
+        cost: What to lower: the two-qubit "count" or "depth", the predicted "error" of gates, readout and waiting, or
+            with "t" the number of non-Clifford rotations.
         seed: Breaks ties in the search. One seed gives one result.
         tolerance: An angle this near to a multiple of π/4, in radians, is that multiple.
         rotations: Resynthesise whole unitary stretches, not only Clifford regions.

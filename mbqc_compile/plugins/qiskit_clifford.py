@@ -12,17 +12,16 @@ from qiskit.transpiler import CouplingMap
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.backend.to_qiskit import instructions
 from mbqc_compile.frontend.reading import read_unmerged
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.synthesis.cliffords.clifford import synthesise, synthesise_along
 from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.replacements import relative_phase
-from mbqc_compile.synthesis.regions.rewriting import edges_among
 
 
 def _connecting_edges(coupling_map: CouplingMap, qubits: Sequence[int]) -> list[tuple[int, int]] | None:
     """The couplers among these qubits, by position, or None if they do not connect them."""
-    edges = edges_among(coupling_map.get_edges(), qubits)
-    is_covered = len({q for edge in edges for q in edge}) == len(qubits)
-    return edges if is_covered and CouplingMap(edges).is_connected() else None
+    chip = Chip.coupling(max(coupling_map.size(), 1 + max(qubits)), coupling_map.get_edges()).among(qubits)
+    return chip.edges if len(chip.components) == 1 else None
 
 
 def synthesise_clifford(

@@ -8,6 +8,7 @@ from qiskit.quantum_info import Operator
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import Angle
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.networks import rewriting
 from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork
@@ -23,6 +24,10 @@ DEVICES = {
     "star": [(3, 0), (3, 1), (3, 2), (3, 4), (4, 5)],
     "grid": [(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5)],
 }
+
+
+def chip(edges):
+    return Chip.coupling(1 + max(map(max, edges)), edges)
 
 
 def random_stretch(wires, length, seed):
@@ -76,7 +81,7 @@ def test_on_a_device_every_gate_is_on_a_coupler(seed):
     edges, permute, place = list(DEVICES.values())[seed % 3], seed % 2 == 1, seed % 4 > 1
     source = random_stretch(3 + seed // 6, 50, seed)
     options = SynthesisOptions(1, permute, seed=seed, pair_rotations=seed % 5 == 0)
-    found, start, end = reduce_stretch(source, options, edges, place)
+    found, start, end = reduce_stretch(source, options, edges and chip(edges), place)
     idle = sorted(set(range(6)) - set(start.tolist()))
     assert np.allclose(matrix(found, 6, [*start, *idle], [*end, *idle]), matrix(source, 6))
     assert pairs(found) <= {tuple(sorted(edge)) for edge in edges}
@@ -107,14 +112,16 @@ def test_a_seed_gives_one_result_and_more_effort_stays_exact():
 
 def test_a_chain_that_fits_the_device_costs_nothing_more():
     source = ladder_of([(2, 0), (0, 3), (3, 1)], 4)
-    found = reduce_stretch(source, SynthesisOptions(permute=True), [(7, 8), (0, 1), *DEVICES["line"][2:]], place=True)
+    found = reduce_stretch(
+        source, SynthesisOptions(permute=True), chip([(7, 8), (0, 1), *DEVICES["line"][2:]]), place=True
+    )
     assert gates.two_qudit_count(found.stretch.gates) == 6
     assert sorted(found.start) == sorted(found.end) == [2, 3, 4, 5]
 
 
 def test_a_device_without_enough_connected_qubits_is_refused():
     with pytest.raises(MBQCError, match="needs 4 connected qubits, and the device has 3"):
-        reduce_stretch(ladder_of([(0, 1), (2, 3)], 4), SynthesisOptions(), [(0, 1), (1, 2), (3, 4)], place=True)
+        reduce_stretch(ladder_of([(0, 1), (2, 3)], 4), SynthesisOptions(), chip([(0, 1), (1, 2), (3, 4)]), place=True)
 
 
 @pytest.mark.parametrize("parents", [None, np.array([-1, 0, 0, 2, 3])])
@@ -145,7 +152,7 @@ def test_long_stretches_with_every_option(seed):
     permute, place, pair_rotations = map(bool, rng.integers(2, size=3))
     cost = str(rng.choice(["count", "depth", "t"]))
     options = SynthesisOptions(min(1, seed % 5), permute, cost, seed, pair_rotations)
-    found, start, end = reduce_stretch(source, options, edges, place)
+    found, start, end = reduce_stretch(source, options, edges and chip(edges), place)
     assert np.allclose(matrix(found, 6, start, end), matrix(source, 6))
     assert edges is None or pairs(found) <= {tuple(sorted(edge)) for edge in edges}
     assert permute or np.array_equal(start, end)

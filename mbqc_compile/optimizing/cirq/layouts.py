@@ -8,7 +8,7 @@ from numbers import Integral
 
 import cirq
 
-from mbqc_compile.model.chip import Chip, Pair
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.optimizing.cirq.regions import CirqRewriter, links
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.regions.device_regions import check_width
@@ -48,14 +48,14 @@ def _qubit_called(label: Hashable) -> cirq.Qid:
     return cirq.LineQubit(int(label)) if isinstance(label, Integral) else cirq.NamedQubit(str(label))
 
 
-def _grid_edges(circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> list[Pair] | None:
-    """The pairs of neighbours, if the circuit is on a grid and all its gates join neighbours."""
+def _grid(circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> Chip | None:
+    """The grid of its qubits, if the circuit is on a grid and all its gates join neighbours."""
     site = {qubit: (qubit.row, qubit.col) for qubit in qubits if isinstance(qubit, cirq.GridQubit)}
     index = {site[qubit]: q for q, qubit in enumerate(qubits) if qubit in site}
     edges = [(q, index[near]) for (r, c), q in index.items() for near in ((r + 1, c), (r, c + 1)) if near in index]
     pairs = {frozenset((qubits[a], qubits[b])) for a, b in edges}
     used = (link for operation in circuit.all_operations() if len(operation.qubits) > 1 for link in links(operation))
-    return edges if edges and all(frozenset(link) in pairs for link in used) else None
+    return Chip.coupling(len(qubits), edges) if edges and all(frozenset(link) in pairs for link in used) else None
 
 
 def optimize_cirq(
@@ -68,21 +68,21 @@ def optimize_cirq(
     """A circuit on the device's own qubits stays on them. Any other is placed."""
     own = sorted(circuit.all_qubits())
     if chip is None:
-        qubits, edges = own, _grid_edges(circuit, own)
+        qubits, couplers = own, _grid(circuit, own)
     else:
         check_width(len(own), chip)
         if qudit := next((qubit for qubit in own if qubit.dimension != 2), None):
             raise MBQCError(f"A device has qubits only, not {qudit}. Leave out `device`.")
-        qubits, edges = [_qubit_called(label) for label in chip.labels], chip.edges
+        qubits, couplers = [_qubit_called(label) for label in chip.labels], chip
         # Cirq's devices take CZ, and often no CNOT.
         rewriter.replacer.only_cz = isinstance(chip.labels[0], cirq.Qid)
     wire = {qubit: q for q, qubit in enumerate(qubits)}
     place = not wire.keys() >= set(own)
     writer = CirqRewriter(rewriter, ignored, deep, routes=chip is not None)
-    rewritten = writer.plan(circuit, own, edges, len(qubits)) if place else writer.plan(circuit, qubits, edges)
+    rewritten = writer.plan(circuit, own, couplers, len(qubits)) if place else writer.plan(circuit, qubits, couplers)
     indices = range(len(own)) if place else [wire[qubit] for qubit in own]
     start, end = ([qubits[wires[q]] for q in indices] for wires in (rewritten.start, rewritten.permutation))
-    result = writer.write(rewritten, qubits, sorted({*start, *end}), edges)
+    result = writer.write(rewritten, qubits, sorted({*start, *end}), couplers)
 
     # Tags count along the sorted qubits, to which a route may have added some.
     position = {qubit: q for q, qubit in enumerate(sorted(result.all_qubits()))}

@@ -10,14 +10,14 @@ import cirq
 
 from mbqc_compile.frontend.cirq.gates import CirqGates
 from mbqc_compile.frontend.template import Template, recognise
-from mbqc_compile.model.chip import Pair
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.optimizing.cirq.moments import Schedule
 from mbqc_compile.optimizing.cirq.new_gates import GateWriter
 from mbqc_compile.optimizing.cirq.wide_gates import narrower_parts, too_wide
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.regions.device_regions import fits, rewrite_on_device
 from mbqc_compile.synthesis.regions.items import Item
-from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, Rewritten, edges_among, new_gates
+from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, Rewritten, new_gates
 
 _UNCOUPLED = (cirq.MeasurementGate, cirq.WaitGate, cirq.IdentityGate)
 
@@ -50,7 +50,7 @@ class CirqRewriter:
         self,
         circuit: cirq.AbstractCircuit,
         qubits: Sequence[cirq.Qid],
-        edges: list[Pair] | None,
+        chip: Chip | None,
         size: int | None = None,
         is_body: bool = False,
     ) -> Rewritten:
@@ -59,12 +59,12 @@ class CirqRewriter:
         items: list[Item] = []
         times: list[int] = []
         for time, moment in enumerate(self._narrowed(circuit) if self.routes else circuit):
-            found = [self._item(operation, index, edges is not None) for operation in moment]
+            found = [self._item(operation, index, chip is not None) for operation in moment]
             # Such a moment means something by itself, so an item stands for it.
             items += found + [Item(moment, ())] * (not moment or bool(moment.tags))
             times += [time] * (len(items) - len(times))
         rewriter = self.rewriter.in_place() if is_body else self.rewriter
-        return rewrite_on_device(rewriter, items, len(qubits), times, edges, size)
+        return rewrite_on_device(rewriter, items, len(qubits), times, chip, size)
 
     def _is_ignored(self, operation: cirq.Operation) -> bool:
         return any(tag in self.ignored for tag in operation.tags)
@@ -109,18 +109,18 @@ class CirqRewriter:
             raise
         return template if template is not None and template.is_exact else None
 
-    def _item(self, operation: cirq.Operation, index: dict[cirq.Qid, int], on_edges: bool) -> Item:
+    def _item(self, operation: cirq.Operation, index: dict[cirq.Qid, int], on_chip: bool) -> Item:
         wires = tuple([index[qubit] for qubit in operation.qubits])
         if (template := self._template(operation)) is not None:
             terms, written = template.symbolic_phase.terms, 1 if len(wires) == 2 else None
             return Item(operation, wires, template.rows, template.phase, False, template.angles, terms, written)
-        inner_links = [tuple(index[qubit] for qubit in link) for link in links(operation)] if on_edges else []
+        inner_links = [tuple(index[qubit] for qubit in link) for link in links(operation)] if on_chip else []
         is_classical = bool(cirq.measurement_keys_touched(operation))
         self._hides_phase |= not is_classical and _is_channel(operation)
         return Item(operation, wires, is_classical=is_classical, inner_links=inner_links)
 
     def write(
-        self, rewritten: Rewritten, qubits: Sequence[cirq.Qid], needed: Sequence[cirq.Qid], edges: list[Pair] | None
+        self, rewritten: Rewritten, qubits: Sequence[cirq.Qid], needed: Sequence[cirq.Qid], chip: Chip | None
     ) -> cirq.Circuit:
         """The circuit with wire w on qubits[w]. The `needed` qubits stay in it, even if all their gates cancel."""
         schedule, writer = Schedule(), GateWriter(qubits, rewritten.phase)
@@ -131,7 +131,7 @@ class CirqRewriter:
             if is_new:
                 schedule.add((operation for step, _ in group for operation in step))
             else:
-                self._keep(schedule, [step for step, _ in group], time, qubits, edges)
+                self._keep(schedule, [step for step, _ in group], time, qubits, chip)
         schedule.add_anywhere([cirq.IdentityGate(1, (q.dimension,))(q) for q in needed if not schedule.is_used(q)])
         schedule.add_anywhere(writer.phase_operations())
         return cirq.Circuit.from_moments(*schedule.moments())
@@ -142,32 +142,30 @@ class CirqRewriter:
         steps: list[tuple[Item, list[int]]],
         time: int | None,
         qubits: Sequence[cirq.Qid],
-        edges: list[Pair] | None,
+        chip: Chip | None,
     ) -> None:
         tags = next((item.operation.tags for item, _ in steps if isinstance(item.operation, cirq.Moment)), None)
         steps = [step for step in steps if not isinstance(step[0].operation, cirq.Moment)]
-        operations = [self._moved(item, wires, qubits, edges) for item, wires in steps]
+        operations = [self._moved(item, wires, qubits, chip) for item, wires in steps]
         if time is not None:
             return schedule.keep(operations, tags)
         for operation, (item, wires) in zip(operations, steps):
             schedule.add([operation], item.is_classical or not wires)
 
-    def _moved(
-        self, item: Item, wires: list[int], qubits: Sequence[cirq.Qid], edges: list[Pair] | None
-    ) -> cirq.Operation:
+    def _moved(self, item: Item, wires: list[int], qubits: Sequence[cirq.Qid], chip: Chip | None) -> cirq.Operation:
         on = tuple(qubits[wire] for wire in wires)
         operation = item.operation if item.operation.qubits == on else item.operation.with_qubits(*on)
         inner = operation.without_classical_controls().untagged
         if not isinstance(inner, cirq.CircuitOperation):
             return operation
-        is_on_edges = edges is None or fits([item], edges, dict(zip(item.qubits, wires)))
-        if is_on_edges and (not self.deep or self._is_ignored(operation)):
+        is_on_chip = chip is None or fits([item], chip, dict(zip(item.qubits, wires)))
+        if is_on_chip and (not self.deep or self._is_ignored(operation)):
             return operation
         if self._is_ignored(operation):
             raise MBQCError("A circuit with an ignored tag has gates that are not on couplers. Route it first.")
         own = sorted(inner.circuit.all_qubits())
         wire = dict(zip(on, wires))
-        local = None if edges is None else edges_among(edges, [wire[inner.qubit_map.get(q, q)] for q in own])
+        local = None if chip is None else chip.among([wire[inner.qubit_map.get(q, q)] for q in own])
         body = self.write(self.plan(inner.circuit, own, local, is_body=True), own, own, local)
         result = inner.replace(circuit=body.with_tags(*inner.circuit.tags).freeze())
         if result.circuit == inner.circuit:

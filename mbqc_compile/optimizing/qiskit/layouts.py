@@ -13,8 +13,9 @@ from mbqc_compile.backend.to_qiskit import unused_name
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
 from mbqc_compile.optimizing.qiskit.reports import report
+from mbqc_compile.optimizing.qiskit.spare_qubits import with_spare_qubits
 from mbqc_compile.synthesis.regions.device_regions import check_width
-from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, edges_among
+from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
 
 
 class Placed(NamedTuple):
@@ -30,11 +31,13 @@ def on_chip(circuit: QuantumCircuit, rewriter: RegionRewriter, chip: Chip, place
     check_width(circuit.num_qubits, chip)
     writer = QiskitRewriter(rewriter, on_device=True)
     if not place:
-        result, end = writer.rewrite(circuit, edges_among(chip.edges, range(circuit.num_qubits)))
+        result, end = writer.rewrite(circuit, chip.among(range(circuit.num_qubits)))
         return Placed(result, list(range(circuit.num_qubits)), end)
-    rewritten = writer.plan(circuit, chip.edges, chip.size)
+    if rewriter.rotations:
+        circuit = with_spare_qubits(circuit, chip.spare_for(circuit.num_qubits), are_clean=False) or circuit
+    rewritten = writer.plan(circuit, chip, chip.size)
     result = _on_physical_qubits(circuit, chip.size)
-    writer.write(rewritten, circuit, result, result.qubits, chip.edges)
+    writer.write(rewritten, circuit, result, result.qubits, chip)
     return Placed(result, rewritten.start, rewritten.permutation)
 
 

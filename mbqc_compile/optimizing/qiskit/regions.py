@@ -16,12 +16,12 @@ from mbqc_compile.frontend.qiskit.gates import QiskitGates
 from mbqc_compile.frontend.qiskit.scan import distinct_instructions
 from mbqc_compile.frontend.template import Template, recognise
 from mbqc_compile.model.angles import Angle
-from mbqc_compile.model.chip import Pair
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.regions.device_regions import rewrite_on_device
 from mbqc_compile.synthesis.regions.items import Item
 from mbqc_compile.synthesis.regions.named_gates import Named
-from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, Rewritten, edges_among, new_gates
+from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, Rewritten, new_gates
 
 _NEVER_CLIFFORD = frozenset(("t", "tdg", "ccx", "ccz", "cswap", "ch", "cs", "csdg", "csx"))
 _SIMPLE = frozenset(("measure", "reset", "barrier", "delay", "store"))
@@ -38,14 +38,14 @@ class QiskitRewriter:
         # Routing needs the gates inside every operation, not only inside Clifford ones.
         self._expands_all = rewriter.rotations or on_device
 
-    def plan(self, circuit: QuantumCircuit, edges: list[Pair] | None = None, size: int | None = None) -> Rewritten:
+    def plan(self, circuit: QuantumCircuit, chip: Chip | None = None, size: int | None = None) -> Rewritten:
         """What to replace, with the arguments of `rewrite_on_device`."""
-        return rewrite_on_device(self.rewriter, self.items(circuit), circuit.num_qubits, None, edges, size)
+        return rewrite_on_device(self.rewriter, self.items(circuit), circuit.num_qubits, None, chip, size)
 
-    def rewrite(self, circuit: QuantumCircuit, edges: list[Pair] | None = None) -> tuple[QuantumCircuit, list[int]]:
+    def rewrite(self, circuit: QuantumCircuit, chip: Chip | None = None) -> tuple[QuantumCircuit, list[int]]:
         """The new circuit on the same qubits, and the wire on which each qubit ends."""
-        rewritten = self.plan(circuit, edges)
-        return self.write(rewritten, circuit, empty_like(circuit), circuit.qubits, edges), rewritten.permutation
+        rewritten = self.plan(circuit, chip)
+        return self.write(rewritten, circuit, empty_like(circuit), circuit.qubits, chip), rewritten.permutation
 
     def items(self, circuit: QuantumCircuit) -> list[Item]:
         index = {qubit: q for q, qubit in enumerate(circuit.qubits)}
@@ -140,7 +140,7 @@ class QiskitRewriter:
         source: QuantumCircuit,
         result: QuantumCircuit,
         qubits: Sequence[Any] | Mapping[int, Any],
-        edges: list[Pair] | None = None,
+        chip: Chip | None = None,
     ) -> QuantumCircuit:
         """Fill `result`, with wire w on qubits[w]. It keeps every parameter of the source, also one that cancels."""
         self.changed |= rewritten.changed
@@ -152,7 +152,7 @@ class QiskitRewriter:
                 continue
             instruction, on = step[0].operation, [qubits[wire] for wire in step[1]]
             if instruction.is_control_flow():
-                local = None if edges is None else edges_among(edges, step[1])
+                local = None if chip is None else chip.among(step[1])
                 bodies = [self._body(body, local) for body in instruction.operation.blocks]
                 written.append(instruction.replace(operation=instruction.operation.replace_blocks(bodies), qubits=on))
             else:
@@ -163,9 +163,9 @@ class QiskitRewriter:
             result.global_phase += sum(0 * lost for lost in source.parameters if not result.has_parameter(lost))
         return result
 
-    def _body(self, body: QuantumCircuit, edges: list[Pair] | None) -> QuantumCircuit:
-        rewritten = rewrite_on_device(self.rewriter.in_place(), self.items(body), body.num_qubits, None, edges)
-        return self.write(rewritten, body, empty_like(body), body.qubits, edges)
+    def _body(self, body: QuantumCircuit, chip: Chip | None) -> QuantumCircuit:
+        rewritten = rewrite_on_device(self.rewriter.in_place(), self.items(body), body.num_qubits, None, chip)
+        return self.write(rewritten, body, empty_like(body), body.qubits, chip)
 
 
 class _GateWriter:

@@ -8,11 +8,11 @@ from typing import Any
 import stim
 
 from mbqc_compile.frontend.stim.scan import expansion
-from mbqc_compile.model.chip import Chip, Pair
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.limits import enforce
 from mbqc_compile.synthesis.regions.device_regions import check_width, rewrite_on_device
 from mbqc_compile.synthesis.regions.items import Item
-from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, edges_among, new_gates
+from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, new_gates
 
 _TAG = "mbqc_permutation"
 _NAMES = {
@@ -99,19 +99,19 @@ def _moved(instruction: Any, wire: dict[int, int]) -> Any:
 
 
 def _rewrite(
-    circuit: stim.Circuit, rewriter: RegionRewriter, wires: int, edges: list[Pair] | None
+    circuit: stim.Circuit, rewriter: RegionRewriter, wires: int, chip: Chip | None
 ) -> tuple[stim.Circuit, list[int]]:
     items: list[Item] = []
     times: list[int] = []
     known: dict[Hashable, Item] = {}
     for instruction in circuit:
         if not (rewriter.options.permute and _is_report(instruction)):
-            for item in _items(instruction, wires, edges is not None, known):
+            for item in _items(instruction, wires, chip is not None, known):
                 # Nothing may come between the cases of one correlated error, so they share a time.
                 is_case = instruction.name == "ELSE_CORRELATED_ERROR" and items and items[-1].rows is None
                 times.append(times[-1] if is_case else len(items))
                 items.append(item)
-    rewritten = rewrite_on_device(rewriter, items, wires, times, edges)
+    rewritten = rewrite_on_device(rewriter, items, wires, times, chip)
     result, lines = stim.Circuit(), []
     for step in rewritten.steps:
         if not isinstance(step, tuple):
@@ -120,7 +120,7 @@ def _rewrite(
             lines.append(f"{operation} {' '.join(map(str, step[1]))}")
         else:
             if isinstance(operation, stim.CircuitRepeatBlock):
-                local = None if edges is None else edges_among(edges, step[1])
+                local = None if chip is None else chip.among(step[1])
                 body = _rewrite(operation.body_copy(), rewriter.in_place(), wires, local)[0]
                 operation = stim.CircuitRepeatBlock(operation.repeat_count, body, tag=operation.tag)
             # Appending objects, not their text, keeps every digit of a noise probability.
@@ -139,7 +139,7 @@ def optimize_stim(circuit: stim.Circuit, rewriter: RegionRewriter, chip: Chip | 
         check_width(wires, chip)
     # An earlier report is taken off and written anew, so that it stays last.
     body = circuit[:-1] if _has_report(circuit) else circuit
-    result, permutation = _rewrite(body, rewriter, chip.size if chip else wires, chip.edges if chip else None)
+    result, permutation = _rewrite(body, rewriter, chip.size if chip else wires, chip)
     if rewriter.options.permute or _has_report(circuit):
         result.append("I", [permutation[q] for q in reported_permutation(circuit)], tag=_TAG)
     elif result.num_qubits < wires:

@@ -13,6 +13,7 @@ from mbqc_compile.layout.subdivision import with_stars_as_chains, without_last_s
 from mbqc_compile.layout.wire_graph import wire_graph
 from mbqc_compile.model.angles import ALWAYS, DEFAULT_TOLERANCE, Rotation
 from mbqc_compile.model.bases import as_pauli_measurements
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.reduction.from_circuit import reduced_scheme
@@ -52,7 +53,9 @@ def planar_candidates(circuit: Circuit) -> list[Scheme]:
     if circuit.d != 2 or not is_unitary or not is_small:
         return []
     stretch = Stretch(n, circuit.gates, tuple(rotation.angle for rotation in circuit.rotations))
-    found, start, end = reduce_stretch(stretch, SynthesisOptions(permute=True), list(pairwise(range(n))), place=True)
+    found, start, end = reduce_stretch(
+        stretch, SynthesisOptions(permute=True), Chip.coupling(n, pairwise(range(n))), place=True
+    )
     wire = np.argsort(start)
     rows = gates.join([gates.relabel(found.gates, wire), gates.gate_array(swaps_home(wire[end]))])
     wired = wire_graph(replace(circuit, gates=rows, rotations=tuple(map(Rotation, found.angles))))

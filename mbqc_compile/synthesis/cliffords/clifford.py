@@ -58,7 +58,7 @@ def _searches(lines: Array, options: SynthesisOptions, budget: Budget) -> Iterat
     if width := int(min(_BEAM_WORK[effort] / n**5, _MOST_WIDTH[effort], n**3 // 8 * effort**4)):
         for sharpness in _SHARPNESS[effort]:
             yield partial(search.beam_search, lines, search.potential(n, sharpness), width, budget)
-    if options.cost == "depth" and n <= _MOST_QUBITS_FOR_LAYERS:
+    if options.cost in ("depth", "error") and n <= _MOST_QUBITS_FOR_LAYERS:
         for sharpness in (0.2, 0.4):
             yield partial(search.layer_by_layer, lines, search.potential(n, sharpness), budget)
     yield partial(search.row_by_row, lines, int(np.clip(10 ** (6 + effort) / n**2, 32, 2000)), budget)

@@ -106,6 +106,11 @@ def codes_of(wires: Array) -> Array:
     return (4 * np.asarray(wires, np.int64)[:, None] + np.arange(4)).ravel()
 
 
+def swap_steps(a: int, b: int) -> list[tuple[int, int, int]]:
+    """Three gates that exchange two wires, letter for letter."""
+    return [(4 * a + first, 4 * b + second, GATE) for first, second in ((Z, X), (X, Z), (Z, X))]
+
+
 def renamed_steps(steps: Array, codes: Array) -> Array:
     result = steps.copy()
     result[:, :2] = codes[steps[:, :2]]

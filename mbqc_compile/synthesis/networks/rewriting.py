@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from mbqc_compile.support import progress
+from mbqc_compile.support import progress, threads
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.networks.beam import Goal
 from mbqc_compile.synthesis.networks.cliffords import clifford_network
@@ -21,6 +22,8 @@ from mbqc_compile.synthesis.networks.windows import Piece, Window, WindowPlan, r
 from mbqc_compile.synthesis.networks.wiring import NO_WIRE
 from mbqc_compile.synthesis.networks.workspace import FAILED, FINISHED, Workspace
 from mbqc_compile.synthesis.options import SynthesisOptions
+
+Value = TypeVar("Value")
 
 _STEPS_PER_PIECE = 384
 _STEPS_PER_WINDOW = 128
@@ -65,6 +68,15 @@ class Rewriter:
     def _spend(self, work: int) -> None:
         self.spent += int(work)
         progress.report(min(self.spent, self.budget), self.budget, "Searching")
+
+    def side_by_side(self, tasks: Sequence[Callable[[Rewriter], Value]]) -> list[Value]:
+        """Run the tasks on two cores, each with a rewriter of its own, so that their timing decides nothing."""
+        self.searches += 1
+        seeds = [(self._next_seed() >> 32) * 31 + k + 1 for k in range(len(tasks))]
+        forks = [Rewriter(replace(self.options, seed=seed), self.left, 0, self.searches) for seed in seeds]
+        results = threads.side_by_side([partial(task, fork) for task, fork in zip(tasks, forks)])
+        self._spend(sum(fork.spent for fork in forks))
+        return results
 
     def whole(
         self, network: PauliNetwork, tactic: Tactic, width: int, bound: int, work: int, parents: Array | None = None

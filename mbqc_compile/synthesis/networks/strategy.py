@@ -6,7 +6,8 @@ The best results then race the input through passes of windows, since some circu
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork
 from mbqc_compile.synthesis.networks.rewriting import Rewriter, Windows
 from mbqc_compile.synthesis.networks.scheduling import scheduled
 from mbqc_compile.synthesis.networks.tactics import Tactic, tactic_number
+from mbqc_compile.synthesis.placing.pricing import Price, Pricing
 
 # By effort.
 _SCALE = (0.07, 1, 40)
@@ -27,6 +29,7 @@ _HEAT = (0, 0, 100)
 
 _WINDOWS = (Windows(6, 14, 1), Windows(8, 20, 2), Windows(5, 12, 1))
 _LAYERING = (0.1, 0.3, 1.0, 3.0)
+_FEWEST_STEPS_TO_SPLIT = 8  # for each wire
 _MOST_HISTORY = 10**7  # the steps that one beam may remember
 # A network with this many times the gates of the best one will not catch up.
 HOPELESS = 1.8
@@ -109,50 +112,75 @@ def contenders(found: list[PauliNetwork], others: list[PauliNetwork], effort: in
     return [network for network in racers if network.count <= HOPELESS * best.count] if effort else [best]
 
 
-def _anneal(
-    rewriter: Rewriter, network: PauliNetwork, work: int, passes: int, coupled: Array | None, place: bool
+def _pass_of_windows(
+    rewriter: Rewriter, network: PauliNetwork, work: int, size: Windows, coupled: Array | None, permute: bool
 ) -> PauliNetwork:
+    """On a device, where the work is most, the two halves of a long network go to two cores."""
+    if coupled is None or len(network.steps) < _FEWEST_STEPS_TO_SPLIT * network.wires:
+        return rewriter.windows(network, work, size, coupled, permute)
+    # The cut moves from one pass to the next.
+    cut = len(network.steps) * (8 + rewriter.searches % 5) // 20
+    first, second = (PauliNetwork.of_steps(part, network.wires) for part in np.split(network.steps, [cut]))
+    first, second = rewriter.side_by_side([
+        lambda own: own.windows(first, work // 2, size, coupled, False),
+        lambda own: own.windows(second, work // 2, size, coupled, permute),
+    ])  # fmt: skip
+    whole = first.then(second)
+    return PauliNetwork(whole.steps, network.head, whole.tail[network.tail])
+
+
+def _anneal(
+    rewriter: Rewriter, network: PauliNetwork, work: int, passes: int, pricing: Pricing, place: bool
+) -> tuple[Price, PauliNetwork]:
     """The best network on the way through passes of windows, forwards and backwards, that cool as they go."""
-    best = network
+    best, coupled = pricing.priced(network), pricing.coupled
     for turn in range(passes):
         heat = int(_HEAT[rewriter.options.effort] * max(0, 1 - 1.4 * turn / passes))
         size = _WINDOWS[rewriter.searches % len(_WINDOWS)]._replace(heat=heat)
         if turn % 2:
-            network = rewriter.windows(network.reversed(), work // passes, size, coupled, place).reversed()
+            network = _pass_of_windows(rewriter, network.reversed(), work // passes, size, coupled, place).reversed()
         else:
-            network = rewriter.windows(network, work // passes, size, coupled)
-        best = fewest([network, best])
+            network = _pass_of_windows(rewriter, network, work // passes, size, coupled, True)
+        price, network = pricing.priced(network)
+        best = (price, network) if price <= best[0] else best
     return best
 
 
 def race(
-    rewriter: Rewriter, racers: list[PauliNetwork], work: int, coupled: Array | None = None, place: bool = True
+    rewriter: Rewriter, racers: list[PauliNetwork], work: int, pricing: Pricing, place: bool = True
 ) -> PauliNetwork:
     """Give each network some passes of windows and drop the worse half, until one is left, which gets the most.
 
-    `coupled` is a device's adjacency matrix, and `place` says whether the inputs may start on other wires.
+    `place` says whether the inputs may start on other wires.
     """
     stop, passes = rewriter.spent + work, _PASSES[rewriter.options.effort]
     while len(racers) > 1:
         share = (stop - rewriter.spent) // (2 * (len(racers) - 1).bit_length() * len(racers))
-        racers = [_anneal(rewriter, network, share, passes // 2, coupled, place) for network in racers]
-        racers = sorted(racers, key=lambda network: network.count)[: (len(racers) + 1) // 2]
-    return _anneal(rewriter, racers[0], stop - rewriter.spent, passes, coupled, place)
+        results = [_anneal(rewriter, network, share, passes // 2, pricing, place) for network in racers]
+        racers = [network for _, network in sorted(results, key=itemgetter(0))[: (len(racers) + 1) // 2]]
+    return _anneal(rewriter, racers[0], stop - rewriter.spent, passes, pricing, place)[1]
+
+
+def _layered(rewriter: Rewriter, ways: list[Way], most_gates: int) -> Iterator[PauliNetwork]:
+    """The results of searches that pay for each new layer."""
+    width, work = (1, 2, 24)[rewriter.options.effort], max(rewriter.budget, 10**5)
+    layered = (way._replace(tactic=way.tactic._replace(layering=price)) for price in _LAYERING for way in ways)
+    return filter(None, (way.run(rewriter, width, most_gates, work) for way in layered))
 
 
 def shallowest(rewriter: Rewriter, candidates: list[PauliNetwork], ways: list[Way], most_gates: int) -> PauliNetwork:
     """Of the candidates and of searches that pay for each new layer, the least deep within that many gates."""
-    width, work = (1, 2, 24)[rewriter.options.effort], max(rewriter.budget, 10**5)
-    layered = (way._replace(tactic=way.tactic._replace(layering=price)) for price in _LAYERING for way in ways)
-    results = filter(None, (way.run(rewriter, width, most_gates, work) for way in layered))
-    allowed = (network for network in (*candidates, *results) if network.count <= most_gates)
+    allowed = (each for each in (*candidates, *_layered(rewriter, ways, most_gates)) if each.count <= most_gates)
     return min(map(scheduled, allowed), key=lambda pair: (pair[1], pair[0].count))[0]
 
 
-def shortest(given: PauliNetwork, rewriter: Rewriter) -> PauliNetwork:
-    """With all wires coupled: a network that has no more two-qubit steps than `given`, and mostly far fewer."""
-    effort, n = rewriter.options.effort, given.wires
-    rotations = int(np.count_nonzero(given.steps[:, 2] != GATE))
+def shortest(given: PauliNetwork, rewriter: Rewriter, others: Sequence[PauliNetwork] = ()) -> PauliNetwork:
+    """With all wires coupled: a network that has no more two-qubit steps than `given`, and mostly far fewer.
+
+    The `others` do the same as `given`, and are starting points too.
+    """
+    effort, cost, n = rewriter.options.effort, rewriter.options.cost, given.wires
+    rotations, pricing = int(np.count_nonzero(given.steps[:, 2] != GATE)), Pricing(rewriter.options)
     # Ladders of gates around each rotation say little about the size of the result.
     rewriter.budget = budget_for(min(given.count, 2 * rotations + n * n // 2), n, effort)
     ways = [Way(given, False), Way(given, True)]
@@ -162,7 +190,12 @@ def shortest(given: PauliNetwork, rewriter: Rewriter) -> PauliNetwork:
         found += widen(rewriter, trials[0], 2 * rewriter.left // 3) if trials else []
     else:
         found = [*filter(None, [rewriter.clifford(given, int(HOPELESS * given.count), effort)])]
-    best = race(rewriter, contenders(found, [given], effort), max(rewriter.left, rewriter.budget // 5))
-    if rewriter.options.cost == "depth":
-        best = shallowest(rewriter, [best, given, *found], ways, given.count)
+    racers = contenders(found, [given, *others], effort)
+    best = race(rewriter, racers, max(rewriter.left, rewriter.budget // 5), pricing)
+    candidates = [best, given, *others, *found]
+    if cost == "depth":
+        best = shallowest(rewriter, candidates, ways, given.count)
+    elif cost == "error":
+        allowed = (each for each in (*candidates, *_layered(rewriter, ways, given.count)) if each.count <= given.count)
+        best = min(map(pricing.priced, allowed), key=itemgetter(0))[1]
     return best.moved(np.argsort(best.start))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice, pairwise
 from operator import itemgetter
 
@@ -21,12 +22,12 @@ from mbqc_compile.synthesis.regions.items import (
     in_stages,
     qubits_of,
 )
+from mbqc_compile.synthesis.regions.predicting import loss_of_rewritten
 from mbqc_compile.synthesis.regions.replacements import Replacement, written_count
 from mbqc_compile.synthesis.regions.rewriting import (
     LastLinks,
     RegionRewriter,
     Rewritten,
-    edges_among,
     in_order,
     new_gates,
     reporting,
@@ -45,11 +46,10 @@ def check_width(qubits: int, chip: Chip) -> None:
         raise MBQCError(f"The circuit has {qubits} qubits, but {chip.name} has {chip.size}. Use a larger device.")
 
 
-def fits(items: Sequence[Item], edges: Collection[Pair], wire: Sequence[int] | Mapping[int, int] | None = None) -> bool:
+def fits(items: Sequence[Item], chip: Chip, wire: Sequence[int] | Mapping[int, int] | None = None) -> bool:
     """Whether every gate on several qubits is on a coupler already, with qubit q on wire[q]."""
-    couplers = {frozenset(edge) for edge in edges}
     links = (link for item in distinct(items) for link in item.links)
-    return all(frozenset(link if wire is None else (wire[q] for q in link)) in couplers for link in links)
+    return all(tuple(sorted(link if wire is None else (wire[q] for q in link))) in chip.couplers for link in links)
 
 
 def rewrite_on_device(
@@ -57,21 +57,24 @@ def rewrite_on_device(
     items: Sequence[Item],
     wires: int,
     times: Sequence[int] | None,
-    edges: list[Pair] | None,
+    chip: Chip | None,
     size: int | None = None,
 ) -> Rewritten:
-    """Every gate on `edges`, if there are any. Given the device's `size`, the placement is chosen too.
+    """Every gate on a coupler of the chip, if there is one. Given its `size`, the placement is chosen too.
 
-    Otherwise qubit q starts on wire q. A circuit that is on the edges already is never made worse.
+    Otherwise qubit q starts on wire q. A circuit that is on the couplers already is never made worse.
     """
-    if edges is None:
+    if chip is None:
         return rewriter.rewrite(items, wires, times)
-    candidates = []
-    if fits(items, edges) and (size in (None, wires) or {q for edge in edges for q in edge} >= set(range(wires))):
-        candidates.append(rewriter.rewrite(items, size or wires, times, edges))
-    if not candidates or (size is not None and rewriter.rotations):
-        candidates.append(_RegionRouter(rewriter, edges, size or wires).run(items, wires, size is not None))
-    return min(candidates, key=_two_qubit_gates) if len(candidates) > 1 else candidates[0]
+    by_error, candidates = rewriter.options.cost == "error", []
+    stays = fits(items, chip) and (size in (None, wires) or all(chip.neighbours[:wires]))
+    if not stays or (size is not None and (rewriter.rotations or by_error)):
+        candidates.append(_RegionRouter(rewriter, chip).run(items, wires, size is not None))
+    # The search for few errors has tried a circuit of one piece as it is, on better qubits.
+    if stays and not (by_error and candidates and candidates[0].entangling_steps() == 1):
+        candidates.insert(0, rewriter.rewrite(items, size or wires, times, chip))
+    price = partial(loss_of_rewritten, chip=chip) if by_error else _two_qubit_gates
+    return min(candidates, key=price) if len(candidates) > 1 else candidates[0]
 
 
 def _two_qubit_gates(rewritten: Rewritten) -> int:
@@ -99,13 +102,11 @@ def _parts(items: Sequence[Item], wires: int) -> list[Region | int]:
 
 
 class _RegionRouter:
-    def __init__(self, rewriter: RegionRewriter, edges: list[Pair], size: int) -> None:
-        self.options, self.replacer, self.edges = rewriter.options, rewriter.replacer, edges
-        self.neighbours: list[list[int]] = [[] for _ in range(size)]
-        for a, b in edges:
-            self.neighbours[a].append(b)
-            self.neighbours[b].append(a)
-        self.result = Rewritten.starting_on(range(size))
+    def __init__(self, rewriter: RegionRewriter, chip: Chip) -> None:
+        self.options, self.replacer, self.chip = rewriter.options, rewriter.replacer, chip
+        self.neighbours = chip.neighbours
+        self.component_of = {wire: k for k, component in enumerate(chip.components) for wire in component}
+        self.result = Rewritten.starting_on(range(chip.size))
         self.own: set[int] = set()
 
     def run(self, items: Sequence[Item], wires: int, place: bool) -> Rewritten:
@@ -125,8 +126,10 @@ class _RegionRouter:
             members, qubits = [item for item in members if item.qubits[0] in linked], sorted(linked)
             if part in placed:
                 self._put(placed[part], members, qubits)
-            elif members:
-                self._region(members, qubits, last_links.allowed(self.options, part, qubits))
+                continue
+            settled = last_links.allowed(self.options, part, qubits)
+            for group in self._by_component(members):
+                self._region(group, qubits_of(group), settled)
         self.result.changed = True
         return self.result
 
@@ -136,43 +139,64 @@ class _RegionRouter:
         for item in members:
             self.result.keep(item, None)
 
+    def _by_component(self, members: list[Item]) -> Iterable[list[Item]]:
+        """The gates, by the part of the device that their first qubit is on."""
+        if len(self.chip.components) == 1:
+            return [members] * bool(members)
+        groups: dict[int, list[Item]] = {}
+        for item in members:
+            groups.setdefault(self.component_of[self.result.permutation[item.qubits[0]]], []).append(item)
+        return groups.values()
+
+    def _shares(self, items: Sequence[Item], busy: list[int]) -> list[tuple[list[int], list[int]]]:
+        """The busy qubits in groups that no gate joins, each with the part of the device that is to hold it."""
+        parts = sorted(self.chip.components, key=len, reverse=True)
+        if len(busy) <= len(parts[0]):
+            return [(busy, list(range(self.chip.size)))]
+        links = (pair for item in distinct(items) for link in item.links for pair in pairwise(link))
+        joined = sorted(Chip.coupling(busy[-1] + 1, links).components, key=len, reverse=True)
+        held: list[list[int]] = [[] for _ in parts]
+        for group in (group for group in joined if len(group) > 1):
+            rooms = [(room, k) for k, part in enumerate(parts) if (room := len(part) - len(held[k])) >= len(group)]
+            if not rooms:
+                raise NoRouteError(
+                    f"The circuit's gates join {len(group)} qubits, but the device's working couplers connect at most "
+                    f"{max(len(part) - len(own) for part, own in zip(parts, held))} that are free. Use a larger device."
+                )
+            held[min(rooms)[1]] += group
+        return [(sorted(own), sorted(part)) for own, part in zip(held, parts) if own]
+
     def _place(self, items: Sequence[Item], busy: list[int], parts: list[Region | int]) -> dict[Region, Replacement]:
         """Choose where each qubit starts. If one region decides that, its gates are returned too."""
-        start, placed, is_busy = {}, {}, set(busy)
-        if busy:
-            if len(busy) > (most := self._largest_part()):
-                raise NoRouteError(
-                    f"The circuit's gates join {len(busy)} qubits, but the device's working couplers connect at most "
-                    f"{most}. Use a larger device."
-                )
+        start, placed, is_busy = dict[int, int](), {}, set(busy)
+        shares = self._shares(items, busy) if busy else []
+        if len(shares) == 1:
             held = ([items[k] for k in p.members] if isinstance(p, Region) else [items[p]] for p in parts)
             first, members = next(pair for pair in zip(parts, held) if any(i.links for i in distinct(pair[1])))
             total = written_count(items) + sum(len(item.inner_links) for item in items)
             if isinstance(first, Region) and 2 * written_count(members) > total and is_busy <= set(qubits_of(members)):
                 members = [item for item in members if item.qubits[0] in is_busy]
-                found = self.replacer.along(members, busy, self.options, self.edges, True)
+                found = self.replacer.along(members, busy, self.options, self.chip, True)
                 position = {wire: k for k, wire in enumerate(found.start)}
                 local = [(name, position[a], position[b], angles) for name, a, b, angles in new_gates(found.gates)]
                 placed[first] = Replacement(local, found.phase, [], [position[wire] for wire in found.end])
-            else:
-                sample = list(islice(_as_gates(items, is_busy), _GATES_THAT_PLACE))
-                options = replace(self.options, effort=min(self.options.effort, 1), cost="count", permute=True)
-                found = self.replacer.along(sample, busy, options, self.edges, True)
-            start = dict(zip(busy, found.start))
+                start, shares = dict(zip(busy, found.start)), []
+        cost = "error" if self.options.cost == "error" else "count"
+        options = replace(self.options, effort=min(self.options.effort, 1), cost=cost, permute=True)
+        for qubits, wires in shares:
+            sample = list(islice(_as_gates(items, set(qubits)), _GATES_THAT_PLACE))
+            found = self.replacer.along(sample, qubits, options, self.chip.among(wires), True)
+            start |= {q: wires[wire] for q, wire in zip(qubits, found.start)}
         # The other qubits go next to these, and on wires with no coupler only as a last resort.
         taken, size = set(start.values()), len(self.neighbours)
         nearest = [wire for wire, _ in self._outwards(sorted(taken), None)]
-        spare = dict.fromkeys([*nearest, *sorted(range(size), key=lambda wire: not self.neighbours[wire])])
+        spare = list(dict.fromkeys([*nearest, *sorted(range(size), key=lambda wire: not self.neighbours[wire])]))
+        if self.options.cost == "error":
+            # They need no coupler, so their own errors decide.
+            spare.sort(key=lambda wire: self.chip.qubits[wire].measure.error + 2 * self.chip.qubits[wire].gate.error)
         free = (wire for wire in spare if wire not in taken)
         self.result = Rewritten.starting_on([start[q] if q in start else next(free) for q in range(size)])
         return placed
-
-    def _largest_part(self) -> int:
-        left, largest = set(range(len(self.neighbours))), 0
-        while left:
-            reached = [wire for wire, _ in self._outwards([left.pop()], None)]
-            left, largest = left.difference(reached), max(largest, 1 + len(reached))
-        return largest
 
     def _outwards(self, sources: Collection[int], within: set[int] | None) -> Iterator[tuple[int, int]]:
         """Each wire that can be reached, nearest first, with the wire that it is reached from."""
@@ -207,19 +231,19 @@ class _RegionRouter:
     def _region(self, members: list[Item], qubits: list[int], settled: SynthesisOptions) -> None:
         """`settled` has the options for a region that needs no routing, and so should cause none."""
         wires = [self.result.permutation[q] for q in qubits]
-        if fits(members, self.edges, self.result.permutation):
+        if fits(members, self.chip, self.result.permutation):
             for region in find_regions(members, range(len(members)), len(self.neighbours)):
                 part = [members[index] for index in region.members]
                 own = qubits_of(part)
-                edges = edges_among(self.edges, [self.result.permutation[q] for q in own])
-                self._put(self.replacer.better(part, own, settled, edges)[0], part, own)
+                chip = self.chip.among([self.result.permutation[q] for q in own])
+                self._put(self.replacer.better(part, own, settled, chip)[0], part, own)
             return
         patch = {wires[0]}
         while missing := set(wires) - patch:
             patch.update(self._path(sorted(patch), missing))
         wires += sorted(patch.difference(wires))
         qubits = self._qubits_on(wires)
-        found = self.replacer.along(members, qubits, self.options, edges_among(self.edges, wires), False)
+        found = self.replacer.along(members, qubits, self.options, self.chip.among(wires), False)
         self._put(found, members, qubits)
 
     def _boundary(self, item: Item) -> None:
@@ -257,4 +281,4 @@ def _as_gates(items: Sequence[Item], busy: set[int]) -> Iterator[Item]:
         if item.rows is not None and item.qubits[0] in busy:
             yield item
         for link in item.inner_links:
-            yield from (Item(None, pair, [(gates.CZ, 0, 1, 1)]) for pair in pairwise(link))
+            yield from (Item(None, pair, [(gates.CZ, 0, 1, 1)]) for pair in pairwise(link) if pair[0] in busy)

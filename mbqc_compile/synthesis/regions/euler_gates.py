@@ -10,6 +10,7 @@ import numpy as np
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.regions.named_gates import MATRICES, Named
+from mbqc_compile.synthesis.regions.two_qubit_blocks import euler_angles
 
 _ROUNDING = 1e-13
 
@@ -31,13 +32,9 @@ def _as_one_gate(run: list[Named]) -> tuple[Named, float]:
     matrix = np.eye(2)
     for gate in run:
         matrix = _matrix(gate) @ matrix
-    (a, b), (c, d) = matrix.tolist()
-    half = cmath.phase(a * d - b * c) / 2
-    # The special unitary's lower row is (exp(i(φ − λ)/2)·sin, exp(i(φ + λ)/2)·cos).
-    minus, plus = cmath.phase(c) - half, cmath.phase(d) - half
-    minus, plus = (plus, plus) if abs(c) < _ROUNDING else (minus, minus) if abs(d) < _ROUNDING else (minus, plus)
-    turns = (Angle.of_radians(x, _ROUNDING) for x in (2 * math.atan2(abs(c), abs(d)), plus + minus, plus - minus))
-    return ("u", run[0][1], run[0][1], tuple(turns)), half - plus
+    theta, phi, lam, phase = euler_angles(matrix)
+    turns = tuple(Angle.of_radians(radians, _ROUNDING) for radians in (theta, phi, lam))
+    return ("u", run[0][1], run[0][1], turns), phase - (phi + lam) / 2
 
 
 def with_euler_gates(written: list[Named], fewest: int, keep_t: bool) -> tuple[list[Named], float]:

@@ -13,7 +13,7 @@ import numpy as np
 from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.model.angles import Angle
-from mbqc_compile.model.chip import Pair
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.cliffords.clifford import finish, synthesise
 from mbqc_compile.synthesis.cliffords.global_phase import phase_of_identity
@@ -29,12 +29,12 @@ _EULER_ANGLES = 3
 
 
 class Size(NamedTuple):
-    """Two-qubit gates as they are written and as CX gates, rotations, and two-qubit depth if that is the cost."""
+    """Two-qubit gates as they are written and as CX gates, rotations, and the depth or errors if that is the cost."""
 
     written: int
     expanded: int
     rotations: int
-    depth: int
+    harm: float
 
 
 class Style(NamedTuple):
@@ -84,29 +84,29 @@ class Replacer:
         self._along: dict[Hashable, Replacement] = {}
 
     def better(
-        self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions, edges: list[Pair] | None = None
+        self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions, chip: Chip | None = None
     ) -> tuple[Replacement | None, bool]:
         """A replacement that beats the gates, if one is found; and whether one failed only on the written count."""
         if len(items) == len(qubits) == 1 and len(items[0].angles) <= _EULER_ANGLES:
             return None, False
         stretch, written, style = stretch_of(items, qubits), written_count(items), self._style(items, options)
-        edges = _unless_complete(edges, len(qubits))
-        key = (stretch.gates.tobytes(), stretch.angles, len(items), written, options, style, tuple(edges or ()))
+        chip = _unless_complete(chip)
+        key = (stretch.gates.tobytes(), stretch.angles, len(items), written, options, style, chip and chip.figures)
         if key not in self._known:
-            if stretch.angles or edges:
-                self._known[key] = self._with_rotations(stretch, len(items), written, options, style, edges)
+            if stretch.angles or chip:
+                self._known[key] = self._with_rotations(stretch, len(items), written, options, style, chip)
             else:
                 self._known[key] = self._clifford(stretch, len(items), written, options), False
         return self._known[key]
 
     def along(
-        self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions, edges: list[Pair], place: bool
+        self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions, chip: Chip, place: bool
     ) -> Replacement:
-        """The gates on these edges, whatever that costs. With `place`, their wires are chosen too."""
+        """The gates on the chip's couplers, whatever that costs. With `place`, their wires are chosen too."""
         stretch, style = stretch_of(items, qubits), self._style(items, options)
-        key = (stretch.gates.tobytes(), stretch.angles, len(qubits), options, style, tuple(edges), place)
+        key = (stretch.gates.tobytes(), stretch.angles, len(qubits), options, style, chip.figures, place)
         if key not in self._along:
-            needed = edges if place else _unless_complete(edges, len(qubits))
+            needed = chip if place else _unless_complete(chip)
             self._along[key] = self._reduced(stretch, options, style, needed, place)[0]
         return self._along[key]
 
@@ -130,16 +130,15 @@ class Replacer:
         written: int,
         options: SynthesisOptions,
         style: Style,
-        edges: list[Pair] | None,
+        chip: Chip | None,
     ) -> tuple[Replacement | None, bool]:
         if self.is_translated:
             written = pair_count(stretch) if style.pairs else gates.two_qudit_count(stretch.gates)
         old = self._size(stretch, written, options)
-        found, new = self._reduced(stretch, options, style, edges, False)
+        options = replace(options, most_gates=min(options.most_gates, old.expanded))
+        found, new = self._reduced(stretch, options, style, chip, False)
         if style.pairs and (new.expanded > old.expanded or new.written > old.written) and not self.is_translated:
-            found, new = self._reduced(
-                stretch, options, style._replace(seeks_pairs=not style.seeks_pairs), edges, False
-            )
+            found, new = self._reduced(stretch, options, style._replace(seeks_pairs=not style.seeks_pairs), chip, False)
         if options.cost == "t" and new.rotations < old.rotations:
             return found, False
         if any(after > before for after, before in zip(new, old)):
@@ -147,26 +146,28 @@ class Replacer:
         return found if new != old or len(found.gates) < length else None, False
 
     def _size(self, stretch: Stretch, written: int, options: SynthesisOptions) -> Size:
-        depth = gates.two_qudit_depth(stretch.gates) if options.cost == "depth" else 0
-        rotations = int(np.count_nonzero(stretch.gates[:, 0] == gates.ROTATE))
-        return Size(written, written if self.is_translated else gates.two_qudit_count(stretch.gates), rotations, depth)
+        harm = options.price(stretch.gates)[0 if options.cost == "depth" else 1] * (options.cost in ("depth", "error"))
+        # Devices turn a qubit about Z at no cost, so rotations say nothing of errors.
+        rotations = int(np.count_nonzero(stretch.gates[:, 0] == gates.ROTATE)) * (options.cost != "error")
+        return Size(written, written if self.is_translated else gates.two_qudit_count(stretch.gates), rotations, harm)
 
     def _reduced(
         self,
         stretch: Stretch,
         options: SynthesisOptions,
         style: Style,
-        edges: list[Pair] | None,
+        chip: Chip | None,
         place: bool,
     ) -> tuple[Replacement, Size]:
         options = replace(options, pair_rotations=style.seeks_pairs)
-        reduced = reduce_stretch(stretch, options, edges, place, self.tolerance)
+        reduced = reduce_stretch(stretch, options, chip, place, self.tolerance)
         written, phase = named_gates(reduced.stretch, style.pairs, style.only_cz)
         count = sum([3 if gate[0] == "swap" else gate[1] != gate[2] for gate in written])
         size = self._size(reduced.stretch, count, options)
         if not self.is_translated and any(gate[3] for gate in written):
             written, shift = with_euler_gates(written, 2 if style.general else _EULER_ANGLES + 1, options.cost == "t")
-            phase, size = phase + Angle(shift / math.pi), size._replace(rotations=sum(map(rotation_count, written)))
+            phase += Angle(shift / math.pi)
+            size = size._replace(rotations=size.rotations and sum(map(rotation_count, written)))
         start, end = (wires[: stretch.wires].tolist() for wires in (reduced.start, reduced.end))
         return Replacement(written, phase, start, end), size
 
@@ -175,7 +176,7 @@ class Replacer:
         target = Frame.of(original, n, 2)
         tidied = finish(Synthesised(original, np.arange(n)), target, options)
         count = gates.two_qudit_count(tidied.gates)
-        bound = written if options.cost == "depth" else min(count, written)
+        bound = written if options.cost in ("depth", "error") else min(count, written)
         found = synthesise(target, options, bound) if count > 1 else None
         candidates = [c for c in (tidied, found) if c is not None and gates.two_qudit_count(c.gates) <= written]
         best = min(candidates, key=lambda candidate: options.price(candidate.gates), default=None)
@@ -185,5 +186,5 @@ class Replacer:
         return Replacement(best.gates, phase, list(range(n)), best.permutation.tolist())
 
 
-def _unless_complete(edges: list[Pair] | None, wires: int) -> list[Pair] | None:
-    return None if edges is None or 2 * len(edges) == wires * (wires - 1) else edges
+def _unless_complete(chip: Chip | None) -> Chip | None:
+    return None if chip is None or chip.is_complete else chip

@@ -12,7 +12,7 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle
-from mbqc_compile.model.chip import Pair
+from mbqc_compile.model.chip import Chip
 from mbqc_compile.support import progress
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.options import SynthesisOptions
@@ -101,13 +101,6 @@ class Rewritten:
             self.permutation[q] = wires[wire]
 
 
-def edges_among(edges: Iterable[Pair], wires: Sequence[int]) -> list[Pair]:
-    """The edges that join two of these wires, with wires[k] called k."""
-    index = {wire: k for k, wire in enumerate(wires)}
-    pairs = ((index[a], index[b]) for a, b in edges if a in index and b in index)
-    return sorted({(min(pair), max(pair)) for pair in pairs})
-
-
 def in_order(regions: Collection[Region], times: Sequence[int]) -> Iterator[Region | int]:
     """Each of these regions as one block, among the indices of all other items."""
     slots = {region: max(region.earliest, times[region.members[0]]) for region in regions}
@@ -154,11 +147,11 @@ class RegionRewriter:
         return inner
 
     def rewrite(
-        self, items: Sequence[Item], wires: int, times: Sequence[int] | None = None, edges: list[Pair] | None = None
+        self, items: Sequence[Item], wires: int, times: Sequence[int] | None = None, chip: Chip | None = None
     ) -> Rewritten:
         """Items that stay keep their `times`. With none given, one may pass a gate that a replacement holds back.
 
-        If the items' gates all lie on `edges`, so do the new ones.
+        If the items' gates all lie on the couplers of `chip`, so do the new ones.
         """
         if not self.rotations:
             items = _as_boundaries(items, lambda item: bool(item.angles or item.symbolic_phase))
@@ -166,11 +159,11 @@ class RegionRewriter:
         if positions is not None:
             items = [items[index] for index in positions]
         times = range(len(items)) if times is None else times
-        found, refused = self._replacements(items, wires, times, edges)
+        found, refused = self._replacements(items, wires, times, chip)
         if refused:
             # Their compact gates stay, and what lies between those gets another try.
             items = [i.as_boundary() if k in refused and is_compact(i) else i for k, i in enumerate(items)]
-            found, _ = self._replacements(items, wires, times, edges)
+            found, _ = self._replacements(items, wires, times, chip)
         parts = list(in_order(found, times))
         if positions is not None:
             blocks = [Item(None, tuple(found[p][2])) if isinstance(p, Region) else items[p] for p in parts]
@@ -185,16 +178,16 @@ class RegionRewriter:
         return result
 
     def _replacements(
-        self, items: Sequence[Item], wires: int, times: Sequence[int], edges: list[Pair] | None
+        self, items: Sequence[Item], wires: int, times: Sequence[int], chip: Chip | None
     ) -> tuple[dict[Region, tuple[Replacement, list[Item], list[int]]], set[int]]:
         """The regions to replace, and the items of those that were refused only for their written count."""
         found, refused = {}, set()
-        last_links = LastLinks(items) if edges is not None and self.options.permute else None
+        last_links = LastLinks(items) if chip is not None and self.options.permute else None
         for region in reporting(find_regions(items, times, wires)):
             members = [items[index] for index in region.members]
             qubits = qubits_of(members)
             options = last_links.allowed(self.options, region, qubits) if last_links else self.options
-            local = None if edges is None else edges_among(edges, qubits)
+            local = None if chip is None else chip.among(qubits)
             better, is_refused = self.replacer.better(members, qubits, options, local)
             if better is not None:
                 found[region] = better, members, qubits

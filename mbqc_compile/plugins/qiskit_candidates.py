@@ -1,0 +1,128 @@
+"""The reductions of a circuit from which `init_method="mbqc"` chooses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, SessionEquivalenceLibrary
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import Layout, PassManagerConfig, TranspilerError
+from qiskit.transpiler.passes import HighLevelSynthesis
+
+from mbqc_compile.frontend.qiskit.copies import empty_like
+from mbqc_compile.model.chip import Chip
+from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
+from mbqc_compile.optimizing.qiskit.spare_qubits import with_spare_qubits
+from mbqc_compile.plugins.qiskit_trials import Trials
+from mbqc_compile.synthesis.options import SynthesisOptions
+from mbqc_compile.synthesis.regions.device_regions import NoRouteError
+from mbqc_compile.synthesis.regions.predicting import loss_of_rewritten
+from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
+
+
+class Candidate(NamedTuple):
+    """Qubit q ends on wire end[q]. A routed candidate is on couplers if its qubits are placed as `layout` says.
+
+    It may have ancillas after the source's qubits. `loss` is what our own model predicts, where that can be trusted.
+    """
+
+    dag: DAGCircuit
+    end: list[int]
+    layout: Layout | None = None
+    is_one_piece: bool = False
+    loss: float = math.inf
+
+
+class Reductions:
+    """Levels 0 and 1 reduce Clifford regions in place. Levels 2 and 3 permute, and for a target take rotations too."""
+
+    def __init__(self, config: PassManagerConfig, trials: Trials, settings: Mapping[str, Any]) -> None:
+        self._config, self._trials, self._chip, self._settings = config, trials, trials.chip, settings
+        self.rotations = trials.level >= 2 and bool(trials.basis or self._chip)
+        SynthesisOptions(**settings)
+
+    def of(self, dag: DAGCircuit, most_gates: float = math.inf) -> Iterator[Candidate]:
+        """Those that are on couplers come first."""
+        circuit = None
+        if self._chip is not None and self.rotations and self._trials.may_place:
+            given, spare = (
+                dag_to_circuit(dag, copy_operations=False),
+                self._chip.spare_for(dag.num_qubits()),
+            )
+            circuit = with_spare_qubits(given, spare, self._config.qubits_initially_zero)
+        is_widened = circuit is not None
+        circuit = self._expanded(circuit_to_dag(circuit, copy_operations=False) if is_widened else dag)
+        if self._chip is not None and (routed := self._along_couplers(circuit, self._chip, most_gates)):
+            yield routed
+        circuit = self._expanded(dag) if is_widened else circuit
+        writer = self._writer(circuit, False, most_gates)
+        result, end = writer.rewrite(circuit)
+        if writer.changed:
+            yield Candidate(circuit_to_dag(result, copy_operations=False), end)
+
+    def _expanded(self, dag: DAGCircuit) -> QuantumCircuit:
+        """The circuit, after Qiskit has synthesised gates such as MCX, for which it may borrow idle qubits."""
+        known = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES, *self._trials.basis}
+        known |= {"PauliEvolution", "unitary", "barrier", "store"}
+        if self.rotations and not known.issuperset(dag.count_ops()):
+            dag = HighLevelSynthesis(
+                self._config.hls_config,
+                equivalence_library=SessionEquivalenceLibrary,
+                basis_gates=sorted(known),
+                qubits_initially_zero=self._config.qubits_initially_zero,
+                optimization_metric=self._trials.metric,
+            ).run(dag)
+        return dag_to_circuit(dag, copy_operations=False)
+
+    def _writer(self, circuit: QuantumCircuit, on_device: bool, most_gates: float) -> QiskitRewriter:
+        # A simulator saves its state by wire, and without routing the caller expects each qubit on its own.
+        is_saved = any(name.startswith(("save_", "set_")) for name in circuit.count_ops())
+        permute = self._trials.level >= 2 and self._config.routing_method != "none" and not is_saved
+        pairs = self.rotations and self._trials.has_pair_rotations(is_symbolic=circuit.num_parameters > 0)
+        options = SynthesisOptions(permute=permute, pair_rotations=pairs, most_gates=most_gates, **self._settings)
+        standard = get_standard_gate_name_mapping()
+        native = {name for name in self._trials.basis if name not in standard or standard[name].num_qubits > 2}
+        rewriter = RegionRewriter(options, rotations=self.rotations, is_translated=self.rotations)
+        return QiskitRewriter(rewriter, on_device, native if self.rotations else ())
+
+    def _fixed_placement(self, circuit: QuantumCircuit) -> list[int] | None:
+        layout, method = self._config.initial_layout, self._config.layout_method
+        if layout is None:
+            is_trivial = method == "trivial" or (self._trials.level == 0 and method in (None, "default"))
+            return list(range(circuit.num_qubits)) if is_trivial else None
+        wire = dict(zip(circuit.qubits, layout)) if isinstance(layout, list) else layout.get_virtual_bits()
+        if not wire.keys() >= set(circuit.qubits) or len(set(wire.values())) < len(wire):
+            raise TranspilerError("The initial layout does not fit the circuit.")
+        if not all(0 <= wire[qubit] < self._trials.width for qubit in circuit.qubits):
+            raise TranspilerError("The initial layout does not fit the device.")
+        return [wire[qubit] for qubit in circuit.qubits]
+
+    def _along_couplers(self, circuit: QuantumCircuit, chip: Chip, most_gates: float) -> Candidate | None:
+        """The circuit on its own qubits, with gates only between those that are placed next to each other."""
+        writer, fixed, n = self._writer(circuit, True, most_gates), self._fixed_placement(circuit), circuit.num_qubits
+        if not self.rotations and any(item.angles for item in writer.items(circuit)):
+            return None
+        chip = chip if fixed is None else chip.among(fixed)
+        try:
+            rewritten = writer.plan(circuit, chip, chip.size if fixed is None else None)
+            start = rewritten.start[:n]
+            if not rewritten.wires() <= set(start):
+                return None
+            result = writer.write(rewritten, circuit, empty_like(circuit), dict(zip(start, circuit.qubits)), chip)
+        except NoRouteError:
+            return None
+        if not writer.changed:
+            return None
+        position = {wire: q for q, wire in enumerate(start)}
+        end = [position[wire] for wire in rewritten.permutation[:n]]
+        layout, dag = Layout(dict(zip(circuit.qubits, fixed or start))), circuit_to_dag(result, copy_operations=False)
+        for register in circuit.qregs:
+            layout.add_register(register)
+        is_one_piece = rewritten.entangling_steps() == 1
+        loss = loss_of_rewritten(rewritten, chip) if is_one_piece and self._trials.cost == "error" else math.inf
+        return Candidate(dag, end, layout, is_one_piece, loss)
