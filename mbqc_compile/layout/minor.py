@@ -57,7 +57,7 @@ class _Partial:
         self.cost += cost
 
 
-class _Search:
+class _MinorSearch:
     def __init__(self, network: Network, terrain: Terrain, pins: Mapping[int, int], homes: Mapping[int, int]) -> None:
         self.network, self.terrain, self.pins, self.homes = network, terrain, pins, homes
         self.pinned = set(pins.values())
@@ -188,7 +188,7 @@ def find_minor(
     network: Network, terrain: Terrain, pins: Mapping[int, int], homes: Mapping[int, int], seed: int
 ) -> Minor | None:
     """The minor with the least error found. Vertex v is on the qubit pins[v], or at no extra cost near homes[v]."""
-    search, rng = _Search(network, terrain, pins, homes), np.random.default_rng(seed)
+    search, rng = _MinorSearch(network, terrain, pins, homes), np.random.default_rng(seed)
     found: list[Minor] = []
     for width in _WIDTHS:
         if width > _WIDTHS[0] and (found or search.most_placed < _PROMISING * network.size):

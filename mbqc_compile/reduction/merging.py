@@ -64,7 +64,7 @@ class _Angles(NamedTuple):
     powers: Array  # the power of S that it became, or _ROTATION_STAYS
 
 
-class _Axes(NamedTuple):
+class _AxisTable(NamedTuple):
     """Each row's axis i^phase X^x Z^z, and the means to find the rows that share it."""
 
     rows: Array
@@ -121,7 +121,7 @@ def _run(circuit: Circuit, angles: _Angles, symbolic: dict[int, Angle], toleranc
     """Drive the kernel, and add up the symbolic terms at which it stops."""
     gate_list, frame, size = gates.gate_array(circuit.gates), packed_identity(circuit.wires), len(angles.turns)
     rows, (phases, twins, before, after) = empty_axes(size, circuit.wires), np.zeros((4, size + 1), np.int64)
-    axes = _Axes(rows, phases, LiveChain(before, after), twins, np.zeros(1 << (2 * size).bit_length(), np.int64))
+    axes = _AxisTable(rows, phases, LiveChain(before, after), twins, np.zeros(1 << (2 * size).bit_length(), np.int64))
     basis = LatestBasis.of(rows.shape[1])
     index, row, stride = 0, 1, _WORDS_PER_CALL // max(1, rows.shape[1]) ** 2 + 1000
     while index < len(gate_list):
@@ -135,7 +135,7 @@ def _run(circuit: Circuit, angles: _Angles, symbolic: dict[int, Angle], toleranc
 
 
 @kernel
-def _slot(axes: _Axes, conditions: Array, row: int) -> int:
+def _slot(axes: _AxisTable, conditions: Array, row: int) -> int:
     """Where the hash table keeps this row's axis and condition."""
     rows, table, digest = axes.rows, axes.table, np.uint64(conditions[row])
     for word in range(rows.shape[1]):
@@ -154,7 +154,7 @@ def _slot(axes: _Axes, conditions: Array, row: int) -> int:
 
 
 @inlined
-def _unlink(axes: _Axes, slot: int, row: int) -> None:
+def _unlink(axes: _AxisTable, slot: int, row: int) -> None:
     chain = axes.chain
     before, after = chain.before[row], chain.after[row]
     chain.after[before], chain.before[after], chain.before[row] = after, before, DEAD
@@ -163,7 +163,13 @@ def _unlink(axes: _Axes, slot: int, row: int) -> None:
 
 @scalar_kernel
 def _merge(
-    gate_list: Array, row: int, frame: PackedFrame, axes: _Axes, angles: _Angles, basis: LatestBasis, tolerance: float
+    gate_list: Array,
+    row: int,
+    frame: PackedFrame,
+    axes: _AxisTable,
+    angles: _Angles,
+    basis: LatestBasis,
+    tolerance: float,
 ) -> tuple[int, int, int]:
     """Sweep the gates, filling the axes from `row`. Return the gate and the row to go on from, and 0.
 

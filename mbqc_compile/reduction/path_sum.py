@@ -37,7 +37,7 @@ class RowRoles(NamedTuple):
     phases: Array  # the axis is i^phase X^x Z^z
 
 
-class PathSum(NamedTuple):
+class PathTerms(NamedTuple):
     """A row that `is_random` reads a bit y of its own and adds 2y to Q. Any other reads a parity of earlier bits."""
 
     parities: SparseBits
@@ -70,7 +70,7 @@ class _Parities(NamedTuple):
     support: Array  # the wires that `_support` last listed
 
 
-class _Terms(NamedTuple):
+class _TermsSoFar(NamedTuple):
     """What the rows leave. A row's part starts at starts[row, part] in the places and words, and ends at the next."""
 
     starts: Array
@@ -80,7 +80,7 @@ class _Terms(NamedTuple):
     is_random: Array
 
 
-def path_sum(axes: Array, roles: RowRoles, wires: int, inputs: int, columns: int) -> PathSum:
+def path_sum(axes: Array, roles: RowRoles, wires: int, inputs: int, columns: int) -> PathTerms:
     """Input q is the bit in column 1 + q, and the other wires start in |0>."""
     count, width, q = len(axes), columns // 64 + 1, np.arange(inputs)
     rows, phases, _ = packed_identity(wires)
@@ -97,13 +97,15 @@ def path_sum(axes: Array, roles: RowRoles, wires: int, inputs: int, columns: int
             room = len(words) + len(words) // 2 + len(PARTS) * (width + count)
             enforce("entries", BYTES_PER_WORD * room, "The input-output graph")
             places, words = np.pad(places, (0, room - len(places))), np.pad(words, (0, room - len(words)))
-        terms = _Terms(starts, places, words, powers, is_random)
+        terms = _TermsSoFar(starts, places, words, powers, is_random)
         row, edges = _sweep(axes[: row + stride], roles, row, frame, state, terms, edges)
         # A random bit is joined to each of those in its u and w. Other terms add and cancel about as many.
         enforce_edges(edges)
         report(row, count, "Building the graph")
     used = starts[count, VALUE]
-    return PathSum(SparseBits(np.append(starts[:count], used), places[:used], words[:used], columns), powers, is_random)
+    return PathTerms(
+        SparseBits(np.append(starts[:count], used), places[:used], words[:used], columns), powers, is_random
+    )
 
 
 @kernel
@@ -184,7 +186,7 @@ def _weight(live: _LiveWords, parities: Array, row: int) -> int:
 
 
 @kernel
-def _move_out(live: _LiveWords, parity: Array, terms: _Terms, used: int) -> int:
+def _move_out(live: _LiveWords, parity: Array, terms: _TermsSoFar, used: int) -> int:
     """Append a parity of one row to the `used` words of the terms, and leave it 0. Return the new number."""
     for k in range(live.size[0]):
         place = live.places[k]
@@ -196,7 +198,7 @@ def _move_out(live: _LiveWords, parity: Array, terms: _Terms, used: int) -> int:
 
 @kernel
 def _sweep(
-    axes: Array, roles: RowRoles, row: int, frame: _Conjugation, state: _Parities, terms: _Terms, edges: int
+    axes: Array, roles: RowRoles, row: int, frame: _Conjugation, state: _Parities, terms: _TermsSoFar, edges: int
 ) -> tuple[int, int]:
     """Go on from `row` while there is room. Return the next, and the edges so far. With P = D†·axis·D = i^c X^a Z^b:
 

@@ -18,7 +18,7 @@ from mbqc_compile.kernels.jit import ONE, ZERO, kernel, lowest_bit
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.network import Network, enforce_edges
 from mbqc_compile.model.scheme import Scheme
-from mbqc_compile.reduction.path_sum import LEFT, PARTS, RIGHT, VALUE, PathSum, RowRoles, path_sum
+from mbqc_compile.reduction.path_sum import LEFT, PARTS, RIGHT, VALUE, PathTerms, RowRoles, path_sum
 from mbqc_compile.reduction.rotation_form import FLIP, RotationForm, y_counts
 from mbqc_compile.support.arrays import Array
 
@@ -57,7 +57,7 @@ def _roles(form: RotationForm, circuit: Circuit, feedback: list[tuple[int, int] 
     return roles
 
 
-def _network(paths: PathSum, columns: Array) -> tuple[Network, Array]:
+def _network(paths: PathTerms, columns: Array) -> tuple[Network, Array]:
     """The graph, and whether each vertex is marked."""
     size, every = paths.parities.columns, len(PARTS) * np.arange(len(columns))
     identity, is_marked = SparseBits.identity(size), np.zeros(size, bool)

@@ -144,7 +144,7 @@ class QiskitRewriter:
     ) -> QuantumCircuit:
         """Fill `result`, with wire w on qubits[w]. It keeps every parameter of the source, also one that cancels."""
         self.changed |= rewritten.changed
-        writer = _GateWriter(qubits, {parameter.name: parameter for parameter in source.parameters})
+        writer = _QiskitGateWriter(qubits, {parameter.name: parameter for parameter in source.parameters})
         written: list[CircuitInstruction] = []
         for step in rewritten.steps:
             if not isinstance(step, tuple):
@@ -168,7 +168,7 @@ class QiskitRewriter:
         return self.write(rewritten, body, empty_like(body), body.qubits, chip)
 
 
-class _GateWriter:
+class _QiskitGateWriter:
     def __init__(self, qubits: Sequence[Any] | Mapping[int, Any], parameters: Mapping[str, Any]) -> None:
         self.qubits, self.parameters = qubits, parameters
         self._known: dict[Named, CircuitInstruction] = {}

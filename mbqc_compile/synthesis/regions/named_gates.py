@@ -111,7 +111,7 @@ def _with_pairs(rows: list[Any]) -> tuple[list[Any], int]:
     return [row for part in parts for row in part], eighths
 
 
-class _GateWriter:
+class _NamedGateWriter:
     def __init__(self, wires: int, angles: Sequence[Angle], only_cz: bool) -> None:
         self.group, self.angles, self.native_axes = _group(), angles, "z" if only_cz else "zx"
         self.owed, self.eighths = [0] * wires, 0
@@ -191,7 +191,7 @@ def pair_count(stretch: Stretch) -> int:
 
 def named_gates(stretch: Stretch, pairs: bool = False, only_cz: bool = False) -> tuple[list[Named], Angle]:
     """Gates and a phase φ such that the stretch is exp(iφ) times those gates. With `pairs`, they may hold rzz."""
-    rows, writer = stretch.gates.tolist(), _GateWriter(stretch.wires, stretch.angles, only_cz)
+    rows, writer = stretch.gates.tolist(), _NamedGateWriter(stretch.wires, stretch.angles, only_cz)
     if pairs:
         rows, writer.eighths = _with_pairs(rows)
     writer.write(rows)
