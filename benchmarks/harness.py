@@ -174,6 +174,6 @@ def machine() -> str:
         if info.exists()
         else []
     )
-    packages = textwrap.fill(", ".join(map(installed, _PACKAGES.split())), 120)
+    packages = textwrap.fill(", ".join(map(installed, _PACKAGES.split())), 120, break_on_hyphens=False)
     processor = f"{os.cpu_count()} cores of {(models or [platform.machine()])[0]}"
     return f"Measured on {processor}, with Python {platform.python_version()},\n{packages}."

@@ -1,1 +1,1 @@
-"""Linear algebra over F_d, Weyl operators and the array-level kernels."""
+"""Algorithms on bare arrays: linear algebra over F_d, Weyl operators, sweeps of gate lists, and flows."""

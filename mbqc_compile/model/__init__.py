@@ -1,1 +1,1 @@
-"""Circuits, graphs and patterns, and the saved format."""
+"""Circuits, graphs and patterns; their byproducts and schedules; a device's calibration; and the saved format."""

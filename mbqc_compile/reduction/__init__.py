@@ -1,1 +1,1 @@
-"""Graph measurements, the removal of vertices, and the way back from a graph to gates."""
+"""The removal of vertices, the rotation form and its merging, the way back from a graph to gates, and simulation."""

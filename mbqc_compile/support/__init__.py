@@ -1,1 +1,1 @@
-"""Errors, limits and file handling, shared by every other folder."""
+"""Errors, limits, progress, the array type and file handling, shared by every other folder."""
