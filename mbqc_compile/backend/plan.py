@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mbqc_compile.algebra import gates
+from mbqc_compile.backend.chained import ChainedCorrections
 from mbqc_compile.model.angles import Rotation, Symbol, controlling_records
 from mbqc_compile.model.circuit import Circuit
+from mbqc_compile.model.foliation import Coordinates
 from mbqc_compile.model.readout import UNWRITTEN, Readout
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
@@ -38,18 +42,34 @@ class Decoder:
     d: int
     bits: int
     readout: Readout
-    corrections: tuple[Terms, ...]
+    corrections: Sequence[Terms]
+
+    def raw_parity(self, bits: Sequence[int]) -> list[int]:
+        """For qubits, the raw bits whose sum is that of these results, up to a constant."""
+        if isinstance(self.corrections, ChainedCorrections):
+            return self.corrections.raw_parity(bits)
+        terms = Counter([*bits, *(other for bit in bits for other, _ in self.corrections[bit])])
+        return [bit for bit, count in terms.items() if count % 2]
 
     def samples(self, raw: Array) -> Array:
         """The source circuit's results, a row for each shot."""
         if not self.readout.has_results:
             raise MBQCError("The program measures no result. Measure in the source, or emit with measure=True.")
+        if isinstance(self.corrections, ChainedCorrections):
+            return self.corrections.corrected(raw.astype(np.uint8)) ^ np.array(self.readout.flips, np.uint8)
         samples = raw[:, : len(self.corrections)] + np.array(self.readout.flips, np.int64)
         for bit, terms in enumerate(self.corrections):
             if terms:
                 columns, weights = np.array(terms).T
                 samples[:, bit] += (raw[:, columns] * weights % self.d).sum(axis=1)
         return (samples % self.d).astype(np.min_scalar_type(self.d))
+
+
+class PlanCoordinates(NamedTuple):
+    """Those of the vertices that each qubit holds, one after another, and those of the detectors."""
+
+    of_qubits: dict[int, list[Coordinates]]
+    of_detectors: tuple[Coordinates, ...]
 
 
 @dataclass(frozen=True)
@@ -60,6 +80,7 @@ class Plan:
     outputs: tuple[int, ...]
     decoder: Decoder
     symbols: tuple[Symbol, ...] = ()
+    coordinates: PlanCoordinates | None = None
 
     @property
     def d(self) -> int:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import repeat
 
 import numpy as np
@@ -10,7 +12,8 @@ import numpy as np
 from mbqc_compile.algebra import flow, gates
 from mbqc_compile.algebra.colouring import colour_edges
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word, primitive, word_gates
-from mbqc_compile.backend.plan import FEED, BitAllocator, Decoder, Feed, Plan, Step, Terms
+from mbqc_compile.backend.chained import ChainedCorrections
+from mbqc_compile.backend.plan import FEED, BitAllocator, Decoder, Feed, Plan, PlanCoordinates, Step, Terms
 from mbqc_compile.backend.undoing import (
     LateCorrections,
     PassedOn,
@@ -20,9 +23,13 @@ from mbqc_compile.backend.undoing import (
 )
 from mbqc_compile.model.angles import Rotation
 from mbqc_compile.model.bases import as_pauli_measurements
+from mbqc_compile.model.foliation import Coordinates
+from mbqc_compile.model.local_corrections import corrections_in
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.model.schedule import order_by_dependency, order_for_reuse
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.model.timeline import Timeline, layers_in_time, timeline
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
 
@@ -32,16 +39,10 @@ __all__ = ["feedforward_reason", "plan_pattern"]
 class _Planner:
     def __init__(self, scheme: Scheme, readout: Readout, feedforward: bool, reuse: bool) -> None:
         self.scheme, self.d, self.readout, self.reuse = scheme, scheme.d, readout, reuse
-        self.order, found = order_for_reuse(scheme) if reuse else (order_by_dependency(scheme), None)
         self.bits, self.bit_of = BitAllocator(readout), np.full(scheme.size, -1)
         # Along a causal flow each outcome is corrected on the spot; otherwise a vertex sums the outcomes for it.
-        self.successor = found.successor if found is not None and feedforward else None
+        self.successor: Array | None = None
         self.sums: PassedOn | WholeByproducts | None = None
-        if feedforward and found is None:
-            local = lighter_corrections(scheme, self.order if reuse else None)
-            self.sums = WholeByproducts(scheme, self.bit_of) if local is None else PassedOn(local, self.bit_of)
-            if local is not None:
-                self.order = local.order[: len(self.order)]
         self.feedforward, self.outputs, self.slots = feedforward, len(scheme.outputs), scheme.slots
         self.loops = scheme.effective_loops.tolist()
         self.end_of = {vertex: end for end, vertex in enumerate(scheme.ends.tolist())}
@@ -51,14 +52,27 @@ class _Planner:
         self.qubits = 0
         self.linked = [not reuse] * scheme.size
 
+    def _schedule(self) -> Array:
+        """The order of measurement. With feed-forward, this also sets `successor` or `sums`."""
+        scheme = self.scheme
+        order, found = order_for_reuse(scheme) if self.reuse else (order_by_dependency(scheme), None)
+        if self.feedforward and found is not None:
+            self.successor = found.successor
+        elif self.feedforward:
+            local = lighter_corrections(scheme, order if self.reuse else None)
+            self.sums = WholeByproducts(scheme, self.bit_of) if local is None else PassedOn(local, self.bit_of)
+            if local is not None:
+                order = local.order[: len(order)]
+        return order
+
     def plan(self) -> Plan:
-        scheme, inputs = self.scheme, self.scheme.inputs.tolist()
+        scheme, inputs, order = self.scheme, self.scheme.inputs.tolist(), self._schedule()
         if self.reuse:
             self.qubit, self.qubits = {v: q for q, v in enumerate(inputs)}, len(inputs)
         else:
             self._entangle_all()
         first = tuple(self.qubit[v] for v in inputs)
-        for v in self.order.tolist():
+        for v in order.tolist():
             self._link(v)
             self._measure(v)
         outputs = scheme.outputs.tolist()
@@ -78,7 +92,7 @@ class _Planner:
         """In post-processing a qudit is measured once, and the decoder copies its value to any other bit."""
         return self.bits.for_slot(slot)[: None if self.feedforward else 1]
 
-    def _late_corrections(self) -> tuple[Terms, ...]:
+    def _late_corrections(self) -> Sequence[Terms]:
         corrections: list[Terms] = [()] * len(self.readout.sources)
         if not self.feedforward:
             late = LateCorrections(self.scheme, self.bit_of)
@@ -95,14 +109,19 @@ class _Planner:
     def _apply(self, gate: LocalGate, v: int) -> None:
         self.steps += word_gates(gate, self.qubit[v], self.d)
 
+    def _edges_in_order(self) -> tuple[Array, Array]:
+        """The edges and their weights, in few layers."""
+        network = self.scheme.network
+        layered = np.argsort(colour_edges(network.edges), kind="stable")
+        return network.edges.take(layered, axis=0), network.weights[layered]
+
     def _entangle_all(self) -> None:
-        network, size = self.scheme.network, self.scheme.size
+        size, (edges, weights) = self.scheme.size, self._edges_in_order()
         self.qubit, self.qubits = {v: v for v in range(size)}, size
         self.steps += [(gates.F, v, v, 1) for v in np.setdiff1d(np.arange(size), self.scheme.inputs).tolist()]
-        layered = np.argsort(colour_edges(network.edges), kind="stable")
         # One integer object for each vertex, not one for each end of an edge.
-        ends = np.arange(size, dtype=object)[network.edges.take(layered, axis=0).T]
-        self.steps += zip(repeat(gates.CZ), *ends.tolist(), network.weights[layered].tolist())
+        ends = np.arange(size, dtype=object)[edges.T]
+        self.steps += zip(repeat(gates.CZ), *ends.tolist(), weights.tolist())
 
     def _prepare(self, v: int) -> None:
         if v in self.qubit:
@@ -175,6 +194,64 @@ class _Planner:
                 self._add(FEED, w, Feed(gates.Z, ((bit, -weight * scale % d),)))
 
 
+class _FoliatedPlanner(_Planner):
+    """Makes the edges in their order. Each correction is a few outcomes long, however long the pattern is."""
+
+    def __init__(self, scheme: Scheme, times: Timeline, readout: Readout, feedforward: bool, reuse: bool) -> None:
+        super().__init__(scheme, readout, feedforward, reuse)
+        self.times, self.last_edge = times, times.last.tolist()
+        self.edges, self.edges_made = times.edges.tolist() if reuse else [], 0
+
+    def _passed_on(self) -> PassedOn:
+        local = corrections_in(self.scheme, np.append(self.times.order, self.scheme.outputs), self.times.wires)
+        assert local is not None
+        return PassedOn(local, self.bit_of)
+
+    def _schedule(self) -> Array:
+        if self.feedforward and self.reuse:
+            self.successor = self.times.wires.successor
+        elif self.feedforward:
+            self.sums = self._passed_on()
+        return self.times.order
+
+    def _edges_in_order(self) -> tuple[Array, Array]:
+        return self.times.edges, self.scheme.network.weights
+
+    def _link(self, v: int) -> None:
+        """Make all edges up to the last at v."""
+        for a, b in self.edges[self.edges_made : self.last_edge[v] + 1]:
+            self._prepare(a)
+            self._prepare(b)
+            self.steps.append((gates.CZ, self.qubit[a], self.qubit[b], 1))
+            self.edges_made += 1
+        self._prepare(v)
+
+    def _late_corrections(self) -> Sequence[Terms]:
+        scheme = self.scheme
+        if self.feedforward or not scheme.is_stabilizer_circuit:
+            return super()._late_corrections()
+        sums, control_of, links = self._passed_on(), dict(scheme.controls.tolist()), []
+        for v in [*self.times.order.tolist(), *scheme.outputs.tolist()]:
+            end = self.end_of.get(v, self.slots)
+            # A slot is read in Z, and any other vertex in X.
+            earlier = [bit for bit, _ in sums.terms(gates.X if end < self.slots else gates.Z, v)]
+            earlier += [int(self.bit_of[control_of[v]])] if v in control_of else []
+            bits = self.bits.of_slot.get(end, []) if end < self.slots else [int(self.bit_of[v])]
+            links += [(bit, tuple(bits[:1] if is_copy else earlier)) for is_copy, bit in enumerate(bits)]
+        return ChainedCorrections(len(self.readout.sources), tuple(links))
+
+    def plan(self) -> Plan:
+        plan, foliation = super().plan(), self.scheme.foliation
+        assert foliation is not None
+        of_qubits: dict[int, list[Coordinates]] = {}
+        if foliation.qubit_coordinates:
+            sources, layers = foliation.qubits.tolist(), layers_in_time(self.scheme).tolist()
+            for v, q in self.qubit.items():
+                place = foliation.coordinates_of(sources[v])
+                of_qubits.setdefault(q, []).append(place and (*place, layers[v]))
+        return replace(plan, coordinates=PlanCoordinates(of_qubits, foliation.detector_coordinates))
+
+
 def plan_pattern(scheme: Scheme, feedforward: bool, reuse: bool, measure: bool) -> Plan:
     """With `measure`, a pattern whose source measures nothing has all its outputs measured."""
     scheme = as_pauli_measurements(scheme)
@@ -184,4 +261,6 @@ def plan_pattern(scheme: Scheme, feedforward: bool, reuse: bool, measure: bool) 
     readout = scheme.readout
     if measure and not readout.has_results:
         readout = readout.of_all_outputs(len(scheme.outputs))
+    if (times := timeline(scheme)) is not None:
+        return _FoliatedPlanner(scheme, times, readout, feedforward, reuse).plan()
     return _Planner(scheme, readout, feedforward, reuse).plan()

@@ -59,7 +59,7 @@ class Program(Generic[Written]):
         return self._decoder.readout.counts(self.samples(result), self._decoder.d)
 
 
-def write_program(plan: Plan, target: str) -> Program[Any]:
+def write_program(plan: Plan, target: str, noise: float = 0.0) -> Program[Any]:
     # Cirq's measurements can invert a result themselves.
     if target != "cirq" and not any(plan.decoder.corrections):
         plan = with_inversions_as_gates(plan)
@@ -74,7 +74,7 @@ def write_program(plan: Plan, target: str) -> Program[Any]:
     if target == "stim":
         from mbqc_compile.backend.to_stim import raw_from_stim, write_stim
 
-        circuit, recorded = write_stim(plan)
+        circuit, recorded = write_stim(plan, noise)
         reader = partial(raw_from_stim, recorded=recorded, bits=decoder.bits)
         return Program(circuit, plan.inputs, plan.outputs, decoder, reader)
     from mbqc_compile.backend.to_qiskit import raw_from_qiskit, write_qiskit

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 import stim
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.backend.plan import FEED, Plan
+from mbqc_compile.backend.plan import FEED, Plan, PlanCoordinates
+from mbqc_compile.backend.stim_noise import UniformNoise
+from mbqc_compile.model.foliation import Coordinates
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
@@ -25,10 +27,22 @@ def gate_line(op: int, a: int, b: int, w: int) -> str:
     return f"{_NAMES[op, w]} {a}" if a == b else f"{_NAMES[op, w]} {a} {b}"
 
 
-def write_stim(plan: Plan) -> tuple[stim.Circuit, list[int]]:
+def _arguments(coordinates: Coordinates) -> str:
+    return f"({','.join(map(str, coordinates))})" if coordinates else ""
+
+
+def write_stim(plan: Plan, noise: float = 0.0) -> tuple[stim.Circuit, list[int]]:
     """The circuit, and the raw bit that each entry of its measurement record is."""
     plan.require_qubits("Stim")
-    lines: list[str] = []
+    of_qubits, of_detectors = plan.coordinates or PlanCoordinates({}, ())
+    places = {q: iter(coordinates) for q, coordinates in of_qubits.items()}
+
+    def next_place(q: int) -> list[str]:
+        coordinates = next(places[q], ()) if q in places else ()
+        return [f"QUBIT_COORDS{_arguments(coordinates)} {q}"] if coordinates else []
+
+    channels = UniformNoise(noise) if noise else None
+    lines = [line for q in places for line in next_place(q)] + ([channels.at_start(plan)] if channels else [])
     recorded: list[int] = []
     place: dict[int, int] = {}
 
@@ -43,7 +57,7 @@ def write_stim(plan: Plan) -> tuple[stim.Circuit, list[int]]:
             recorded.append(w)
             lines.append(f"M {a}")
         elif op == gates.RESET:
-            lines.append(f"R {a}")
+            lines += [*next_place(a), f"R {a}"]
         elif op == FEED:
             pairs = (f"{record} {a}" for record in records(bit for bit, _ in w.terms))
             lines.append(f"C{gates.NAMES[w.op]} {' '.join(pairs)}")
@@ -51,13 +65,15 @@ def write_stim(plan: Plan) -> tuple[stim.Circuit, list[int]]:
             lines += [f"CZ {records(w.feedback[:1])[0]} {a}", *[f"Z {a}"] * (1 - w.feedback[1])]
         else:
             raise MBQCError("Stim runs Clifford circuits only, and this has other rotations. Use Qiskit, Aer or Cirq.")
+        if channels:
+            lines[-1] = channels.around(lines[-1], op, a, b)
 
     def parity(bits: tuple[int, ...]) -> str:
-        terms = Counter([*bits, *(other for bit in bits for other, _ in plan.decoder.corrections[bit])])
-        return " ".join(records(bit for bit, count in terms.items() if count % 2))
+        return " ".join(records(plan.decoder.raw_parity(bits)))
 
     readout = plan.decoder.readout
-    lines += [f"DETECTOR {parity(bits)}" for bits in readout.detectors]
+    detectors = zip(readout.detectors, chain(of_detectors, repeat(())))
+    lines += [f"DETECTOR{_arguments(coordinates)} {parity(bits)}" for bits, coordinates in detectors]
     lines += [f"OBSERVABLE_INCLUDE({k}) {parity(bits)}" for k, bits in enumerate(readout.observables)]
     circuit = stim.Circuit("\n".join(lines))
     if circuit.num_qubits < plan.qubits:

@@ -15,6 +15,7 @@ from mbqc_compile.checking.results import in_order_of
 from mbqc_compile.frontend.reading import read_unmerged
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.model.circuit import NO_READOUT, Circuit
+from mbqc_compile.model.experiment import as_experiment
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
@@ -114,6 +115,10 @@ def read_subjects(given: Any, against: Any, drop_noise: bool, from_zero: bool = 
     reference, rounding = _read_closely(against, drop_noise)
     source = None if isinstance(against, Pattern | Graph) else against
     readings = [] if source is None else [(source, reference)]
+    # A foliated experiment has results and no outputs, so the reference is compared on its results too.
+    has_lost_outputs = isinstance(given, Pattern) and reference.outputs and not given.outputs
+    if has_lost_outputs and (experiment := as_experiment(replace(reference, inputs=0))):
+        reference, source = experiment.circuit, None
     measured = finally_measured(reference) if from_zero else set()
     if isinstance(given, Pattern | Graph) or given is against:
         subject = given._scheme if isinstance(given, Pattern | Graph) else reference

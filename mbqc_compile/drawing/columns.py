@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
+from mbqc_compile.drawing.layers import qubit_rows
 from mbqc_compile.model import schedule
 from mbqc_compile.model.flows import Flow, find_flow
 from mbqc_compile.model.pattern import pattern_of
 from mbqc_compile.model.placement import positions
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.model.timeline import layers_in_time, timeline
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
@@ -31,14 +33,18 @@ class Band(NamedTuple):
 
 
 def arrange(scheme: Scheme, half_widths: Array, flow: Flow | None, timed: bool) -> tuple[Array, list[Band]]:
-    """(x, y) of each vertex, and the bands: the layers of `flow`, or the rounds if `timed`, or none."""
+    """(x, y) of each vertex, and the bands: the layers of `flow`, or if `timed` its own or its rounds, or none."""
     rows, depths = positions(scheme).T
     if scheme.lattice_rows or not scheme.size:
         return np.column_stack([depths * max(1.0, 2 * half_widths.max(initial=0) + 0.3), -rows]), []
+    is_foliated = timed and timeline(scheme) is not None
     groups = _groups(scheme, flow, timed)
-    split = {title: _columns(scheme, vertices, depths, flow is None) for title, vertices in groups.items()}
+    split = {
+        title: [vertices] if is_foliated else _columns(scheme, vertices, depths, flow is None)
+        for title, vertices in groups.items()
+    }
     columns = [column for group in split.values() for column in group]
-    heights = -_ROW_PITCH * _rows(scheme, columns, rows)
+    heights = -_ROW_PITCH * (_near(qubit_rows(scheme), columns) if is_foliated else _rows(scheme, columns, rows))
     # Slanted edges need room in proportion to the height that they cross.
     gap = max(_LEAST_GAP, (0.9 * np.ptp(heights) + 1) / max(1, len(columns) - 1))
     across, bands, right = np.zeros(scheme.size), [], 0.0
@@ -60,6 +66,9 @@ def _groups(scheme: Scheme, flow: Flow | None, timed: bool) -> dict[str, Array]:
     if flow is not None:
         layers = flow.layers[: len(flow.layers) - bool(len(scheme.outputs))]
         groups = {f"layer {k}": scheme.numbers(layer, "layer") for k, layer in enumerate(layers, 1)}
+    elif timed and timeline(scheme) is not None:
+        times = layers_in_time(scheme)[measured]
+        groups = {f"layer {time + 1}": measured[times == time] for time in np.unique(times).tolist()}
     elif timed:
         # A pattern with no flow has no rounds, and its picture is most wanted then.
         with suppress(MBQCError):
@@ -83,20 +92,22 @@ def _columns(scheme: Scheme, vertices: Array, depths: Array, by_depth: bool) -> 
 
 def _rows(scheme: Scheme, columns: list[Array], first_guess: Array) -> Array:
     """Each vertex on its wire if there are wires, and else as near as it can be to the mean of its neighbours."""
-    rows = np.zeros(scheme.size)
     if scheme.d == 2 and len(columns) > 2 and (flow := find_flow(pattern_of(scheme), kind="causal")):
-        wires = _wire_rows(scheme, flow)
-        for column in columns:
-            rows[column] = _spread(wires[column])
-        return rows
-    for column in columns:
-        rows[column] = _spread(first_guess[column] / scheme.size**2)
+        return _near(_wire_rows(scheme, flow), columns)
+    rows = _near(first_guess / scheme.size**2, columns)
     pull = (scheme.network.matrix() > 0).astype(float)
     np.fill_diagonal(pull, 0.01)
     # Inputs and outputs keep the order of their qudits.
     free = [c for c in columns if not np.isin(c, scheme.outputs).all() and not np.isin(c, scheme.inputs).all()]
     for column in free * _SWEEPS:
         rows[column] = _spread(pull[column] @ rows / pull[column].sum(axis=1))
+    return rows
+
+
+def _near(wanted: Array, columns: list[Array]) -> Array:
+    rows = np.zeros(len(wanted))
+    for column in columns:
+        rows[column] = _spread(wanted[column])
     return rows
 
 

@@ -54,7 +54,8 @@ def save_figure(figure: Figure, path: PathLike | None) -> Figure:
 def draw(subject: Drawable | Iterable[Drawable], path: PathLike | None = None, *, flow: bool | Flow = False) -> Figure:
     """A Matplotlib figure of a pattern or a graph, or of several side by side.
 
-    Each round is a column, and each vertex shows its basis or its plane and angle. A lattice keeps its own grid.
+    Each round is a column, and each vertex shows its basis or its plane and angle. A lattice keeps its own grid,
+    and a foliated pattern has its layers in time.
 
     Args:
         subject: A pattern, a graph, or a list of those or of the steps of a reduction. Of more than 24, evenly
@@ -152,7 +153,7 @@ def _figure_for(widths: Array, heights: Array) -> Figure:
 
 
 def _add_legend(figure: Figure, schemes: list[Scheme], panels: list[Panel | None]) -> None:
-    coloured = [scheme for scheme, panel in zip(schemes, panels) if panel or scheme.lattice_rows]
+    coloured = [scheme for scheme, panel in zip(schemes, panels) if panel or scheme.lattice_rows or scheme.foliation]
     used = {role for scheme in coloured for role in np.unique(roles(scheme)).tolist()}
     dot = {"marker": "o", "linestyle": "", "markersize": 8}
     handles = [Line2D([], [], color=c, label=name, **dot) for k, (name, c) in enumerate(COLOURS.items()) if k in used]

@@ -1,4 +1,4 @@
-"""A pattern that is too large for labels: a lattice as an image of its bases, and a graph as one of its matrix."""
+"""A pattern that is too large for labels: a lattice's bases, a foliated pattern's layers, or a graph's matrix."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from matplotlib.colors import ListedColormap
 
 from mbqc_compile.algebra import field
 from mbqc_compile.drawing.labels import COLOURS, roles
+from mbqc_compile.drawing.layers import draw_sheets, sheets_size
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.model.timeline import timeline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,10 +29,13 @@ def image_size(scheme: Scheme) -> tuple[float, float]:
     """Width and height, in the distance between two sites of a small lattice."""
     if scheme.lattice_rows:
         return 20, float(np.clip(20 * scheme.lattice_rows**2 / scheme.size, 4, 14))
-    return 12, 12
+    return (12, 12) if timeline(scheme) is None else sheets_size(scheme)
 
 
 def draw_image(axes: Axes, scheme: Scheme) -> None:
+    if timeline(scheme) is not None and not scheme.lattice_rows:
+        draw_sheets(axes, scheme)
+        return
     if scheme.lattice_rows:
         grid = roles(scheme).reshape(-1, scheme.lattice_rows).T
         # Too many sites for the pixels are thinned by an odd stride, which keeps both kinds of row.

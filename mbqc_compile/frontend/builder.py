@@ -88,10 +88,13 @@ class CircuitBuilder:
         self.apply(_FLIP, [self.wires], function)
         return self._read_spare_wire(), 0
 
-    def _read_spare_wire(self) -> int:
-        """One wire past the circuit's own is in |0> between uses."""
+    def spare_wire(self) -> int:
+        """One wire past the circuit's own, which is in |0> between uses."""
         self._spare_wires = 1
-        return self.measure(self.wires, gates.RESET)
+        return self.wires
+
+    def _read_spare_wire(self) -> int:
+        return self.measure(self.spare_wire(), gates.RESET)
 
     def _rotate(self, q: int, rotation: Rotation) -> None:
         self.flat += (gates.ROTATE, q, q, len(self._rotations))

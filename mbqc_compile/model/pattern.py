@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from mbqc_compile.algebra.colouring import colour_edges
 from mbqc_compile.algebra.local import IDENTITY
 from mbqc_compile.model import saved_format, schedule
 from mbqc_compile.model.angles import Rotation, Symbol
@@ -48,7 +47,7 @@ class Stats:
         edges: Its controlled-Z gates.
         max_degree: The most neighbours that one vertex has.
         live_qubits: The qudits needed at once when measured ones are reused.
-        entangling_depth: The layers of controlled-Z gates that prepare the whole graph.
+        entangling_depth: The layers of controlled-Z gates that prepare the whole graph, in its order if it is foliated.
         rounds: The groups of measurements, of which each waits for the one before.
         non_pauli: The measurements at an angle that is no multiple of π/2.
     """
@@ -195,7 +194,7 @@ class Pattern:
             edges=len(network.edges),
             max_degree=int(network.degrees.max(initial=0)),
             live_qubits=schedule.live_qudits(scheme),
-            entangling_depth=int(colour_edges(network.edges).max(initial=-1)) + 1,
+            entangling_depth=schedule.entangling_depth(scheme),
             rounds=len(schedule.rounds(scheme)),
             non_pauli=sum(rotation.angle.quarter_turns is None for rotation in scheme.rotations),
         )

@@ -1,10 +1,11 @@
-"""The saved pattern, version 1, as docs/files.md describes it. Loading validates all and evaluates nothing."""
+"""The saved pattern, as docs/files.md describes it. Loading validates all and evaluates nothing."""
 
 from __future__ import annotations
 
 import json
 import re
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from itertools import chain, combinations
 from typing import Any, TypeVar
 
@@ -15,16 +16,19 @@ from mbqc_compile.model import document
 from mbqc_compile.model.angles import UNARY, Angle, Condition, Expression, Rotation, Symbol
 from mbqc_compile.model.document import fail, integer, integers, items, members, real, text, within
 from mbqc_compile.model.edge_text import write_edges
+from mbqc_compile.model.foliation import NO_QUBIT, Coordinates, Foliation
 from mbqc_compile.model.gate_names import named_word, parse_word
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Z_BASIS, Scheme
+from mbqc_compile.model.timeline import timeline
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import LimitError, MBQCError
 from mbqc_compile.support.garbage import collection_paused
 from mbqc_compile.support.limits import enforce
 
 FORMAT = "mbqc-compile/pattern"
-VERSION = 1
+# Only a foliated pattern takes the later version, so that earlier releases can open any other.
+PLAIN_VERSION, FOLIATED_VERSION = 1, 2
 MOST_CUBES = 1024
 
 Item = TypeVar("Item")
@@ -33,6 +37,7 @@ _FIELDS = (
     *("format", "version", "d", "vertices", "labels", "lattice_rows", "inputs", "outputs", "records"),
     *("edges", "self_links", "bases", "rotations", "gates", "parameters", "readout"),
 )
+_FOLIATED_FIELDS = ("qubits", "qubit_coordinates", "detector_coordinates")
 _ROTATION_FIELDS = ("vertex", "half_turns", "terms", "condition")
 
 
@@ -45,7 +50,7 @@ def dumps(scheme: Scheme) -> str:
     ]
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": PLAIN_VERSION,
         "d": scheme.d,
         "vertices": scheme.size,
         "labels": None if scheme.labels is None else [_plain_label(label) for label in scheme.labels],
@@ -60,9 +65,14 @@ def dumps(scheme: Scheme) -> str:
         "parameters": [symbol._asdict() for symbol in scheme.symbols],
         "readout": document.write_readout(scheme.readout),
     }
+    edges, names = network.edges, list(_FIELDS)
+    if (foliation := scheme.foliation) is not None:
+        values = foliation.qubits.tolist(), foliation.qubit_coordinates, foliation.detector_coordinates
+        content |= dict(zip(_FOLIATED_FIELDS, values), version=FOLIATED_VERSION)
+        edges, names = foliation.edges, [*_FIELDS, *_FOLIATED_FIELDS]
     texts = {name: json.dumps(value, separators=(",", ":")) for name, value in content.items()}
-    texts["edges"] = write_edges(network.edges, network.weights)
-    pieces = [piece for name in _FIELDS for piece in (f'\n"{name}": ', texts[name], ",")]
+    texts["edges"] = write_edges(edges, network.weights)
+    pieces = [piece for name in names for piece in (f'\n"{name}": ', texts[name], ",")]
     return "".join(["{", *pieces[:-1], "\n}\n"])
 
 
@@ -88,12 +98,13 @@ def from_document(content: Any, name: str) -> Scheme:
 
 
 def _read(content: Any) -> Scheme:
-    document.check_header(content, FORMAT, VERSION)
-    members(content, "pattern", _FIELDS)
+    document.check_header(content, FORMAT, FOLIATED_VERSION)
+    is_foliated = content["version"] == FOLIATED_VERSION
+    members(content, "pattern", _FIELDS + _FOLIATED_FIELDS * is_foliated)
     d = field.check_prime(content["d"])
     size = integer(content["vertices"], "vertices", 0, 2**31)
     enforce("sites", size, "The saved pattern")
-    network = _network(content, size, d)
+    network, listed_edges = _network(content, size, d)
     symbols = tuple(_symbol(item) for item in items(content["parameters"], "parameters"))
     names = {symbol.name for symbol in symbols}
     inputs, outputs, records = (integers(content[key], key, 0, size) for key in ("inputs", "outputs", "records"))
@@ -112,7 +123,7 @@ def _read(content: Any) -> Scheme:
     rows = integer(content["lattice_rows"], "lattice_rows", 0, size + 1)
     if rows and network != Network.lattice(rows, size // rows, d):
         fail("lattice_rows", "0 unless the edges are those of a full rectangle with that many rows")
-    return Scheme(
+    scheme = Scheme(
         network,
         inputs,
         ends,
@@ -125,6 +136,22 @@ def _read(content: Any) -> Scheme:
         _labels(content["labels"], size),
         rows,
     )
+    return _foliated(scheme, listed_edges, content) if is_foliated else scheme
+
+
+def _foliated(scheme: Scheme, edges: Array, content: dict[str, Any]) -> Scheme:
+    qubits = integers(content["qubits"], "qubits", NO_QUBIT, 2**31, scheme.size)
+    of_qubits, of_detectors = (_coordinates(content[name], name) for name in _FOLIATED_FIELDS[1:])
+    if len(of_detectors) not in (0, len(scheme.readout.detectors)):
+        fail("detector_coordinates", "empty, or a list for each detector")
+    scheme = replace(scheme, foliation=Foliation(edges, qubits, of_qubits, of_detectors))
+    if timeline(scheme) is None:
+        fail("edges", "in an order of time, in which each vertex of a wire ends with the first edge of the next")
+    return scheme
+
+
+def _coordinates(value: Any, where: str) -> tuple[Coordinates, ...]:
+    return tuple(tuple(real(number, where) for number in items(point, where)) for point in items(value, where))
 
 
 def _each_once(values: list[Any], read: Callable[[Any], Item]) -> tuple[Item, ...]:
@@ -138,7 +165,8 @@ def _repeats(values: Array) -> bool:
     return len(np.unique(values)) < len(values)
 
 
-def _network(content: dict[str, Any], size: int, d: int) -> Network:
+def _network(content: dict[str, Any], size: int, d: int) -> tuple[Network, Array]:
+    """The graph, and its edges in the order of the file."""
     loops = integers(content["self_links"], "self_links", 0, field.phase_order(d), size)
     triples = content["edges"]
     if not isinstance(triples, np.ndarray):
@@ -150,7 +178,7 @@ def _network(content: dict[str, Any], size: int, d: int) -> Network:
     order: Array | slice = slice(None) if (keys[1:] > keys[:-1]).all() else np.argsort(keys)
     if (u >= v).any() or not np.diff(keys[order]).all():
         fail("edges", "a list of different [u, v, weight] with u < v")
-    return Network(d, triples[order, :2], weights[order], loops)
+    return Network(d, triples[order, :2], weights[order], loops), triples[:, :2]
 
 
 def _labels(value: Any, size: int) -> tuple[Hashable, ...] | None:

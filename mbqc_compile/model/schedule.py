@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra import field, flow
+from mbqc_compile.algebra.colouring import colour_edges
 from mbqc_compile.algebra.frontier import cheapest_first
 from mbqc_compile.algebra.sparse_bits import offsets
 from mbqc_compile.model.causal_flow import causal_flow, first_needed, order_along
 from mbqc_compile.model.compensation import compensation, no_order_error
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.model.timeline import depth_in_order, live_vertices, timeline
 from mbqc_compile.support.arrays import Array
 
 _MOST_GREEDY_VERTICES = 20_000
@@ -122,4 +124,11 @@ def order_for_reuse(scheme: Scheme) -> tuple[Array, flow.WireOrder | None]:
 
 def live_qudits(scheme: Scheme) -> int:
     """The number of qudits that the pattern needs when measured ones are reused."""
-    return _width(scheme, order_for_reuse(scheme)[0])
+    times = timeline(scheme)
+    return _width(scheme, order_for_reuse(scheme)[0]) if times is None else live_vertices(scheme, times)
+
+
+def entangling_depth(scheme: Scheme) -> int:
+    """The layers of controlled-Z gates that prepare the whole graph."""
+    times = timeline(scheme)
+    return int(colour_edges(scheme.network.edges).max(initial=-1)) + 1 if times is None else depth_in_order(times)

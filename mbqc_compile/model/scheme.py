@@ -14,6 +14,7 @@ from mbqc_compile.algebra import field, flow
 from mbqc_compile.algebra.local import IDENTITY, LocalGate
 from mbqc_compile.model.angles import ALWAYS, Rotation, Symbol
 from mbqc_compile.model.circuit import NO_READOUT, Circuit
+from mbqc_compile.model.foliation import Foliation
 from mbqc_compile.model.network import ArrayValue, Network
 from mbqc_compile.model.readout import Readout
 from mbqc_compile.support.arrays import Array, frozen
@@ -32,6 +33,8 @@ class Scheme(ArrayValue):
     each of the `rotations`. End j gets gates[j]. After that a record is read in Z, and a rotation's vertex
     gets its Rz and is measured in X. Any other vertex v is measured in the y-type basis of weight bases[v]
     (0 is X), or in Z for Z_BASIS.
+
+    A `foliation` orders the edges in time. It belongs to one graph, so a copy with another graph has none.
     """
 
     network: Network
@@ -45,9 +48,12 @@ class Scheme(ArrayValue):
     symbols: tuple[Symbol, ...] = ()
     labels: tuple[Hashable, ...] | None = None
     lattice_rows: int = 0
+    foliation: Foliation | None = None
 
     def __post_init__(self) -> None:
         self._freeze(np.int64, "inputs", "ends", "bases")
+        if self.foliation is not None and not self.foliation.fits(self.network):
+            self.__dict__["foliation"] = None
 
     @classmethod
     def plain(cls, network: Network, inputs: Any, outputs: Any) -> Scheme:

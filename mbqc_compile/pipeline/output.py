@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 
 from mbqc_compile.backend.planning import plan_pattern
 from mbqc_compile.backend.program import TARGETS, Program, Target, write_program
+from mbqc_compile.backend.stim_noise import check_noise
 from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.pattern import Pattern
 from mbqc_compile.model.scheme import Scheme
@@ -43,7 +45,13 @@ def emit(
 ) -> Program[cirq.Circuit]: ...
 @overload
 def emit(
-    pattern: Source, target: Literal["stim"], corrections: Corrections = ..., reuse: bool = ..., *, measure: bool = ...
+    pattern: Source,
+    target: Literal["stim"],
+    corrections: Corrections = ...,
+    reuse: bool = ...,
+    *,
+    measure: bool = ...,
+    noise: float | None = ...,
 ) -> Program[stim.Circuit]: ...
 @overload
 def emit(
@@ -56,6 +64,7 @@ def emit(
     reuse: bool = False,
     *,
     measure: bool = False,
+    noise: float | None = None,
 ) -> Program[Any]:
     """The pattern as a circuit that prepares its graph, measures, and corrects.
 
@@ -66,6 +75,7 @@ def emit(
             measures, and `Program.decode` corrects.
         reuse: Reset measured qubits and use them again.
         measure: Measure every output if the source measures nothing, as post-processing always does.
+        noise: For "stim": the probability of an error at each preparation, gate and measurement.
 
     >>> import stim
     >>> program = emit(stim.Circuit("X 0\\nCX 0 1\\nM 0 1"), "stim", "postprocess")
@@ -74,9 +84,13 @@ def emit(
     """
     check_choice("target", target, TARGETS)
     check_choice("corrections", corrections, CORRECTIONS)
-    feedforward = corrections == "feedforward"
+    feedforward, probability = corrections == "feedforward", 0.0 if noise is None else check_noise(noise, target)
     with collection_paused():
-        plan = plan_pattern(scheme_of(pattern), feedforward, bool(reuse), measure or not feedforward)
-        program = write_program(plan, target)
+        scheme = scheme_of(pattern)
+        if probability and scheme.readout.detectors and scheme.foliation is None:
+            advice = "Compile its circuit with objective='foliated'."
+            warnings.warn(f"This pattern may have a lower distance than its circuit. {advice}", stacklevel=2)
+        plan = plan_pattern(scheme, feedforward, bool(reuse), measure or not feedforward)
+        program = write_program(plan, target, probability)
         del plan  # or the collector's first run would go through all its steps
     return program

@@ -17,6 +17,7 @@ from mbqc_compile.model.graph import Graph
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.pattern import Pattern, pattern_of
 from mbqc_compile.model.scheme import Scheme
+from mbqc_compile.pipeline.foliated import foliated_scheme
 from mbqc_compile.reduction.from_circuit import deferred_frame, reduced_scheme
 from mbqc_compile.reduction.fusion import reduce_scheme
 from mbqc_compile.reduction.matching import with_rotations_of
@@ -57,7 +58,7 @@ def _circuit(source: Source, inputs: Inputs, tolerance: float, drop_noise: bool)
 @within_memory("The pattern")
 def compile(
     circuit: Source,
-    objective: Objective = "vertices",
+    objective: Objective | Literal["foliated"] = "vertices",
     *,
     inputs: Inputs = "open",
     tolerance: float = DEFAULT_TOLERANCE,
@@ -68,7 +69,8 @@ def compile(
     Args:
         circuit: A Qiskit, Cirq or Stim circuit, a Qiskit `Clifford`, a `Pattern` or a `Graph`.
         objective: What to keep small: "vertices", "edges", "width" (the qubits alive at once), or "non_pauli" (the
-            measurements at other angles than multiples of π/2).
+            measurements at other angles than multiples of π/2). Or "foliated", the one that keeps a code's distance.
+            It has no inputs and outputs if the circuit resets its qubits first and measures them last.
         inputs: "open" for any input state, or "zero" to fix the inputs in |0>.
         tolerance: An angle within this many radians of a multiple of π/4 is that multiple.
         drop_noise: Leave noise channels out, where they would be refused.
@@ -79,7 +81,10 @@ def compile(
     >>> compile(stim.Circuit("H 0\\nCX 0 1"), inputs="zero")
     <Pattern d=2: 0 inputs, 2 outputs, 2 vertices, 1 edges>
     """
-    check_choice("objective", objective, OBJECTIVES)
+    check_choice("objective", objective, (*OBJECTIVES, "foliated"))
+    if objective == "foliated":
+        check_choice("inputs", inputs, INPUTS)
+        return pattern_of(foliated_scheme(circuit, inputs == "zero", check_tolerance(tolerance), drop_noise))
     given = circuit._scheme if isinstance(circuit, Pattern | Graph) and inputs == "open" else None
     if given is not None and objective == "vertices":
         return reduce(pattern_of(given), tolerance=tolerance)

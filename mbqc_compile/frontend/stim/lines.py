@@ -65,7 +65,8 @@ class Repeat(NamedTuple):
 Step = Array | Layer | Constants | Feedback | Observable | Detectors | Repeat
 
 
-def parse(text: str, options: ReadOptions) -> list[Step]:
+def parse(text: str, options: ReadOptions, ancilla: int | None = None) -> list[Step]:
+    """A product of Paulis is measured on the wire `ancilla`, or with None on the last of its own qubits."""
     blocks: list[list[Step]] = [[]]
     known: dict[str, list[Step]] = {}
     for piece in scan(f"{text}\n".encode()):
@@ -85,12 +86,14 @@ def parse(text: str, options: ReadOptions) -> list[Step]:
                 blocks.pop()
             elif name not in _ANNOTATIONS:
                 if piece not in known:
-                    known[piece] = _instruction(piece, name, arguments, targets, options)
+                    known[piece] = _instruction(piece, name, arguments, targets, options, ancilla)
                 steps += known[piece]
     return blocks[0]
 
 
-def _instruction(line: str, name: str, arguments: str | None, targets: str, options: ReadOptions) -> list[Step]:
+def _instruction(
+    line: str, name: str, arguments: str | None, targets: str, options: ReadOptions, ancilla: int | None
+) -> list[Step]:
     data = stim.gate_data(name)
     if (data.is_noisy_gate or name == "MPAD") and arguments and any(map(float, arguments.split(","))):
         options.refuse_noise(f"{name}({arguments})")
@@ -104,7 +107,7 @@ def _instruction(line: str, name: str, arguments: str | None, targets: str, opti
     if name == "MPAD" or name.startswith("HERALDED"):
         return [Constants([target.value if name == "MPAD" else 0 for target in item.targets_copy()])]
     if data.produces_measurements or data.takes_pauli_targets:
-        return [_about_product(name, *_pauli_product(group, name)) for group in item.target_groups()]
+        return [_about_product(name, *_pauli_product(group, name), ancilla) for group in item.target_groups()]
     return [_gate(name, group) for group in item.target_groups()]
 
 
@@ -142,15 +145,26 @@ def _pauli_product(targets: list[stim.GateTarget], name: str) -> tuple[dict[int,
     return {q: "IXYZ"[total[k]] for k, q in enumerate(qubits) if total[k]}, minus != (total.sign.real < 0)
 
 
-def _about_product(name: str, letters: dict[int, str], minus: bool) -> Step:
+def _about_product(name: str, letters: dict[int, str], minus: bool, ancilla: int | None) -> Step:
     """A measurement of a product of Paulis, or a phase gate about it."""
     measures = not name.startswith("SPP")
     if not letters:
         return Constants([int(minus)] * measures)
+    if measures and ancilla is not None and len(letters) > 1:
+        return Layer(_onto_ancilla(letters, ancilla), 1, 1, [int(minus)])
     turn, q = onto_one_qubit(letters)
     core = (gates.MEASURE, q, q, 0) if measures else (gates.S, q, q, 3 if minus != (name == "SPP_DAG") else 1)
     rows = np.array([*turn, core, *((op, a, b, 1 if op == gates.CX else 3) for op, a, b, _ in turn[::-1])], np.int32)
     return Layer(rows, 1, 1, [int(minus)]) if measures else rows
+
+
+def _onto_ancilla(letters: dict[int, str], ancilla: int) -> Array:
+    """Add each factor in turn to a wire in |0>, and read and reset that."""
+    rows: list[gates.Gate] = []
+    for q, letter in letters.items():
+        turn = onto_one_qubit({q: letter})[0]
+        rows += [*turn, (gates.CX, q, ancilla, 1), *((op, q, q, 3) for op, *_ in turn)]
+    return np.array([*rows, (gates.RESET, ancilla, ancilla, 0)], np.int32)
 
 
 def _layer(kind: str, letter: str, targets: str) -> Layer:

@@ -87,14 +87,15 @@ class _StimReader:
             raise MBQCError(f"{name} refers to rec[{offset}], from before the first measurement.")
 
 
-def read_stim(circuit: stim.Circuit, options: ReadOptions) -> Circuit:
+def read_stim(circuit: stim.Circuit, options: ReadOptions, with_ancilla: bool = False) -> Circuit:
+    """`with_ancilla` measures each product of Paulis on a spare wire, so that no gate joins its qubits."""
     reader = _StimReader(circuit.num_qubits)
     text = str(circuit)
     if "REPEAT" in text:
         enforce("gates", expanded_size(circuit), "The circuit, with its REPEAT blocks unrolled,")
         enforce("bits", circuit.num_measurements, "The circuit")
         text = re.sub(r"\n +", r"\n", text)
-    reader.run(parse(text, options))
+    reader.run(parse(text, options, reader.builder.spare_wire() if with_ancilla else None))
     bits = len(reader.sources)
     parities = tuple(reader.detectors), tuple(map(tuple, reader.observables))
     readout = Readout("stim", (("m", bits),) * bool(bits), tuple(reader.sources), tuple(reader.flips), *parities)

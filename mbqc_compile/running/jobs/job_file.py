@@ -55,7 +55,7 @@ class SavedJob:
                 "d": decoder.d,
                 "bits": decoder.bits,
                 "readout": document.write_readout(decoder.readout),
-                "corrections": decoder.corrections,
+                "corrections": list(decoder.corrections),
                 "layout": layout,
                 "raw": None if raw is None else list(Counter(map(tuple, raw.tolist())).items()),
             }
