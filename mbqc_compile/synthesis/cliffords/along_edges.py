@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.cliffords.blocks import MOVED, MOVES, WEIGHT, apply_move
+from mbqc_compile.synthesis.cliffords.blocks import MOVE, MOVED, MOVES, WEIGHT, apply_move
 from mbqc_compile.synthesis.cliffords.search import Peeled
 
 _ROOTS_TRIED = 4
@@ -97,4 +97,4 @@ def search_along(lines: Array, edges: list[tuple[int, int]], permute: bool) -> P
                 apply_move(lines, *moves[-1][1:])
         graph.remove_node(root)
         rows_left.remove(i)
-    return Peeled(np.array(moves, np.int64).reshape(-1, 4), lines)
+    return Peeled(np.array(moves, MOVE), lines)

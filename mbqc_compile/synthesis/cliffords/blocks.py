@@ -2,8 +2,8 @@
 
 blocks[j, i] holds what X_i and Z_i at the output are at input j: two Paulis coded x + 2z, in four bits.
 A block weighs 0, 2 or 3 for rank 0, 1 or 2, and a line of blocks with total weight W needs at least
-(W − 3)/2 gates, its *excess*. Move m on lines a and b is the transvection along the Paulis 1 + m // 3 at a
-and 1 + m % 3 at b, and costs one CZ.
+(W − 3)/2 gates, its *excess*. The move of kind m on lines a and b is the transvection along the Paulis
+1 + m // 3 at a and 1 + m % 3 at b, and costs one CZ.
 """
 
 from __future__ import annotations
@@ -11,8 +11,11 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.support.arrays import Array
+from mbqc_compile.synthesis.records import record_type
 
 MOVES = 9
+# A move on the side 0 takes a gate off the start of the circuit, and one on the side 1 takes one off its end.
+MOVE = record_type(side=np.int64, a=np.int64, b=np.int64, kind=np.int64)
 
 _code = np.arange(16)
 WEIGHT = np.where(_code == 0, 0, 2 + ((_code & 1) * (_code >> 3) ^ (_code >> 1 & 1) * (_code >> 2 & 1)))
@@ -31,7 +34,7 @@ def _moved_pairs() -> Array:
     return result.astype(np.uint8)
 
 
-# For the two blocks 16·a + b of one row, and each move: the new pair, and the change in the row's excess.
+# For the two blocks 16·a + b of one row, and each kind of move: the new pair, and the change in the row's excess.
 MOVED = _moved_pairs()
 CHANGE = (WEIGHT[MOVED >> 4] + WEIGHT[MOVED & 15] - np.add.outer(WEIGHT, WEIGHT).reshape(256, 1)) // 2
 
@@ -40,8 +43,8 @@ def _lanes(values: Array, bits: int, per_word: int) -> Array:
     return (values.reshape(256, -1, per_word).astype(np.int64) << bits * np.arange(per_word)).sum(axis=2)
 
 
-# Several small sums share one word, so that a row scores all nine moves in a few additions. A line's weight
-# fits its lane up to 341 qubits.
+# Several small sums share one word, so that a row scores all nine moves in a few additions: the tables have
+# one word for each Pauli at a. A line's weight fits its lane up to 341 qubits.
 LANE_BITS, WEIGHT_BITS = 21, 10
 NOT_LOWERED, RAISED = _lanes(CHANGE >= 0, LANE_BITS, 3), _lanes(CHANGE > 0, LANE_BITS, 3)
 NEW_WEIGHTS = _lanes(np.stack([WEIGHT[MOVED >> 4], WEIGHT[MOVED & 15]], axis=2), WEIGHT_BITS, 6)

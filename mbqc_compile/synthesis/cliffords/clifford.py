@@ -29,12 +29,13 @@ _SHARPNESS = {1: (0.7,), 2: (0.7, 0.45)}
 _MOST_QUBITS_FOR_LAYERS = 128
 
 
-def _transvections(a: Array, b: Array, moves: Array) -> Array:
+def _transvections(moves: Array, wires: Array) -> Array:
     """Turn both Paulis to Z, apply CZ and S ⊗ S, and turn back. Up to Paulis, each turn undoes itself."""
+    a, b = wires[moves["a"]], wires[moves["b"]]
     turn_of_pauli = np.array([0, gates.F, gates.MUL, gates.SX])
     rows = np.ones((len(a), 7, 4), np.int32)
     rows[:, :, 0] = gates.S
-    rows[:, [0, 5], 0], rows[:, [1, 6], 0] = (turn_of_pauli[1 + k][:, None] for k in np.divmod(moves, 3))
+    rows[:, [0, 5], 0], rows[:, [1, 6], 0] = (turn_of_pauli[1 + k][:, None] for k in np.divmod(moves["kind"], 3))
     rows[:, [0, 3, 5], 1:3], rows[:, [1, 4, 6], 1:3] = a[:, None, None], b[:, None, None]
     rows[:, 2, :3] = np.column_stack([np.full(len(a), gates.CZ), a, b])
     return rows.reshape(-1, 4)
@@ -45,9 +46,10 @@ def circuit_of(peeled: Peeled) -> Synthesised:
     wire_of_output = np.argmax(peeled.rest != 0, axis=0)
     blocks = peeled.rest.max(axis=1).tolist()
     middle = (row for q, block in enumerate(blocks) for row in word_gates(gate_with_axes(block & 3, block >> 2), q, 2))
-    first, last = peeled.moves[peeled.moves[:, 0] == 0].T, peeled.moves[peeled.moves[:, 0] == 1][::-1].T
-    ending = _transvections(wire_of_output[last[1]], wire_of_output[last[2]], last[3])
-    return Synthesised(gates.join([_transvections(*first[1:]), gates.gate_array(middle), ending]), wire_of_output)
+    is_last = peeled.moves["side"] == 1
+    opening = _transvections(peeled.moves[~is_last], np.arange(len(blocks)))
+    ending = _transvections(peeled.moves[is_last][::-1], wire_of_output)
+    return Synthesised(gates.join([opening, gates.gate_array(middle), ending]), wire_of_output)
 
 
 def _searches(lines: Array, options: SynthesisOptions, budget: Budget) -> Iterator[Callable[[], Peeled | None]]:

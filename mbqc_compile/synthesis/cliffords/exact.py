@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.cliffords.blocks import MOVED, MOVES
+from mbqc_compile.synthesis.cliffords.blocks import MOVE, MOVED, MOVES
 from mbqc_compile.synthesis.cliffords.search import Peeled
 
 MOST_QUBITS = 3
@@ -26,13 +26,13 @@ def _keys(states: Array) -> Array:
 
 @cache
 def _moves(n: int) -> Array:
-    return np.array([(0, a, b, move) for a, b in combinations(range(n), 2) for move in range(MOVES)])
+    return np.array([(0, a, b, move) for a, b in combinations(range(n), 2) for move in range(MOVES)], MOVE)
 
 
 def _children(states: Array) -> Array:
     """Each state after each move, the moves varying fastest."""
     n = states.shape[1]
-    _, a, b, move = _moves(n).T
+    a, b, move = (_moves(n)[name] for name in ("a", "b", "kind"))
     children, each = np.repeat(states[:, None], len(move), axis=1), np.arange(len(move))
     pairs = MOVED[16 * states[:, a] + states[:, b], move[:, None]]
     children[:, each, a], children[:, each, b] = pairs >> 4, pairs & 15
@@ -60,6 +60,6 @@ def exact_search(lines: Array, permute: bool) -> Peeled:
     while left:
         children, left = _children(lines[None]), left - 1
         best = [_distances(n, permute)[key] for key in _keys(children).tolist()].index(left)
-        path.append(_moves(n)[best])
+        path.append(best)
         lines = children[best]
-    return Peeled(np.array(path, np.int64).reshape(-1, 4), lines)
+    return Peeled(_moves(n)[path], lines)

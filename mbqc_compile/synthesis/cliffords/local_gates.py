@@ -11,6 +11,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.frame import Frame
 from mbqc_compile.algebra.gates import CX, CZ, SWAP, SX, F, S
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, primitive, qubit_words, word_gates
+from mbqc_compile.algebra.sweep import OF_X, OF_Z, put_gate
 from mbqc_compile.kernels.jit import inlined, kernel
 from mbqc_compile.support.arrays import Array
 
@@ -44,9 +45,9 @@ def merge_local_gates(gate_list: Array, d: int) -> Array:
 @inlined
 def _turn(axes: Array, q: int, op: int) -> None:
     """Account for a gate that is applied to the physical qubit."""
-    for k in range(2):
-        x, z = axes[q, k] & 1, axes[q, k] >> 1
-        axes[q, k] = z + 2 * x if op == F else x + 2 * (z ^ x) if op == S else (x ^ z) + 2 * z
+    for pauli in (OF_X, OF_Z):
+        x, z = axes[q, pauli] & 1, axes[q, pauli] >> 1
+        axes[q, pauli] = z + 2 * x if op == F else x + 2 * (z ^ x) if op == S else (x ^ z) + 2 * z
 
 
 @kernel
@@ -57,25 +58,25 @@ def _carry_forward(gate_list: Array, axes: Array, wire: Array, result: Array) ->
     """
     count = 0
     for index in range(len(gate_list)):
-        op, a, b = gate_list[index, 0], wire[gate_list[index, 1]], wire[gate_list[index, 2]]
+        op, first, second, power = gate_list[index, 0], gate_list[index, 1], gate_list[index, 2], gate_list[index, 3]
+        a, b = wire[first], wire[second]
         if op == F:
-            axes[a, 0], axes[a, 1] = axes[a, 1], axes[a, 0]
-        elif op in (S, SX) and gate_list[index, 3] & 1:
-            axes[a, int(op == SX)] ^= axes[a, int(op == S)]
+            axes[a, OF_X], axes[a, OF_Z] = axes[a, OF_Z], axes[a, OF_X]
+        elif op in (S, SX) and power & 1:
+            moved, kept = (OF_X, OF_Z) if op == S else (OF_Z, OF_X)
+            axes[a, moved] ^= axes[a, kept]
         elif op == SWAP:
-            wire[gate_list[index, 1]], wire[gate_list[index, 2]] = b, a
+            wire[first], wire[second] = b, a
         elif op >= CZ:
-            target = int(op == CZ)
+            at_b = OF_Z if op == CZ else OF_X
             for side in range(2):
-                q, k, other = (b, target, axes[a, 1]) if side else (a, 1, axes[b, target])
-                if axes[q, k] == _Y or (q == b and axes[q, k] == other == _X):
-                    turn = F if axes[q, k] == _X else S if other == _Z else SX
+                q, letter, other = (b, axes[b, at_b], axes[a, OF_Z]) if side else (a, axes[a, OF_Z], axes[b, at_b])
+                if letter == _Y or (q == b and letter == other == _X):
+                    turn = F if letter == _X else S if other == _Z else SX
                     _turn(axes, q, turn)
-                    result[count, 0], result[count, 1], result[count, 2], result[count, 3] = turn, q, q, 1
-                    count += 1
-            result[count, 0], result[count, 3] = CZ if axes[a, 1] == axes[b, target] else CX, 1
-            result[count, 1], result[count, 2] = (a, b) if axes[a, 1] == _Z else (b, a)
-            count += 1
+                    count = put_gate(result, count, turn, q, q, 1)
+            control, target = (a, b) if axes[a, OF_Z] == _Z else (b, a)
+            count = put_gate(result, count, CZ if axes[a, OF_Z] == axes[b, at_b] else CX, control, target, 1)
     return count
 
 
