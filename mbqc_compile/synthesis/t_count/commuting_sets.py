@@ -6,67 +6,20 @@ After each such set, the rows that block one random later row retire, and whatev
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from mbqc_compile.algebra import gf2
 from mbqc_compile.algebra.blockers import anticommute
 from mbqc_compile.kernels.jit import ONE, ZERO, inlined, kernel, lowest_bit, popcount
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.t_count.parities import MOST_VARIABLES, Search, fewer_parities
+from mbqc_compile.synthesis.t_count.parities import MOST_VARIABLES, ParitySearch, fewer_parities
+from mbqc_compile.synthesis.t_count.rotations import RotationRows, Rotations, move_past
 
 _LARGEST_SET = 1100
 _STEP_WORK = 30_000
 _PATIENCE = 2
 # What `_classify` finds a row to be.
 _MEMBER, _CROWDED_OUT, _NEXT, _LATER, _PASSED = range(5)
-# The columns of `Rotations.labels`.
-PHASE, EIGHTHS, NUMBER = range(3)
-
-Table = tuple[Array, Array]
-
-
-@dataclass(frozen=True)
-class Rotations:
-    """exp(iπ/4 · eighths) times the Clifford rotations `before`, these rotations, and the Clifford rotations `after`.
-
-    Row j turns about i^PHASE X^x Z^z, packed as in `RotationForm`. Its angle is EIGHTHS · π/4 if that is not zero,
-    and otherwise one that is known only by its NUMBER. Each table of Clifford rotations commutes within itself.
-    """
-
-    axes: Array
-    labels: Array
-    before: tuple[Table, ...] = ()
-    after: tuple[Table, ...] = ()
-    eighths: int = 0
-
-    def __len__(self) -> int:
-        return len(self.axes)
-
-    @property
-    def weight(self) -> int:
-        """The number of factors other than I in all axes."""
-        x, z = np.hsplit(self.axes, 2)
-        return int(np.bitwise_count(x | z).sum())
-
-    def inverse(self) -> Rotations:
-        """The inverse, if each angle that is known by its number is negated too."""
-        after, before = (tuple(map(_inverse, reversed(tables))) for tables in (self.before, self.after))
-        return Rotations(*_inverse((self.axes, self.labels)), before, after, -self.eighths)
-
-    def in_one_table(self) -> Table:
-        return _joined(*self.before, (self.axes, self.labels), *self.after)
-
-
-def _inverse(table: Table) -> Table:
-    axes, labels = (part[::-1].copy() for part in table)
-    labels[:, EIGHTHS] = -labels[:, EIGHTHS] % 8
-    return axes, labels
-
-
-def _joined(*tables: Table) -> Table:
-    return np.concatenate([axes for axes, _ in tables]), np.concatenate([labels for _, labels in tables])
 
 
 @inlined
@@ -87,7 +40,7 @@ def _express(axes: Array, row: int, basis: Array, pivots: Array, rank: int) -> n
 
 
 @kernel
-def _classify(axes: Array, labels: Array, roles: Array, points: Array, basis: Array, pivots: Array) -> int:
+def _classify(axes: Array, eighths: Array, roles: Array, points: Array, basis: Array, pivots: Array) -> int:
     """Give each row its role and each member its parity of the basis rows; return the number of those.
 
     Members are free T rotations. A free row of another angle is passed, and a next row has only members in its way.
@@ -96,7 +49,7 @@ def _classify(axes: Array, labels: Array, roles: Array, points: Array, basis: Ar
     for row in range(len(axes)):
         if roles[row] == _PASSED:
             continue
-        role = _MEMBER if labels[row, EIGHTHS] else _PASSED
+        role = _MEMBER if eighths[row] else _PASSED
         for other in range(row - 1, -1, -1):
             if roles[other] != _PASSED and anticommute(axes, row, axes, other):
                 role = _NEXT if roles[other] == _MEMBER else _LATER
@@ -119,48 +72,6 @@ def _pass_blockers(axes: Array, roles: Array, row: int) -> None:
             roles[other] = _PASSED
 
 
-@inlined
-def _multiply(axes: Array, labels: Array, row: int, factors: Array, factor: int, phase: int) -> None:
-    """Multiply a row on the right by i^phase X^x Z^z, with x and z from `factors`."""
-    words = axes.shape[1] // 2
-    for word in range(words):
-        phase += 2 * popcount(axes[row, words + word] & factors[factor, word])
-    gf2.add_row(axes, row, factors, factor)
-    labels[row, PHASE] = (labels[row, PHASE] + phase) & 3
-
-
-@kernel
-def _multiply_out(points: Array, basis: Array, axes: Array, labels: Array) -> None:
-    """Row j becomes the product of the basis rows in points[j], each taken as a product of I, X, Y and Z."""
-    words = axes.shape[1] // 2
-    for k in range(len(basis)):
-        ys = 0
-        for word in range(words):
-            ys += popcount(basis[k, word] & basis[k, words + word])
-        for row in range(len(points)):
-            if points[row] >> np.uint64(k) & ONE:
-                _multiply(axes, labels, row, basis, k, ys)
-
-
-@kernel
-def _move_past(turns: Array, turn_labels: Array, axes: Array, labels: Array) -> None:
-    """Q becomes D†QD for each Clifford rotation D about some P: −iQP for a quarter turn, if they anticommute."""
-    for turn in range(len(turns)):
-        quarters = turn_labels[turn, EIGHTHS] // 2
-        for row in range(len(axes)):
-            if anticommute(axes, row, turns, turn):
-                labels[row, PHASE] = (labels[row, PHASE] - quarters) & 3
-                if quarters & 1:
-                    _multiply(axes, labels, row, turns, turn, turn_labels[turn, PHASE])
-
-
-def _rows(points: Array, eighths: Array | int, basis: Array) -> Table:
-    axes, labels = np.zeros((len(points), basis.shape[1]), np.uint64), np.zeros((len(points), 3), np.int64)
-    labels[:, EIGHTHS] = eighths
-    _multiply_out(points, basis, axes, labels)
-    return axes, labels
-
-
 def _clifford_turns(points: Array, eighths: Array, variables: int) -> tuple[Array, Array]:
     """At most 3/2 · variables + 1 parities and even angles with the phase function of these, which is Clifford."""
     bits = gf2.unpack(points[:, None], variables).astype(np.int64)
@@ -177,31 +88,33 @@ def _clifford_turns(points: Array, eighths: Array, variables: int) -> tuple[Arra
 
 def _replace(rotations: Rotations, roles: Array, old: Array, new: Array, basis: Array) -> tuple[Rotations, Array]:
     """Put rotations about the parities `new` in the members' place, and return the new list and its roles."""
-    members, passed = roles == _MEMBER, roles == _PASSED
-    labels = rotations.labels[members]
+    is_member, is_passed = roles == _MEMBER, roles == _PASSED
+    members = rotations.rows.chosen(is_member)
     # A rotation about −P is a phase times the opposite rotation about P.
-    is_negative = labels[:, PHASE] != _rows(old, 0, basis)[1][:, PHASE]
-    eighths = rotations.eighths + int(labels[is_negative, EIGHTHS].sum())
-    before = np.where(is_negative, -1, 1) * labels[:, EIGHTHS] % 8
+    is_negative = members.phases != RotationRows.of_parities(old, members.eighths, basis).phases
+    eighths = rotations.eighths + int(members.eighths[is_negative].sum())
+    before = np.where(is_negative, -1, 1) * members.eighths % 8
     kept = dict(zip(old.tolist(), before.tolist()))
     after = np.array([kept.get(point, 1) for point in new.tolist()], np.int64)
-    turns = _rows(*_clifford_turns(np.append(old, new), np.append(before, -after), len(basis)), basis)
-    later = rotations.axes[~members & ~passed], rotations.labels[~members & ~passed]
-    _move_past(*turns, *later)
-    parts = (rotations.axes[passed], rotations.labels[passed]), _rows(new, after, basis), later
-    shorter = Rotations(*_joined(*parts), rotations.before, (turns, *rotations.after), eighths)
-    return shorter, np.repeat([_PASSED, _MEMBER, _LATER], [len(axes) for axes, _ in parts])
+    turns = RotationRows.of_parities(
+        *_clifford_turns(np.append(old, new), np.append(before, -after), len(basis)), basis
+    )
+    later = rotations.rows.chosen(~is_member & ~is_passed)
+    move_past(turns, later)
+    parts = rotations.rows.chosen(is_passed), RotationRows.of_parities(new, after, basis), later
+    shorter = Rotations(RotationRows.joined(*parts), rotations.before, (turns, *rotations.after), eighths)
+    return shorter, np.repeat([_PASSED, _MEMBER, _LATER], [len(part.axes) for part in parts])
 
 
-def _sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> Rotations:
+def _sweep(rotations: Rotations, search: ParitySearch, settled: set[bytes]) -> Rotations:
     """The same gate, with no more rows. `settled` remembers the sets in which nothing was found."""
-    roles = np.zeros(len(rotations.axes), np.int64)
-    basis, pivots = np.zeros((MOST_VARIABLES + 1, rotations.axes.shape[1]), np.uint64), np.zeros(64, np.int64)
+    roles = np.zeros(len(rotations), np.int64)
+    basis, pivots = np.zeros((MOST_VARIABLES + 1, rotations.rows.axes.shape[1]), np.uint64), np.zeros(64, np.int64)
     while search.work > 0:
         points = np.zeros(len(roles), np.uint64)
-        rank = _classify(rotations.axes, rotations.labels, roles, points, basis, pivots)
+        rank = _classify(rotations.rows.axes, rotations.rows.eighths, roles, points, basis, pivots)
         old = points[roles == _MEMBER]
-        search.work -= _STEP_WORK + 30 * rotations.axes.size
+        search.work -= _STEP_WORK + 30 * rotations.rows.axes.size
         if (key := old.tobytes()) not in settled:
             new = fewer_parities(old, rank, search)
             if len(new) < len(old):
@@ -212,13 +125,13 @@ def _sweep(rotations: Rotations, search: Search, settled: set[bytes]) -> Rotatio
         if (roles == _CROWDED_OUT).any():
             roles[np.flatnonzero(roles == _MEMBER)[: len(old) // 2]] = _PASSED
         elif len(waiting):
-            _pass_blockers(rotations.axes, roles, waiting[int(search.words(1)[0]) % len(waiting)])
+            _pass_blockers(rotations.rows.axes, roles, waiting[int(search.words(1)[0]) % len(waiting)])
         else:
             break
     return rotations
 
 
-def descend(rotations: Rotations, search: Search, settled: set[bytes]) -> Rotations:
+def descend(rotations: Rotations, search: ParitySearch, settled: set[bytes]) -> Rotations:
     """Sweep there and back until that gains nothing more, or the work is spent."""
     idle = 0
     while idle < _PATIENCE and search.work > 0:

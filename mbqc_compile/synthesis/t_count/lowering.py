@@ -23,8 +23,9 @@ from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.progress import report
 from mbqc_compile.synthesis.networks.unitary import Stretch, sum_of
 from mbqc_compile.synthesis.options import SynthesisOptions
-from mbqc_compile.synthesis.t_count.commuting_sets import EIGHTHS, NUMBER, PHASE, Rotations, descend
-from mbqc_compile.synthesis.t_count.parities import FEWEST_REDUCIBLE, Search
+from mbqc_compile.synthesis.t_count.commuting_sets import descend
+from mbqc_compile.synthesis.t_count.parities import FEWEST_REDUCIBLE, ParitySearch
+from mbqc_compile.synthesis.t_count.rotations import RotationRows, Rotations
 
 _ROTATIONS_PER_WINDOW = 1100
 # The work for a circuit and for each of its T rotations. Of that, further descents get only as much as the last two.
@@ -88,7 +89,7 @@ def _shorter_versions(circuit: Circuit, options: SynthesisOptions, most: int) ->
     if circuit.d != 2 or total < FEWEST_REDUCIBLE:
         return []
     windows, factor = list(_windows(circuit)), _WORK_FACTOR[options.effort]
-    search, choices = Search(np.random.PCG64(options.seed), 0.0), list[_Choice]()
+    search, choices = ParitySearch(np.random.PCG64(options.seed), 0.0), list[_Choice]()
     for rows, is_unitary in windows:
         count, wires = np.count_nonzero(eighths[rows[rows[:, 0] == ROTATE, 3]]), np.unique(rows[:, 1:3])
         # What one window does not spend goes to the next.
@@ -103,14 +104,14 @@ def _shorter_versions(circuit: Circuit, options: SynthesisOptions, most: int) ->
     return [_assemble(circuit, choices, k) for k in range(min(ties, most if total <= _ROTATIONS_PER_WINDOW else 1))]
 
 
-def _shortest(given: Rotations, search: Search, retry_work: float, most_descents: int) -> list[Rotations]:
+def _shortest(given: Rotations, search: ParitySearch, retry_work: float, most_descents: int) -> list[Rotations]:
     """The shortest of several descents' results, those with the lightest axes first; none if `given` is as short."""
     reserve, settled = max(0.0, search.work - retry_work), set[bytes]()
     found = [descend(given, search, settled)]
     while search.work > reserve and len(found) < most_descents:
         found.append(descend(given, search, settled))
     fewest = min(len(given) - 1, *map(len, found))
-    different = {result.axes.tobytes(): result for result in found if len(result) == fewest}
+    different = {result.rows.axes.tobytes(): result for result in found if len(result) == fewest}
     return sorted(different.values(), key=lambda result: result.weight)
 
 
@@ -121,18 +122,18 @@ def _on_own_wires(rows: Array, wires: Array) -> Array:
 def _read(rows: Array, wires: Array, eighths: Array) -> Rotations:
     form = RotationForm.of(_on_own_wires(rows, wires), len(wires))
     phases = (y_counts(form.axes) + 2 * form.signs) % 4
-    return Rotations(form.axes.copy(), np.column_stack([phases, eighths[form.numbers], form.numbers]))
+    return Rotations(RotationRows(form.axes.copy(), phases, eighths[form.numbers], form.numbers.astype(np.int64)))
 
 
 def _write(found: Rotations, known: Sequence[Rotation], rows: Array, wires: Array) -> Stretch:
     """The rotations, and then the Clifford gates among `rows`."""
-    axes, labels = found.in_one_table()
+    turns = found.all_rows()
     angles = [
         Angle(eighths / 4).snapped(0) if eighths else known[number].angle
-        for eighths, number in labels[:, [EIGHTHS, NUMBER]].tolist()
+        for eighths, number in zip(turns.eighths.tolist(), turns.numbers.tolist())
     ]
-    signs, skeleton = signs_of(axes, labels[:, PHASE]), _on_own_wires(rows[rows[:, 0] != ROTATE], wires)
-    return Stretch.of_axes(axes, signs, angles, skeleton, len(wires), Angle(found.eighths / 4))
+    signs, skeleton = signs_of(turns.axes, turns.phases), _on_own_wires(rows[rows[:, 0] != ROTATE], wires)
+    return Stretch.of_axes(turns.axes, signs, angles, skeleton, len(wires), Angle(found.eighths / 4))
 
 
 def _assemble(circuit: Circuit, choices: Sequence[_Choice], tie: int) -> tuple[Circuit, Angle]:

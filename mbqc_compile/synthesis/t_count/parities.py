@@ -14,7 +14,8 @@ import numpy as np
 
 from mbqc_compile.kernels.jit import ONE
 from mbqc_compile.support.arrays import Array
-from mbqc_compile.synthesis.t_count.parity_kernels import best_move, group_pairs, hash_wedges, reduce_moments
+from mbqc_compile.synthesis.t_count.moments import MomentBasis, WedgeSolver, hash_wedges, reduce_moments
+from mbqc_compile.synthesis.t_count.parity_kernels import PairGroups, Samples, best_move
 
 # Dependencies are found among 64-bit hashes, one for each variable, and checked afterwards.
 MOST_VARIABLES = 56
@@ -23,7 +24,7 @@ FEWEST_REDUCIBLE = 8
 
 
 @dataclass
-class Search:
+class ParitySearch:
     """A source of random words, and the work still allowed, in steps of about one machine word."""
 
     bits: np.random.PCG64
@@ -47,7 +48,7 @@ def odd_ones(points: Array) -> Array:
     return values[(counts % 2 == 1) & (values != 0)]
 
 
-def fewer_parities(points: Array, variables: int, search: Search) -> Array:
+def fewer_parities(points: Array, variables: int, search: ParitySearch) -> Array:
     """Apply the best move until none gains or the work is spent."""
     points = odd_ones(points)
     while len(points) >= FEWEST_REDUCIBLE and search.work > 0:
@@ -58,25 +59,19 @@ def fewer_parities(points: Array, variables: int, search: Search) -> Array:
     return points
 
 
-def _after_one_move(points: Array, variables: int, search: Search) -> Array | None:
-    m, split = len(points), variables * (variables + 1) // 128 + 1
-    table, row_of = np.zeros((m + 1, split + m // 64 + 1), np.uint64), np.full(64 * split, -1)
-    samples = np.zeros((2, m), np.uint64)
-    reduce_moments(points, table, split, row_of, search.sparse_words(m), samples[0])
-    bits = (m * m).bit_length()
-    groups, earlier = np.zeros((1 << bits, 2), np.int32), np.zeros(m * m, np.int32)
-    group_pairs(points, search.words(1)[0] | ONE, np.uint64(64 - bits), groups, earlier)
-    search.work -= m * m * (16 + table.shape[1] // 2)
-    scratch, moved = np.zeros((4, max(m, variables)), np.uint64), np.zeros(m, np.uint64)
-    for width in (0, variables) if samples.any() else (variables,):
-        wedges = np.zeros((m, width), np.uint64)
+def _after_one_move(points: Array, variables: int, search: ParitySearch) -> Array | None:
+    m = len(points)
+    basis, samples = MomentBasis.of(m, variables), Samples.of(m)
+    reduce_moments(points, basis, search.sparse_words(m), samples.for_any_z)
+    grouped = PairGroups.of(points, search.words(1)[0] | ONE)
+    search.work -= m * m * (16 + (basis.sums.moments.shape[1] + basis.sums.subsets.shape[1]) // 2)
+    # The subsets that suit every z come first, since they cost far less.
+    for width in (0, variables) if samples.for_any_z.any() else (variables,):
+        solver = WedgeSolver.of(m, width)
         if width:
-            hash_wedges(points, table, split, row_of, search.words(len(row_of)), wedges)
-        noise = search.words(variables)
-        gain, z, examined = best_move(
-            points, table, split, row_of, wedges, groups, earlier, noise, samples, scratch, moved
-        )
+            hash_wedges(points, basis, search.words(len(basis.row_of)), solver.wedges)
+        gain, z, examined = best_move(points, grouped, basis, solver, search.words(variables), samples)
         search.work -= examined * (16 + width * width // 2)
         if gain:
-            return points ^ moved * np.uint64(z)
+            return points ^ samples.moved * np.uint64(z)
     return None
