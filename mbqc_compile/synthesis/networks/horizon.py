@@ -36,6 +36,11 @@ class Axes(NamedTuple):
     products: Array  # [rotation, word]: the rows whose product is the axis
     clashes: Array  # [rotation, word]: the rows that anticommute with it
 
+    @classmethod
+    def of(cls, wires: int, rotations: int) -> Axes:
+        masks = rotations, -(-2 * wires // ROWS_PER_WORD)
+        return cls(np.zeros(rotations, np.int64), np.zeros(masks, np.int64), np.zeros(masks, np.int64))
+
 
 class Slots(NamedTuple):
     entries: Array  # [row]
@@ -49,19 +54,15 @@ class Horizon(NamedTuple):
     progress: Record  # how many rotations have had a slot, and how many there are
 
     @classmethod
-    def of(cls, wires: int, words: int, rotations: int) -> Horizon:
-        rows, frame_words = ROWS_PER_WORD * words, -(-2 * wires // ROWS_PER_WORD)
-        axes = Axes(
-            numbers=np.zeros(rotations, np.int64),
-            products=np.zeros((rotations, frame_words), np.int64),
-            clashes=np.zeros((rotations, frame_words), np.int64),
-        )
+    def of(cls, wires: int, words: int) -> Horizon:
+        """With no room for axes yet."""
+        rows = ROWS_PER_WORD * words
         slots = Slots(
             entries=np.zeros(rows, _SLOT),
             blockers=np.zeros((rows, words), np.int64),
             blocked=np.zeros((rows, words), np.int64),
         )
-        return cls(axes, slots, new_record(_PROGRESS))
+        return cls(Axes.of(wires, 0), slots, new_record(_PROGRESS))
 
 
 @inlined

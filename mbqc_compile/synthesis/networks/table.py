@@ -27,7 +27,7 @@ _TALLY = record_type(
     output_cost=np.int64,  # the total cost of the outputs
     depth=np.int64,
 )
-_NODE = record_type(previous=np.int32, a=np.int32, b=np.int32, number=np.int32)
+NODE = record_type(previous=np.int32, a=np.int32, b=np.int32, number=np.int32)
 _FILL = record_type(last_node=np.int64)
 
 
@@ -66,7 +66,8 @@ class Beam(NamedTuple):
     history_fill: Record
 
     @classmethod
-    def of(cls, states: int, wires: int, words: int, nodes: int) -> Beam:
+    def of(cls, states: int, wires: int, words: int) -> Beam:
+        """With no room for a history yet."""
         return cls(
             x=np.zeros((states, wires, words), np.int64),
             z=np.zeros((states, wires, words), np.int64),
@@ -76,7 +77,7 @@ class Beam(NamedTuple):
             costs=np.zeros((states, ROWS_PER_WORD * words), np.uint16),
             levels=np.zeros((states, wires), np.int64),
             tallies=np.zeros(states, _TALLY),
-            history=np.empty(nodes, _NODE),
+            history=np.empty(0, NODE),
             history_fill=new_record(_FILL),
         )
 
