@@ -35,7 +35,8 @@ class Allowance:
         """Refuse now if this many more gates, or as many in every turn of the loops around them, are too many."""
         if (total := max(self.gates + gates, gates * self.repeats)) > self.most_gates:
             enforce("gates", total, "the circuit, once expanded,")
-        self._expected = max(self._expected, total)
+        if total > self._expected:
+            self._expected = total
 
     def spend(self, gates: int, memory: int = BYTES_PER_INSTRUCTION) -> None:
         if self.gates + gates * self.repeats > self.most_gates:

@@ -10,7 +10,7 @@ from typing import Any
 from qiskit.circuit import ParameterExpression
 
 from mbqc_compile.frontend.qasm.bits import Bit, Word, add, select, select_word
-from mbqc_compile.frontend.qasm.type_rules import INT, MACHINE_WIDTH, Type
+from mbqc_compile.frontend.qasm.type_rules import MACHINE_WIDTH, Type
 from mbqc_compile.frontend.qasm.values import (
     Duration,
     Fixed,
@@ -97,19 +97,21 @@ def _to_angle(value: Any, to: Type) -> Any:
 
 def cast(value: Any, to: Type) -> Any:
     """The value in another type. Floats of every width are held in double precision."""
-    kind = to.kind
+    kind, width = to
     if kind in ("int", "uint"):
-        if type(value) is not int:
+        if type(value) is Fixed and value.type.kind != "angle":
+            value = value.value
+        elif type(value) is not int:
             return _to_integer(value, to)
-        if to == INT:
-            return value if value.bit_length() < MACHINE_WIDTH else to.wrap(value)
-        return Fixed(to.wrap(value), to)
+        if value < 0 or value.bit_length() >= (width or MACHINE_WIDTH):
+            value = to.wrap(value)
+        return value if width is None and kind == "int" else Fixed(value, to)
     if kind == "float":
         return real(value)
     if kind == "bool":
         return by_cases(value, truth, to) if isinstance(value, Sum) else truth(value)
     if kind == "bit":
-        return value if to.width is None and type(value) in (bool, frozenset) else fitted(word(value), to)
+        return value if width is None and type(value) in (bool, frozenset) else fitted(word(value), to)
     if kind == "angle":
         return _to_angle(value, to)
     if kind == "complex":

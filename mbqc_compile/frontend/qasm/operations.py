@@ -13,18 +13,13 @@ from mbqc_compile.frontend.qasm.context import Context
 from mbqc_compile.frontend.qasm.discrete import ON_NUMBERS
 from mbqc_compile.frontend.qasm.operators import binary
 from mbqc_compile.frontend.qasm.trees import contains, names_in
-from mbqc_compile.frontend.qasm.type_rules import BIT, BITWISE, INT, constant_type
-from mbqc_compile.frontend.qasm.values import (
-    discrete_type,
-    fitted,
-    is_angle,
-    is_measured,
-    truth,
-)
+from mbqc_compile.frontend.qasm.type_rules import BIT, BITWISE, INT, constant_type, operand_type
+from mbqc_compile.frontend.qasm.values import Fixed, discrete_type, fitted, is_angle, is_measured, truth
 from mbqc_compile.frontend.qasm.variables import Cell, cells_of, read
 
 Value = Callable[[], Any]
 REAL = (int, float)
+_SMALL = 2**62
 
 
 def _logical(node: ast.BinaryExpression, left: Value, right: Value, context: Context) -> Value:
@@ -83,7 +78,7 @@ def _division(node: ast.BinaryExpression, left: Value, right: Value, context: Co
 
 
 def _bitwise(node: ast.BinaryExpression, left: Value, right: Value, context: Context) -> Value:
-    warn = context.warner(node)
+    on_numbers, warn = ON_NUMBERS[node.op.value], context.warner(node)
 
     def beside(other: Any, found: Any, tree: Any) -> Any:
         if type(found) is not int or (of := discrete_type(other)) in (None, INT):
@@ -93,6 +88,8 @@ def _bitwise(node: ast.BinaryExpression, left: Value, right: Value, context: Con
 
     def value() -> Any:
         a, b = left(), right()
+        if type(a) is int and type(b) is int:
+            return on_numbers(a, b)
         return binary(node.op.value, beside(b, a, node.lhs), beside(a, b, node.rhs), warn)
 
     return value
@@ -105,8 +102,10 @@ def _shift_left(node: ast.BinaryExpression, left: Value, right: Value, context: 
 
     def value() -> Any:
         source, places = left(), right()
+        if type(found := read(source)) is int and type(places) is int and places >= 0:
+            return ON_NUMBERS["<<"](found, places)
         is_bit = source.type == BIT if type(source) is Cell else is_indexed and discrete_type(source) == BIT
-        result = binary("<<", read(source), places, warn)
+        result = binary("<<", found, places, warn)
         if is_bit and truth(result) is not False and truth(places) is not False:
             warn("this bit is shifted as an int, though by the specification it falls off the end. Write int(bit).")
         return result
@@ -137,6 +136,17 @@ def operation(node: ast.BinaryExpression, left: Value, right: Value, context: Co
 
     def value() -> Any:
         a, b = left(), right()
-        return on_numbers(a, b) if type(a) in REAL and type(b) in REAL else binary(symbol, a, b, warn)
+        if type(a) in REAL and type(b) in REAL:
+            return on_numbers(a, b)
+        # No type converts a small counter, so a loop over `uint` need not take the general way.
+        x = a.value if type(a) is Fixed and 0 <= a.value < _SMALL and a.type.kind != "angle" else a
+        y = b.value if type(b) is Fixed and 0 <= b.value < _SMALL and b.type.kind != "angle" else b
+        if type(x) in REAL and type(y) in REAL and symbol != ">>":
+            if type(x) is float or type(y) is float:
+                return on_numbers(x, y)
+            if 0 <= x < _SMALL and 0 <= y < _SMALL and 0 <= (result := on_numbers(x, y)) < _SMALL:
+                of = operand_type(symbol, INT if x is a else a.type, INT if y is b else b.type)
+                return Fixed(result, of) if of and of != INT and type(result) is int else result
+        return binary(symbol, a, b, warn)
 
     return value

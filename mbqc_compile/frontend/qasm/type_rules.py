@@ -5,6 +5,7 @@ Known and measured values both take their types from here.
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 MACHINE_WIDTH = 64
@@ -32,8 +33,6 @@ class Type(NamedTuple):
     def wrap(self, value: int) -> int:
         """The number of this type that has the same low bits."""
         size = self.size
-        if value >= 0 and value.bit_length() < size:
-            return value
         offset = (1 << size) // 2 if self.is_signed else 0
         return (value + offset) % (1 << size) - offset
 
@@ -53,6 +52,7 @@ def _promoted(of: Type) -> Type:
     return INT if of.kind == "bit" or (of.width is not None and of.width < MACHINE_WIDTH) else of
 
 
+@lru_cache(maxsize=1024)
 def operand_type(symbol: str, left: Type, right: Type) -> Type | None:
     """The type in which the operator works. None if the specification has none, and the operands count as floats."""
     if symbol in SHIFTS:

@@ -125,6 +125,7 @@ def turn(declarations, text):
         ("const int mask = 3; int other = 3;", "~(c & mask) + 10 * ~(c & other)", 1 - 30),
         ("uint[2] u = uint[2](c);", "u + u", 4),
         ("uint[64] u = uint[64](c);", "(u - 3 > 5) + 2 * (u < -1)", 3),
+        ("uint[64] u = uint[64](c);", "((u + 1) * 2 - 7 > 0) + 2 * (~(u % 2) > 0)", 3),
         ("int[2] s = int[2](c);", "(s == 2) + 2 * (s == -2)", 2),
         ("int n = -int(c) - 5; n /= 2;", "n", -3),
         ("uint[4] n = uint[4](c); n -= 3;", "n", 15),
