@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Layout, PassManagerConfig, TranspilerError
-from qiskit.transpiler.passes import HighLevelSynthesis
+from qiskit.transpiler.passes import HighLevelSynthesis, RemoveDiagonalGatesBeforeMeasure
 
 from mbqc_compile.frontend.qiskit.copies import empty_like
 from mbqc_compile.model.chip import Chip
@@ -49,6 +50,8 @@ class Reductions:
     def of(self, dag: DAGCircuit, most_gates: float = math.inf) -> Iterator[Candidate]:
         """Those that are on couplers come first."""
         circuit = None
+        if self._chip is not None and self.rotations and "measure" in dag.count_ops():
+            dag = RemoveDiagonalGatesBeforeMeasure().run(copy.deepcopy(dag))  # as these levels do
         if self._chip is not None and self.rotations and self._trials.may_place:
             given, spare = (
                 dag_to_circuit(dag, copy_operations=False),

@@ -94,10 +94,11 @@ class Trials:
 
         tasks = [when(IS_ROUTED, default_init(self.config, self.level).to_flow_controller(), False)]
         if self.chip is not None:
-            # A circuit that is on couplers would not stay there without its SWAPs.
+            # A routed circuit needs its SWAPs, and merging its blocks into matrices would only add pulses.
             config, embedding = copy.copy(self.config), embedding_passes(self.config)
             config.routing_method = "none"
-            tasks.append(when(IS_ROUTED, default_init(config, self.level).to_flow_controller()))
+            level = min(self.level, 1) if self.cost == "error" else self.level
+            tasks.append(when(IS_ROUTED, default_init(config, level).to_flow_controller()))
             tasks += [when(SOURCE_QUBITS, [*embedding, FinishLayout(embedding)]), when(IS_PLACED, KeepLayout())]
         return tasks
 

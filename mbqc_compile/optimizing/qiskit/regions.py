@@ -22,8 +22,10 @@ from mbqc_compile.synthesis.regions.device_regions import rewrite_on_device
 from mbqc_compile.synthesis.regions.items import Item
 from mbqc_compile.synthesis.regions.named_gates import Named
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, Rewritten, new_gates
+from mbqc_compile.synthesis.regions.two_qubit_blocks import in_three_gates
 
 _NEVER_CLIFFORD = frozenset(("t", "tdg", "ccx", "ccz", "cswap", "ch", "cs", "csdg", "csx"))
+_GENERIC_ANGLES = 15
 _SIMPLE = frozenset(("measure", "reset", "barrier", "delay", "store"))
 _INVERSE_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
@@ -91,6 +93,8 @@ class QiskitRewriter:
                 return None
         elif not self._is_worth_expanding(instruction.operation):
             return None
+        elif self.on_device and (generic := _generic_block(instruction.operation)):
+            return generic
         try:
             return self.gates.template(instruction)
         except MBQCError:
@@ -187,6 +191,17 @@ class _QiskitGateWriter:
         if not angles:
             self._known[gate] = instruction
         return instruction
+
+
+def _generic_block(operation: Any) -> Template | None:
+    """A matrix on two qubits that needs three gates, in the spelling that absorbs a SWAP."""
+    if not isinstance(operation, UnitaryGate) or operation.num_qubits != 2:
+        return None
+    found = in_three_gates(np.asarray(operation))
+    if found is None or len(found.angles) < _GENERIC_ANGLES:
+        return None
+    rows = [(op, 1 - a, 1 - b, w) for op, a, b, w in found.gates.tolist()]
+    return Template(2, rows, list(found.angles)).shift(found.phase)
 
 
 def _is_elementary(instruction: CircuitInstruction) -> bool:

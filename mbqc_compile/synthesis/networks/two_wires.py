@@ -6,7 +6,7 @@ lists, for each wire and letter, the Pauli before the block that this letter has
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 from mbqc_compile.synthesis.networks.blocks import LOOSE, grouped
 from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork
 
-_LONGEST_SEARCHED = 48
+_LONGEST_SEARCHED, _MOST_GATES_SOUGHT = 48, 4
 Step = tuple[int, int, int]
 _Frame = tuple[int, ...]  # by code
 _START: _Frame = (0, 1, 2, 3, 0, 4, 8, 12)
@@ -31,6 +31,13 @@ class _Spelling(NamedTuple):
 def _after_gate(frame: _Frame, a: int, b: int) -> _Frame:
     across = {a >> 2: (a, frame[b]), b >> 2: (b, frame[a])}
     return tuple(p ^ across[c >> 2][1] if c & 3 and c != across[c >> 2][0] else p for c, p in enumerate(frame))
+
+
+@cache
+def _ways_on(frame: _Frame) -> dict[tuple[int, int], tuple[_Frame, frozenset[int]]]:
+    """For each gate, the frame after it and its class: the Paulis that are then on the first wire alone."""
+    frames = {gate: _after_gate(frame, *gate) for gate in product((1, 2, 3), (5, 6, 7))}
+    return {gate: (after, frozenset(after[:4])) for gate, after in frames.items()}
 
 
 def _anticommute(p: int, q: int) -> bool:
@@ -52,7 +59,7 @@ def _shortest(steps: tuple[Step, ...], pair_gates: int) -> _Spelling | None:
     must_expand = pair_gates > 1 and any(a != b and number != GATE for a, b, number in steps)
     level: list[tuple[_Frame, frozenset[int], tuple[Step, ...]]] = [(_START, frozenset(axes), ())]
     seen = set()
-    for _ in range(given + must_expand):
+    for _ in range(given + 1 if must_expand else min(given, _MOST_GATES_SOUGHT + 1)):
         following = []
         for frame, waiting, done in level:
             for k in sorted(waiting):
@@ -61,12 +68,12 @@ def _shortest(steps: tuple[Step, ...], pair_gates: int) -> _Spelling | None:
                     waiting, done = waiting - {k}, (*done, (code, code, k))
             if not waiting and set(frame[:4]) == set(goal[:4]):
                 return _Spelling(done, tuple(frame.index(p) if p else c for c, p in enumerate(goal)))
-            if (key := (frozenset(frame[:4]), waiting)) not in seen:
-                seen.add(key)
-                # Undoing the last gate comes first, since that keeps the letters.
-                undoing = [step[:2] for step in done if step[2] == GATE][-1:]
-                gates = (*undoing, *product((1, 2, 3), (5, 6, 7)))
-                following += [(_after_gate(frame, a, b), waiting, (*done, (a, b, GATE))) for a, b in gates]
+            # Undoing the last gate comes first, since that keeps the letters.
+            ways, undoing = _ways_on(frame), [step[:2] for step in done if step[2] == GATE][-1:]
+            for a, b in (*undoing, *ways):
+                if (key := (ways[a, b][1], waiting)) not in seen:
+                    seen.add(key)
+                    following.append((ways[a, b][0], waiting, (*done, (a, b, GATE))))
         level = following
     return None
 

@@ -134,6 +134,7 @@ class Agenda:
             waiting.remove(head)
             turns = self._turns(head) if pairs else []
             passes.append(Pass(head, turns, pairs))
+            reach.subtract(other for other, (index, *_) in pairs.items() if self.run_of[index][head] == start[head])
             for index in (*turns, *(index for indices in pairs.values() for index in indices)):
                 for wire in self.finish(index):
                     reach[wire] = len(line)

@@ -193,8 +193,12 @@ def twined(source: PauliNetwork, route: Router | None = None, place: bool = Fals
         return per_pair * plan.pairs - per_crossing * plan.crossings - len(plan.members) + 1 - 3 * swaps
 
     while not all(agenda.done):
-        orders = ((weaver.line, True), (weaver.line[::-1], True), (weaver.line, False))
-        plan = max((plan for order in orders if (plan := _Plan.of(agenda, *order)).passes), key=gain)
+        plans = []
+        for order in ((weaver.line, True), (weaver.line[::-1], True), (weaver.line, False)):
+            plans.append(_Plan.of(agenda, *order))
+            if 2 * plans[-1].pairs == n * (n - 1):
+                break
+        plan = max((plan for plan in plans if plan.passes), key=gain)
         if gain(plan) <= 0:
             sparse += [k for _, turns, pairs in plan.passes for part in (turns, *pairs.values()) for k in part]
         else:

@@ -47,6 +47,8 @@ _FOR_GATES, _FOR_ERRORS = _Shares(0.3, 0.67, 1.33, 5), _Shares(0.25, 0.25, 0.5, 
 _LEAST_ROUTING_WORK = 50_000
 # A search with all wires coupled that leaves more than this share has found nothing worth its depth.
 _SMALL_GAIN = 0.9
+# One that leaves less than this has had ladders of gates to remove, which suit a search along a tree.
+_LARGE_GAIN = 0.35
 _HALF_FULL = 0.5
 
 
@@ -143,10 +145,10 @@ class _DeviceSearch:
         found = self.rewriter.side_by_side([partial(on, choose) for choose in self._patches(fewest(versions))])
         return [entry for entry in found if entry]
 
-    def _trial(self, entry: _Entry, searches_whole: bool, rewriter: Rewriter) -> _Entry:
+    def _trial(self, entry: _Entry, on_tree: bool, rewriter: Rewriter) -> _Entry:
         """Search along the patch's tree, and let the results race the routed networks."""
         fitted, patch, trials = entry.fitted or [entry.network], entry.patch, list[Attempt]()
-        if searches_whole and patch.is_connected:
+        if on_tree and patch.is_connected:
             order, parents = patch.tree(uses(entry.network) if len(fitted) > 1 else Counter())
             patch, wires = Patch(patch.qubits[order], patch.rates.among(order)), np.argsort(order)
             fitted, may_reverse = [version.moved(wires) for version in fitted], self.place or not self.options.permute
@@ -187,12 +189,13 @@ class _DeviceSearch:
             if not fits and (twine[1].is_full or (is_line and twine[1].fill > _HALF_FULL)):
                 return twine[0]
         # Pairs that nothing simplifies gain a few gates from a search, and lose more by its depth.
-        searches_whole = not (self.by_error and self.pairs)
-        if searches_whole:
-            free = strategy.shortest(
-                given, Rewriter(replace(self.options, cost="count")) if self.by_error else self.rewriter
-            )
-            self.unit = strategy.budget_for(free.count, self.wires, self.options.effort)
+        on_tree = not self.by_error
+        if not (self.by_error and self.pairs):
+            by_count = Rewriter(replace(self.options, cost="count")) if self.by_error else self.rewriter
+            free = strategy.shortest(given, by_count)
+            size = max(free.count, given.count // 3) if self.by_error else free.count
+            self.unit = strategy.budget_for(size, self.wires, self.options.effort)
+            on_tree |= free.count < _LARGE_GAIN * given.count or len(given.steps) == given.count
             if not self.by_error or free.count < _SMALL_GAIN * given.count:
                 versions = [free, *(version for version in versions if version.count <= 2.5 * free.count)]
                 entries += filter(None, [self._as_it_is(free)])
@@ -204,7 +207,7 @@ class _DeviceSearch:
             entries += self._routings(versions)
         self.rewriter.budget = self.rewriter.spent + int((3 * self.shares.trial + self.shares.rest) * self.unit)
         entries = sorted(entries, key=_by_price)[: 2 if self.by_error else 3]
-        entries = self.rewriter.side_by_side([partial(self._trial, entry, searches_whole) for entry in entries])
+        entries = self.rewriter.side_by_side([partial(self._trial, entry, on_tree) for entry in entries])
         return self._finished(min(entries, key=_by_price))
 
 

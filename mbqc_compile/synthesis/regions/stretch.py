@@ -54,7 +54,7 @@ def _versions(stretch: Stretch, options: SynthesisOptions, tolerance: float) -> 
 
         return list(equally_few(stretch, options, tolerance))
     merged = stretch.merged(tolerance)
-    shorter = with_short_blocks(merged, options.cost == "error")
+    shorter = with_short_blocks(merged, options.cost == "error", only_generic=True)
     if shorter is merged:
         return [merged]
     # The decomposition hides from the search what it does to a block's rotations, so it must save much to be tried.

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from mbqc_compile.synthesis.networks.unitary import Stretch
 
 _MOST_GATES = 3
 _ACCURACY = 1e-12
+_WHERE_ONE = (slice(2, 4), slice(1, 4, 2))  # the basis states in which each wire is 1
 
 
 def euler_angles(matrix: Array) -> tuple[float, float, float, float]:
@@ -29,15 +32,23 @@ def euler_angles(matrix: Array) -> tuple[float, float, float, float]:
     return 2 * math.atan2(abs(c), abs(d)), plus + minus, plus - minus, half
 
 
-def _matrix(rows: Array, angles: list[Angle] | tuple[Angle, ...]) -> Array:
+@cache
+def _clifford_matrix(op: int, a: int, b: int, w: int) -> Array:
+    return isometry(gates.gate_array([(op, a, b, w)]), 2, 2, 2)
+
+
+def _matrix(rows: Array, angles: Sequence[Angle]) -> Array:
     """With wire 0 most significant, and ROTATE as a phase gate."""
-    numbers, local = rows[rows[:, 0] == gates.ROTATE, 3].tolist(), rows.copy()
-    local[local[:, 0] == gates.ROTATE, 3] = np.arange(len(numbers))
-    radians = [math.pi * angles[number].half_turns for number in numbers]
-    return isometry(gates.gate_array(local), 2, 2, 2, radians) * cmath.exp(0.5j * math.fsum(radians))
+    matrix = np.eye(4, dtype=complex)
+    for op, a, b, w in rows.tolist():
+        if op == gates.ROTATE:
+            matrix[_WHERE_ONE[a]] *= cmath.exp(1j * math.pi * angles[w].half_turns)
+        else:
+            matrix = _clifford_matrix(op, a, b, w) @ matrix
+    return matrix
 
 
-def _three_gates(matrix: Array) -> Stretch | None:
+def in_three_gates(matrix: Array) -> Stretch | None:
     """The same unitary, if Qiskit's decomposition is accurate.
 
     CX takes XX, YY and ZZ to X₀, −X₀Z₁ and Z₁. The CZ that then isolates the second joins that CX as one gate.
@@ -47,7 +58,7 @@ def _three_gates(matrix: Array) -> Stretch | None:
 
     try:
         parts = TwoQubitWeylDecomposition(matrix, fidelity=1.0)
-    except QiskitError:
+    except (QiskitError, ValueError):
         return None
     rows: list[gates.Gate] = []
     angles: list[Angle] = []
@@ -82,7 +93,7 @@ def _three_gates(matrix: Array) -> Stretch | None:
     return Stretch(2, gates.gate_array(rows), tuple(angles), Angle(phase / math.pi))
 
 
-def _long_blocks(stretch: Stretch) -> list[tuple[list[int], list[int]]]:
+def _long_blocks(stretch: Stretch, only_generic: bool) -> list[tuple[list[int], list[int]]]:
     """The rows and wires of each numeric block with too many gates, with the one-qubit gates on both sides of it."""
     table = stretch.gates
     turning = np.flatnonzero(table[:, 0] == gates.ROTATE)
@@ -93,7 +104,9 @@ def _long_blocks(stretch: Stretch) -> list[tuple[list[int], list[int]]]:
     of_row, wires = grouped(codes, stretch.wires + len(symbolic))
     is_pair = table[:, 1] != table[:, 2]
     counts = np.bincount(of_row[is_pair], np.where(table[is_pair, 0] == gates.SWAP, 3, 1), len(wires))
-    rows: dict[int, list[int]] = {block: [] for block in np.flatnonzero(counts > _MOST_GATES).tolist()}
+    rotations = np.bincount(of_row[turning] + 1, minlength=len(wires) + 1)[1:]
+    is_long = (counts > _MOST_GATES) & ((rotations > _MOST_GATES) | (not only_generic))
+    rows: dict[int, list[int]] = {block: [] for block in np.flatnonzero(is_long).tolist()}
     latest, unclaimed = [LOOSE] * stretch.wires, dict[int, list[int]]()
     for row, (block, a, b) in enumerate(np.column_stack([of_row, table[:, 1:3]]).tolist() if rows else ()):
         if block == LOOSE:
@@ -104,16 +117,19 @@ def _long_blocks(stretch: Stretch) -> list[tuple[list[int], list[int]]]:
     return [(members, wires[block].tolist()) for block, members in rows.items()]
 
 
-def with_short_blocks(stretch: Stretch, may_add_rotations: bool) -> Stretch:
-    """The stretch itself if no block changes. Unless rotations may be added, a Clifford+T stretch stays one too."""
+def with_short_blocks(stretch: Stretch, may_add_rotations: bool, only_generic: bool = False) -> Stretch:
+    """The stretch itself if no block changes. Unless rotations may be added, a Clifford+T stretch stays one too.
+
+    With `only_generic`, blocks of up to three rotations stay: the search shortens those and keeps their axes.
+    """
     if not may_add_rotations and all(angle.terms or angle.half_turns % 0.25 == 0 for angle in stretch.angles):
         return stretch
     table, angles, phase = stretch.gates, list(stretch.angles), stretch.phase
     parts, times, is_kept = [], [], np.ones(len(table), bool)
-    for rows, wires in _long_blocks(stretch):
+    for rows, wires in _long_blocks(stretch, only_generic):
         block = table[rows]
         block[:, 1:3] = block[:, 1:3] == wires[1]
-        found = _three_gates(_matrix(block, angles))
+        found = in_three_gates(_matrix(block, angles))
         if found is not None and (
             may_add_rotations or len(found.angles) <= np.count_nonzero(block[:, 0] == gates.ROTATE)
         ):
