@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -19,7 +18,7 @@ from mbqc_compile.frontend.qiskit.copies import empty_like
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
 from mbqc_compile.optimizing.qiskit.spare_qubits import with_spare_qubits
-from mbqc_compile.plugins.qiskit_trials import Trials
+from mbqc_compile.plugins.qiskit_trials import Trials, copy_of
 from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.device_regions import NoRouteError
 from mbqc_compile.synthesis.regions.predicting import loss_of_rewritten
@@ -51,7 +50,7 @@ class Reductions:
         """Those that are on couplers come first."""
         circuit = None
         if self._chip is not None and self.rotations and "measure" in dag.count_ops():
-            dag = RemoveDiagonalGatesBeforeMeasure().run(copy.deepcopy(dag))  # as these levels do
+            dag = RemoveDiagonalGatesBeforeMeasure().run(copy_of(dag))  # as these levels do
         if self._chip is not None and self.rotations and self._trials.may_place:
             given, spare = (
                 dag_to_circuit(dag, copy_operations=False),
@@ -91,6 +90,7 @@ class Reductions:
         standard = get_standard_gate_name_mapping()
         native = {name for name in self._trials.basis if name not in standard or standard[name].num_qubits > 2}
         rewriter = RegionRewriter(options, rotations=self.rotations, is_translated=self.rotations)
+        rewriter.replacer.only_cz = options.cost == "error" and "cz" in self._trials.basis
         return QiskitRewriter(rewriter, on_device, native if self.rotations else ())
 
     def _fixed_placement(self, circuit: QuantumCircuit) -> list[int] | None:

@@ -41,6 +41,11 @@ class Outcome(NamedTuple):
     uses_dead_part: bool = False
 
 
+def copy_of(dag: DAGCircuit) -> DAGCircuit:
+    """`deepcopy` fails on an angle whose parameters cancel to a negative constant."""
+    return circuit_to_dag(dag_to_circuit(dag), copy_operations=False)
+
+
 def _entangling_gates(dag: DAGCircuit) -> Counter[str]:
     """The gates on several qubits by name, with those inside blocks."""
     counts = Counter(node.name for node in (*dag.two_qubit_ops(), *dag.multi_qubit_ops()) if not node.is_control_flow())
@@ -123,7 +128,7 @@ class Trials:
 
     def outcome(self, dag: DAGCircuit, properties: PropertySet) -> Outcome:
         """After the whole pipeline."""
-        state, result = PassManagerState(WorkflowStatus(), properties), copy.deepcopy(dag)
+        state, result = PassManagerState(WorkflowStatus(), properties), copy_of(dag)
         for stage in (*self.rest_of_init, *self._later_stages):
             result, state = stage.execute(result, state)
         counts = _entangling_gates(result)

@@ -15,6 +15,7 @@ from qiskit.quantum_info.operators.predicates import is_unitary_matrix
 
 from mbqc_compile.frontend.dense_gates import shannon_decomposition
 from mbqc_compile.frontend.qiskit.definitions import accurate_definition, definition_of, has_matrix
+from mbqc_compile.frontend.qiskit.parameter_keys import parameter_key
 from mbqc_compile.frontend.qiskit.standard import (
     PRIMITIVES,
     Radians,
@@ -47,9 +48,9 @@ def _key(operation: Any) -> Hashable:
     """Equal only for operations that do the same."""
     if getattr(operation, "_definition", True) is None:
         if getattr(operation, "_bytecode", None):
-            return id(operation._bytecode), operation.name, *operation.params
+            return id(operation._bytecode), operation.name, parameter_key(operation.params)
         if operation.base_class in _NAMED_BY_PARAMETERS:
-            return operation.base_class, operation.num_qubits, operation.ctrl_state, *operation.params
+            return operation.base_class, operation.num_qubits, operation.ctrl_state, parameter_key(operation.params)
     return id(operation)
 
 
@@ -134,7 +135,7 @@ class QiskitGates:
         return self._templates[key][1]
 
     def standard(self, item: CircuitInstruction) -> Template:
-        if (template := self._standard.get(key := (item.name, *item.params))) is None:
+        if (template := self._standard.get(key := (item.name, parameter_key(item.params)))) is None:
             template = self._standard[key] = standard_template(item, self.tolerance)
         return template
 

@@ -28,6 +28,7 @@ from mbqc_compile.frontend.qiskit.bits import ClassicalBits, readout_runs
 from mbqc_compile.frontend.qiskit.conditions import QiskitConditions
 from mbqc_compile.frontend.qiskit.definitions import unshared
 from mbqc_compile.frontend.qiskit.gates import QiskitGates
+from mbqc_compile.frontend.qiskit.parameter_keys import parameter_key
 from mbqc_compile.frontend.qiskit.standard import PRIMITIVES
 from mbqc_compile.model.angles import Symbol
 from mbqc_compile.model.circuit import Circuit
@@ -83,7 +84,7 @@ class _QiskitReader:
             elif primitive := PRIMITIVES.get(name := item.name):
                 flat += (primitive[0], wire[qubits[0]], wire[qubits[-1]], primitive[1])
             else:
-                if (row := rows.get(key := (name, qubits, *item.params))) is None:
+                if (row := rows.get(key := (name, qubits, parameter_key(item.params)))) is None:
                     row = rows[key] = self.builder.use(self.gates.standard(item), [wire[qubit] for qubit in qubits])
                 flat += row
 

@@ -7,6 +7,8 @@ from collections.abc import Hashable
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 
+from mbqc_compile.frontend.qiskit.parameter_keys import parameter_key
+
 
 def distinct_instructions(circuit: QuantumCircuit) -> tuple[list[CircuitInstruction], list[int]]:
     """The instructions without repeats, and for each place in the circuit the index of its instruction.
@@ -25,7 +27,7 @@ def distinct_instructions(circuit: QuantumCircuit) -> tuple[list[CircuitInstruct
     for item in circuit.data:
         index = count = len(distinct)
         if item.is_standard_gate():
-            index = known.setdefault((item.name, item.qubits, item.label, *item.params), count)
+            index = known.setdefault((item.name, item.qubits, item.label, parameter_key(item.params)), count)
         if index == count:
             distinct.append(item)
         order.append(index)

@@ -112,9 +112,9 @@ def _with_pairs(rows: list[Any]) -> tuple[list[Any], int]:
 
 
 class _NamedGateWriter:
-    def __init__(self, wires: int, angles: Sequence[Angle], only_cz: bool) -> None:
+    def __init__(self, wires: int, angles: Sequence[Angle], only_cz: bool, only_rz: bool) -> None:
         self.group, self.angles, self.native_axes = _group(), angles, "z" if only_cz else "zx"
-        self.owed, self.eighths = [0] * wires, 0
+        self.rotation_axes, self.owed, self.eighths = "z" if only_rz else "xyz", [0] * wires, 0
         self.written: list[Named] = []
         self.radians: list[float] = []
         self.terms: list[Terms] = []
@@ -153,7 +153,7 @@ class _NamedGateWriter:
     def rotate(self, q: int, angle: Angle) -> None:
         eighths = 4 * angle.half_turns
         if angle.terms or eighths % 2 != 1:
-            letter, sign = self.group.axis[self.owed[q]]["z"]
+            letter, sign = self.turn(q, "z", self.rotation_axes)
             return self.rotation("r" + letter, q, q, angle, sign)
         sign = self.turn(q, "z", "z")[1]
         self.eighths += int(eighths) * (sign < 0)
@@ -189,9 +189,14 @@ def pair_count(stretch: Stretch) -> int:
     return sum(3 if op == gates.SWAP else a != b for op, a, b, _ in _with_pairs(stretch.gates.tolist())[0])
 
 
-def named_gates(stretch: Stretch, pairs: bool = False, only_cz: bool = False) -> tuple[list[Named], Angle]:
-    """Gates and a phase φ such that the stretch is exp(iφ) times those gates. With `pairs`, they may hold rzz."""
-    rows, writer = stretch.gates.tolist(), _NamedGateWriter(stretch.wires, stretch.angles, only_cz)
+def named_gates(
+    stretch: Stretch, pairs: bool = False, only_cz: bool = False, only_rz: bool = False
+) -> tuple[list[Named], Angle]:
+    """Gates and a phase φ such that the stretch is exp(iφ) times those gates. With `pairs`, they may hold rzz.
+
+    `only_rz` spares pulses after a transpiler, which cannot merge a symbolic rx or ry with its neighbours.
+    """
+    rows, writer = stretch.gates.tolist(), _NamedGateWriter(stretch.wires, stretch.angles, only_cz, only_rz)
     if pairs:
         rows, writer.eighths = _with_pairs(rows)
     writer.write(rows)

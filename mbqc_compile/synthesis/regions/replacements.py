@@ -161,7 +161,8 @@ class Replacer:
     ) -> tuple[Replacement, Size]:
         options = replace(options, pair_rotations=style.seeks_pairs)
         reduced = reduce_stretch(stretch, options, chip, place, self.tolerance)
-        written, phase = named_gates(reduced.stretch, style.pairs, style.only_cz)
+        only_rz = self.is_translated and options.cost == "error"
+        written, phase = named_gates(reduced.stretch, style.pairs, style.only_cz, only_rz)
         count = sum([3 if gate[0] == "swap" else gate[1] != gate[2] for gate in written])
         size = self._size(reduced.stretch, count, options)
         if not self.is_translated and any(gate[3] for gate in written):
