@@ -109,4 +109,4 @@ def scheduled(network: PauliNetwork, by_depth: bool = True) -> tuple[PauliNetwor
         _list_schedule(backwards, tail, rng.random(count) * (0.9 + attempt % 3), state)
         schedules.append((state.clock, state.order))
     clock, order = min(schedules, key=lambda pair: (by_depth * pair[0].max(initial=0), pair[0].sum()))
-    return network if order is schedules[0][1] else blocks.in_order(count - 1 - order[::-1]), int(clock.max(initial=0))
+    return blocks.in_order(count - 1 - order[::-1]), int(clock.max(initial=0))

@@ -19,12 +19,14 @@ import numpy as np
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.support.threads import side_by_side
 from mbqc_compile.synthesis.networks import strategy
 from mbqc_compile.synthesis.networks.network import PauliNetwork
 from mbqc_compile.synthesis.networks.rewriting import Rewriter
 from mbqc_compile.synthesis.networks.strategy import Attempt, Way, fewest
 from mbqc_compile.synthesis.networks.two_wires import with_shortest_blocks
 from mbqc_compile.synthesis.pairs.lifting import as_pairs, with_pairs
+from mbqc_compile.synthesis.pairs.pulses import with_few_pulses
 from mbqc_compile.synthesis.pairs.twine import Twined, may_be_dense, twined
 from mbqc_compile.synthesis.placing.embedding import best_embedding
 from mbqc_compile.synthesis.placing.patches import Patch, Patches, uses
@@ -38,12 +40,13 @@ class _Shares(NamedTuple):
     """Work, in units of the budget of a search with all wires coupled."""
 
     routing: float  # for each network on each patch
-    probing: float  # for each patch
+    rerouting: float  # for each core, on the best patch
+    probing: float  # along each patch's tree
     trial: float  # of windows, for each patch
     rest: float
 
 
-_FOR_GATES, _FOR_ERRORS = _Shares(0.3, 0.67, 1.33, 5), _Shares(0.25, 0.25, 0.5, 3)
+_FOR_GATES, _FOR_ERRORS = _Shares(0.3, 0.5, 0.67, 1.33, 5), _Shares(0.2, 0.6, 0.25, 0.5, 3)
 _LEAST_ROUTING_WORK = 50_000
 # A search with all wires coupled that leaves more than this share has found nothing worth its depth.
 _SMALL_GAIN = 0.9
@@ -83,10 +86,13 @@ class _DeviceSearch:
         patch = Patch.of(qubits, self.device)
         return patch if network is None or patch.fits(network) else Patch(qubits, self.device.among(qubits))
 
-    def _routed(self, network: PauliNetwork, patch: Patch, share: float, seed: int = 0) -> PauliNetwork:
-        work = int(max(share * self.unit, _LEAST_ROUTING_WORK * self.options.effort))
-        return self._tidy(
-            routed(network, patch.rates, self.place, self.options.permute, self.options.seed + seed, work)
+    def _routed(self, network: PauliNetwork, patch: Patch, share: float, turn: int = 0) -> _Entry:
+        work, seed = (
+            int(max(share * self.unit, _LEAST_ROUTING_WORK * self.options.effort)),
+            3 * self.options.seed + turn,
+        )
+        return self._entry(
+            self._tidy(routed(network, patch.rates, self.place, self.options.permute, seed, work)), patch
         )
 
     def _as_it_is(self, network: PauliNetwork) -> _Entry | None:
@@ -134,16 +140,18 @@ class _DeviceSearch:
         return [patches.compact, partial(patches.shaped, network, self.options.seed), patches.line]
 
     def _routings(self, versions: list[PauliNetwork]) -> list[_Entry]:
-        """For each kind of patch, the versions routed on it."""
+        """For each kind of patch, the versions routed on it. The best of all is routed again, for longer."""
 
-        def on(choose: Callable[[], Patch | None], _: Rewriter) -> _Entry | None:
-            if (patch := choose()) is None:
-                return None
-            entries = [self._entry(self._routed(version, patch, self.shares.routing), patch) for version in versions]
-            return min(entries, key=_by_price)._replace(fitted=[entry.network for entry in entries])
+        def on(choose: Callable[[], Patch | None]) -> list[_Entry]:
+            patch = choose()
+            return [self._routed(version, patch, self.shares.routing) for version in versions] if patch else []
 
-        found = self.rewriter.side_by_side([partial(on, choose) for choose in self._patches(fewest(versions))])
-        return [entry for entry in found if entry]
+        found = [*filter(None, side_by_side([partial(on, choose) for choose in self._patches(fewest(versions))]))]
+        _, row, column = min((each.price, j, k) for j, entries in enumerate(found) for k, each in enumerate(entries))
+        again = partial(self._routed, versions[column], found[row][column].patch, self.shares.rerouting)
+        longer = side_by_side([partial(again, seed) for seed in (1, 2)]) if self.options.effort else []
+        found[row][column] = min([found[row][column], *longer], key=_by_price)
+        return [min(each, key=_by_price)._replace(fitted=[entry.network for entry in each]) for each in found]
 
     def _trial(self, entry: _Entry, on_tree: bool, rewriter: Rewriter) -> _Entry:
         """Search along the patch's tree, and let the results race the routed networks."""
@@ -232,6 +240,8 @@ def shortest_on_device(given: PauliNetwork, chip: Chip, place: bool, rewriter: R
         )
     entry = _DeviceSearch(given, chip, place, rewriter).best()
     network, qubits = entry.network, entry.patch.qubits
+    if rewriter.options.cost == "error" and not rewriter.options.pair_rotations:
+        network = min(network, with_few_pulses(network), key=entry.patch.rates.loss)
     if not entry.patch.fits(network):
         raise MBQCError("Internal error: a gate is not on a coupler. Please report the input.")
     if place and chip.is_calibrated:
