@@ -56,7 +56,7 @@ class _Simulator:
         self.compact, size = replace(circuit, wires=len(self.used), gates=rows), 2 ** len(self.used)
         most = min(_MOST_AMPLITUDES, limit("amplitudes"))
         self.fits = size <= most and size * len(rows) <= _MOST_DENSE_WORK
-        self.most_sparse = min(size // 16, most // 2) if self.fits else most // 2
+        self.most_sparse = size // 16 if self.fits else most
         is_dense = self.fits and (len(self.used) <= _ALWAYS_DENSE_WIRES or 2**pair.inputs >= self.most_sparse)
         self.leftover = None if is_dense else merged(circuit, (1 << pair.wires) - (1 << pair.inputs))
 

@@ -50,6 +50,8 @@ class _Simulation:
         self.leftover, self.state = copy.copy(leftover), state
         self.leftover.x, self.leftover.z = list(leftover.x), list(leftover.z)
         self.inputs, self.most, self.work = inputs, most, 0
+        # The flips that have spread the state, each with the number of amplitudes before it.
+        self.spreads: list[tuple[int, int]] = []
         self.negligible = negligible * np.abs(state.amplitudes).max()
 
     def _rotated(self, axis: Pauli, *angles: float) -> list[SparseState]:
@@ -79,20 +81,24 @@ class _Simulation:
         self.state = state
         self.leftover.turn(axis, 1, len(self.leftover.angles))
 
-    def _next_row(self, latest_x: int) -> int:
-        """Rotations that flip the same wires are taken together, since the last of them may undo the spread."""
-        leftover = self.leftover
-        alike = diagonal = leftover.alive
-        for q, column in enumerate(leftover.x):
-            alike &= column if latest_x >> q & 1 else ~column
-            diagonal &= ~column
-        waiting = alike | diagonal
-        while waiting:
-            axis = leftover.axis(row := waiting.bit_length() - 1)
-            if not leftover.blockers(axis, row):
-                return row
-            waiting &= ~(1 << row | leftover.anticommuting(axis))
-        return leftover.alive.bit_length() - 1
+    def _rows_flipping(self, x: int) -> int:
+        rows = self.leftover.alive
+        for q, column in enumerate(self.leftover.x):
+            rows &= column if x >> q & 1 else ~column
+        return rows
+
+    def _next_row(self) -> int:
+        """Further rotations that flip the same wires may undo a spread, so they and what they wait for come first."""
+        leftover, rows = self.leftover, 0
+        while self.spreads and not rows:
+            x, size = self.spreads[-1]
+            if len(self.state.indices) <= size or not (rows := self._rows_flipping(x)):
+                self.spreads.pop()
+        rows = rows or leftover.alive
+        while rows:
+            row = rows.bit_length() - 1
+            rows = leftover.blockers(leftover.axis(row), row)
+        return row
 
     def _choose_bases(self, row: int) -> None:
         """An ancilla holds a function of the inputs' values only in the right basis, in which they are controls."""
@@ -104,15 +110,16 @@ class _Simulation:
                 self._trade(axis, state)
 
     def run(self) -> SparseState:
-        leftover, n, latest_x = self.leftover, self.leftover.wires, 0
+        leftover, n = self.leftover, self.leftover.wires
         while leftover.alive:
-            self._choose_bases(row := self._next_row(latest_x))
-            axis, radians = leftover.axis(row), leftover.radians(row)
+            self._choose_bases(row := self._next_row())
+            axis, radians, size = leftover.axis(row), leftover.radians(row), len(self.state.indices)
             leftover.remove(row)
             self.state, *short = self._rotated(axis, radians, *[radians - _QUARTER] * bool(axis[0]))
             if short and len(short[0].indices) < len(self.state.indices):
                 self._trade(axis, short[0])
-            latest_x = axis[0] or latest_x
+            if len(self.state.indices) > size:
+                self.spreads.append((axis[0], size))
         # Make the Clifford gate a permutation with phases. The ancillas come first, since they shrink the state.
         for q in reversed(range(n)):
             x, z, _ = leftover.axis(n + q)

@@ -15,7 +15,8 @@ class Verification:
     Only "proved" and "consistent" have `passed`. `method` is "exact", "random inputs", "stabilizers", "parities",
     "distribution" or "dry run". For the first three the process fidelity lies in `interval`, and `fidelity` is its
     value or its bound; for the next two `fidelity` scores the samples. `witness` is an input on which the two maps
-    differ, and `reason` says how. `distance` bounds the operator norm of their difference, up to a global phase.
+    differ, and `reason` says how. `distance` bounds the operator norm of their difference, up to the phases that
+    no result or state shows.
 
     On a backend, the pattern ran in the `form` named, as `circuits` circuits in `jobs` jobs with `shots` in all.
 
