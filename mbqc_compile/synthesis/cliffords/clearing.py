@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,7 +72,8 @@ def clear_row(lines: Array, excess: Array, target: int, tries: int, clearing: Cl
 
     Of `tries` random pairs of lines from the row's support, it takes the move that best serves the watched rows.
     """
-    support, random = clearing.support, np.int64(1)
+    support = clearing.support
+    random: Any = np.int64(1)  # a word, which wraps around in plain Python too
     count = size = waiting = watched = 0
     for i in range(len(lines)):
         clearing.waiting[waiting], support[size] = i, i

@@ -20,7 +20,7 @@ from mbqc_compile.support.arrays import Array
 _X_PART, _Z_PART = range(2)
 
 
-class _Form(NamedTuple):
+class _ChForm(NamedTuple):
     """The state's U, v and s, and the words of qubits that one H gate works with."""
 
     paulis: Array  # [row, part, word]: the frame's rows
@@ -34,7 +34,7 @@ class _Form(NamedTuple):
 
 
 @inlined
-def _act(form: _Form, row: int, result: Array) -> int:
+def _act(form: _ChForm, row: int, result: Array) -> int:
     """P H^v |s> = i^k H^v |result> for the row's Pauli P; return k."""
     signs = ZERO
     for word in range(len(result)):
@@ -45,7 +45,7 @@ def _act(form: _Form, row: int, result: Array) -> int:
 
 
 @kernel
-def _gather(form: _Form, word: int, qubit: np.uint64, is_plain: bool, power: int) -> None:
+def _gather(form: _ChForm, word: int, qubit: np.uint64, is_plain: bool, power: int) -> None:
     """Put gates on the right of U: two-qubit ones from this qubit to those in `plain` and `turned`, and S^power."""
     paulis = form.paulis
     control, target = (_X_PART, _Z_PART) if is_plain else (_Z_PART, _X_PART)
@@ -67,7 +67,7 @@ def _gather(form: _Form, word: int, qubit: np.uint64, is_plain: bool, power: int
 
 
 @kernel
-def _hadamard(form: _Form, x_row: int, z_row: int) -> int:
+def _hadamard(form: _ChForm, x_row: int, z_row: int) -> int:
     """H = (X + Z)/√2 gives two basis states; gates on the right of U make them differ at one qubit.
 
     Return the phase in eighths of a turn.
@@ -104,7 +104,7 @@ def _hadamard(form: _Form, x_row: int, z_row: int) -> int:
 
 
 @scalar_kernel
-def _run(gate_list: Array, frame: PackedFrame, form: _Form) -> int:
+def _run(gate_list: Array, frame: PackedFrame, form: _ChForm) -> int:
     """Apply the gates, and return their phase in eighths of a turn."""
     eighths = 0
     for index in range(len(gate_list)):
@@ -128,7 +128,7 @@ def phase_of_identity(gate_list: Array, wires: int) -> float:
     used = np.column_stack([op != gates.MUL, (op == gates.SX) | (op == gates.Y), op == gates.SX])
     frame, words = packed_identity(wires), -(-wires // 64)
     paulis = frame.rows.reshape(2 * wires, 2, words)
-    form = _Form(paulis, frame.phases, *(np.zeros(words, np.uint64) for _ in _Form._fields[2:]))
+    form = _ChForm(paulis, frame.phases, *(np.zeros(words, np.uint64) for _ in _ChForm._fields[2:]))
     eighths = sum(_run(chunk, frame, form) for chunk in in_chunks(rows[used], 4 * wires * words))
     assert not (form.v | form.s).any(), "the gates must fix |0...0>"
     return math.pi / 4 * ((eighths + 2 * int(np.count_nonzero(op == gates.Y))) % 8)

@@ -32,7 +32,7 @@ from mbqc_compile.synthesis.networks.table import (
     wire_digest,
 )
 from mbqc_compile.synthesis.networks.tactics import Weighting
-from mbqc_compile.synthesis.networks.wiring import NO_WIRE, Wiring, find_spanned, row_cost
+from mbqc_compile.synthesis.networks.wiring import NO_WIRE, SearchWiring, find_spanned, row_cost
 from mbqc_compile.synthesis.networks.workspace import FAILED, FINISHED, STALLED, FoundSteps, Workspace
 from mbqc_compile.synthesis.records import Record
 
@@ -50,7 +50,7 @@ class Goal(NamedTuple):
 
 
 @inlined
-def _shape_for(goal: Goal, rotations: int, wiring: Wiring) -> TableShape:
+def _shape_for(goal: Goal, rotations: int, wiring: SearchWiring) -> TableShape:
     n, is_tree = goal.wires, wiring.wires[goal.wires - 1].parent != NO_WIRE
     wires_differ = is_tree
     for wire in range(n):
@@ -61,7 +61,7 @@ def _shape_for(goal: Goal, rotations: int, wiring: Wiring) -> TableShape:
 
 
 @kernel
-def _reset(beam: Beam, shape: TableShape, wiring: Wiring) -> None:
+def _reset(beam: Beam, shape: TableShape, wiring: SearchWiring) -> None:
     """Make state 0 the table of no steps, in which each output is on its own wire."""
     for word in range(shape.words):
         beam.alive[0, word] = beam.unblocked[0, word] = 0
@@ -94,7 +94,7 @@ def _pull_back(steps: Array, length: int, beam: Beam, shape: TableShape, axes: A
 
 
 @kernel
-def begin(steps: Array, goal: Goal, beam: Beam, horizon: Horizon, wiring: Wiring) -> TableShape:
+def begin(steps: Array, goal: Goal, beam: Beam, horizon: Horizon, wiring: SearchWiring) -> TableShape:
     """Make state 0 the table of the outputs before the steps, with all rotations waiting for a slot."""
     tally, rotations = beam.tallies[0], 0
     tally.last_node = tally.idle = tally.output_cost = tally.depth = beam.history_fill.last_node = 0

@@ -17,7 +17,7 @@ from mbqc_compile.synthesis.networks.masks import ALL_ROWS, ROWS_PER_WORD, bit_o
 from mbqc_compile.synthesis.networks.network import X, Z
 from mbqc_compile.synthesis.networks.steps import code_of, wire_of
 from mbqc_compile.synthesis.networks.table import Beam, States, TableShape, first_code, multiply, remember_step
-from mbqc_compile.synthesis.networks.wiring import Wiring, row_cost
+from mbqc_compile.synthesis.networks.wiring import SearchWiring, row_cost
 from mbqc_compile.synthesis.records import Record, new_record, record_type
 
 UNUSED = -1
@@ -126,7 +126,7 @@ def _assign_slot(slots: Slots, row: int, axes: Axes, rotation: int, shape: Table
 
 
 @kernel
-def _enter(beam: Beam, state: int, row: int, shape: TableShape, horizon: Horizon, wiring: Wiring) -> None:
+def _enter(beam: Beam, state: int, row: int, shape: TableShape, horizon: Horizon, wiring: SearchWiring) -> None:
     """Write the axis of the next rotation into one state's table, as the product of its rows of the frame."""
     rotation, own_word, bit = horizon.progress.loaded, word_of(row), bit_of(row)
     for wire in range(shape.wires):
@@ -143,7 +143,13 @@ def _enter(beam: Beam, state: int, row: int, shape: TableShape, horizon: Horizon
 
 @kernel
 def refill(
-    beam: Beam, states: States, shape: TableShape, horizon: Horizon, wiring: Wiring, noise: float, counters: Record
+    beam: Beam,
+    states: States,
+    shape: TableShape,
+    horizon: Horizon,
+    wiring: SearchWiring,
+    noise: float,
+    counters: Record,
 ) -> None:
     """Give the slots that every state has emitted to the next rotations, and emit those that are ready."""
     progress = horizon.progress

@@ -31,7 +31,7 @@ from mbqc_compile.synthesis.networks.shortlist import NO_ROW, Shortlist, offer
 from mbqc_compile.synthesis.networks.steps import code_of, wire_of
 from mbqc_compile.synthesis.networks.table import Beam, TableShape, first_code, support
 from mbqc_compile.synthesis.networks.tactics import Weighting
-from mbqc_compile.synthesis.networks.wiring import Wiring, find_spanned
+from mbqc_compile.synthesis.networks.wiring import SearchWiring, find_spanned
 from mbqc_compile.synthesis.records import Record
 
 # With a price on layers, a step costs more the nearer it comes to the circuit's front, from this many layers behind.
@@ -82,7 +82,7 @@ def _sum_wires_in_focus(beam: Beam, state: int, shape: TableShape, scorer: Score
 
 @kernel
 def _offer_gates(
-    beam: Beam, appraisal: _Appraisal, shape: TableShape, tactic: Record, wiring: Wiring, scorer: Scorer
+    beam: Beam, appraisal: _Appraisal, shape: TableShape, tactic: Record, wiring: SearchWiring, scorer: Scorer
 ) -> int:
     """Offer the gates on pairs of wires that a row in focus joins, and return the number of those pairs."""
     state, pairs = appraisal.state, 0
@@ -129,7 +129,13 @@ def _offer_pair_rotations(beam: Beam, appraisal: _Appraisal, words: int, tactic:
 
 @kernel
 def score_state(
-    beam: Beam, state: int, shape: TableShape, weighting: Weighting, wiring: Wiring, scorer: Scorer, gates_left: int
+    beam: Beam,
+    state: int,
+    shape: TableShape,
+    weighting: Weighting,
+    wiring: SearchWiring,
+    scorer: Scorer,
+    gates_left: int,
 ) -> int:
     """Offer a state's next steps to the shortlist, and return the work that took."""
     tally, tactic, work = beam.tallies[state], weighting.settings, shape.words * (3 + shape.wires // 8)

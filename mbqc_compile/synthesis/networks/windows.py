@@ -17,7 +17,7 @@ from mbqc_compile.synthesis.networks.masks import words_for
 from mbqc_compile.synthesis.networks.steps import STEP, code_of, letter_of, set_step, wire_of
 from mbqc_compile.synthesis.networks.table import ROWS_PER_OUTPUT
 from mbqc_compile.synthesis.networks.tactics import Weighting
-from mbqc_compile.synthesis.networks.wiring import NO_WIRE, Wiring
+from mbqc_compile.synthesis.networks.wiring import NO_WIRE, SearchWiring
 from mbqc_compile.synthesis.networks.workspace import FINISHED, FoundSteps, Workspace
 from mbqc_compile.synthesis.records import Record, record_type
 
@@ -85,7 +85,7 @@ class Cut(NamedTuple):
 
 
 @kernel
-def cut_window(piece: Piece, limits: Cut, window: Window, wiring: Wiring, counters: Record) -> Cut:
+def cut_window(piece: Piece, limits: Cut, window: Window, wiring: SearchWiring, counters: Record) -> Cut:
     """Grow a window from the step `limits.start` until it meets a limit, and give each step that it passes a role.
 
     Its wires are numbered as they join, so that the steps which bring them in form a tree.

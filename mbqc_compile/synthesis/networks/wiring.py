@@ -31,18 +31,18 @@ _SUBTREE = record_type(
 )
 
 
-class Wiring(NamedTuple):
+class SearchWiring(NamedTuple):
     wires: Array
     subtrees: Array  # [wire], for the walks up and down a tree
     homes: Array  # [wire, word]: the rows whose home this wire is
 
     @classmethod
-    def of(cls, wires: int, words: int) -> Wiring:
+    def of(cls, wires: int, words: int) -> SearchWiring:
         return cls(np.zeros(wires, _WIRE), np.zeros(wires, _SUBTREE), np.zeros((wires, words), np.int64))
 
 
 @kernel
-def row_cost(beam: Beam, state: int, row: int, shape: TableShape, wiring: Wiring) -> int:
+def row_cost(beam: Beam, state: int, row: int, shape: TableShape, wiring: SearchWiring) -> int:
     word, bit = word_of(row), bit_of(row)
     weight = ends = 0
     for wire in range(shape.wires):
@@ -63,7 +63,7 @@ def row_cost(beam: Beam, state: int, row: int, shape: TableShape, wiring: Wiring
 
 
 @kernel
-def find_spanned(beam: Beam, state: int, shape: TableShape, wiring: Wiring) -> None:
+def find_spanned(beam: Beam, state: int, shape: TableShape, wiring: SearchWiring) -> None:
     """A row spans a wire whatever its letter there if that is its home, or has its ends on two sides in the tree."""
     for word in range(shape.words):
         for wire in range(shape.wires):

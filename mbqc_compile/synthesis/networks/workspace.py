@@ -16,7 +16,7 @@ from mbqc_compile.synthesis.networks.masks import ROWS_PER_WORD
 from mbqc_compile.synthesis.networks.scoring import Scorer
 from mbqc_compile.synthesis.networks.steps import STEP
 from mbqc_compile.synthesis.networks.table import NODE, Beam
-from mbqc_compile.synthesis.networks.wiring import Wiring
+from mbqc_compile.synthesis.networks.wiring import SearchWiring
 from mbqc_compile.synthesis.records import Record, new_record, record_type
 
 # What a search came to. If it has STALLED, all rotations are done and a Clifford gate is left.
@@ -27,7 +27,7 @@ _MOST_SEEN_BITS = 18
 _MOST_KEPT_WORDS, _MOST_KEPT = 1024, 64
 _this_thread = threading.local()
 
-_Parts = tuple[Beam, Horizon, Wiring, Scorer]
+_Parts = tuple[Beam, Horizon, SearchWiring, Scorer]
 
 
 class FoundSteps(NamedTuple):
@@ -41,7 +41,7 @@ class FoundSteps(NamedTuple):
 class Workspace(NamedTuple):
     beam: Beam
     horizon: Horizon
-    wiring: Wiring
+    wiring: SearchWiring
     scorer: Scorer
     seen: Array  # a hash table of the digests that states have had
     counters: Record
@@ -72,7 +72,7 @@ class Workspace(NamedTuple):
 def _overwritten_parts(wires: int, words: int, width: int) -> _Parts:
     """The arrays that each search fills before it reads them."""
     beam, scorer = Beam.of(2 * width, wires, words), Scorer.of(wires, words, moves=2 * width + 2)
-    return beam, Horizon.of(wires, words), Wiring.of(wires, words), scorer
+    return beam, Horizon.of(wires, words), SearchWiring.of(wires, words), scorer
 
 
 def _kept_by_this_thread() -> Callable[[int, int, int], _Parts]:
