@@ -94,8 +94,10 @@ def compile(
     if objective == "non_pauli":
         return pattern_of(_fewest_rotations(gate_list, tolerance))
     versions = [gate_list]
-    if (cheaper := smaller_circuit(gate_list)) is not gate_list:
-        versions.append(with_rotations_of(gate_list, cheaper) or cheaper)
+    # The search needs a tableau, which a very wide circuit can do without.
+    with suppress(LimitError):
+        if (cheaper := smaller_circuit(gate_list)) is not gate_list:
+            versions.append(with_rotations_of(gate_list, cheaper) or cheaper)
     candidates = list(map(wire_graph, versions))
     if objective == "width":
         return pattern_of(min(candidates, key=lambda scheme: scheme.size))

@@ -42,6 +42,8 @@ def test_a_dense_graph_is_refused_before_its_tableau_is_built():
     chain = stim.Circuit("CX " + " ".join(f"{k} {k + 1}" for k in range(19999)))
     with mbqc.limits(memory=2 * 10**9), pytest.raises(mbqc.LimitError, match=r"20,000 qudits .* objective='width'"):
         mbqc.compile(chain)
+    with mbqc.limits(memory=2 * 10**9):
+        assert len(mbqc.compile(chain, "width").outputs) == 20000
 
 
 def test_a_gate_with_thousands_of_controls_is_refused_before_qiskit_builds_it():

@@ -23,7 +23,8 @@ def weighted_bits(word: Word) -> tuple[int, dict[Bit, int]]:
         else:
             weights[bit] = weights.get(bit, 0) + weight
     forms = [(constant, {bit: weight for bit, weight in weights.items() if weight})]
-    if word.type.kind == "angle" and (atoms := _atoms_of(word)):
+    atoms = _atoms_of(word) if word.type.kind == "angle" else None
+    if atoms and Product in map(type, atoms):
         forms.append(_interpolated(word, atoms))
     return min(forms, key=lambda form: len(form[1]))
 
