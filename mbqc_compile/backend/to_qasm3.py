@@ -199,7 +199,7 @@ def _last_wire(circuit: QuantumCircuit, wires: Mapping[str, list[int]], lines: l
     """Physical qubits are not declared, so a reader counts up to the last that is named."""
     if circuit.layout is None or not circuit.num_qubits:
         return []
-    last = max(wires["start"] + wires["end"]) if "start" in wires else circuit.num_qubits - 1
+    last = max(wires["start"] + wires["end"], default=0) if "start" in wires else circuit.num_qubits - 1
     is_named = any(f"${last}," in line or f"${last};" in line for line in lines)
     return [f"barrier ${last};"] * (not is_named)
 

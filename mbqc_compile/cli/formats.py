@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import io
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from mbqc_compile.frontend.source_file import SourceFile
-from mbqc_compile.support.errors import MBQCError, check_choice
+from mbqc_compile.support.errors import MBQCError, check_choice, listing
 from mbqc_compile.support.files import write_atomically
 
 FORMATS = ("pattern", "qasm3", "qasm2", "qpy", "stim", "cirq")
@@ -59,9 +60,15 @@ def _as_qasm(circuit: Any, name: str, source: SourceFile | None, has_its_wires: 
     return (write_qasm3 if name == "qasm3" else write_qasm2)(circuit, naming, exact_definer(), wires)
 
 
-def _as_qpy(circuit: Any) -> bytes:
+def _as_qpy(circuit: Any, source: SourceFile | None) -> bytes:
     from qiskit import QiskitError, qpy
 
+    if source is not None:
+        used = {parameter.name.partition("[")[0] for parameter in circuit.parameters}
+        unused = [each.name for each in source.inputs if each.name.partition("[")[0] not in used]
+        if lost := [*source.qubit_names.values(), *source.bit_names.values(), *unused]:
+            message = f"QPY has no names for single qubits and bits, and no unused inputs, so it lacks {listing(lost)}."
+            warnings.warn(message, stacklevel=1)
     try:
         qpy.dump(circuit, data := io.BytesIO())
     except (QiskitError, TypeError) as error:
@@ -75,7 +82,7 @@ def write_circuit(
     """`build` makes the circuit for an SDK. It has the inputs of `source`, and if so stated its qubits and bits."""
     circuit = build(SDKS[name])
     if name == "qpy":
-        write_atomically(path, _as_qpy(circuit))
+        write_atomically(path, _as_qpy(circuit, source))
     elif name == "cirq":
         import cirq
 

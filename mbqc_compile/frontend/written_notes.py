@@ -34,6 +34,7 @@ def _restore_inputs(source: SourceFile, originals: dict[str, str]) -> None:
     lengths: dict[str, int] = {}
     for match in elements.values():
         lengths[match[1]] = max(lengths.get(match[1], 0), int(match[2]) + 1)
+    enforce("bits", sum(lengths.values()), "The vectors that the comments name")
     vectors = {stem: ParameterVector(stem, length) for stem, length in lengths.items()}
     restored = {
         circuit.get_parameter(written): vectors[match[1]][int(match[2])]

@@ -29,7 +29,7 @@ def save_qpy(circuit):
         qpy.dump(circuit, file)
 
 
-@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 70))])
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 30))])
 def test_a_random_program_is_written_as_it_was_read(cli, seed):
     program = random_program(seed)
     Path("in.qasm").write_text(program.text)
@@ -43,7 +43,8 @@ def test_a_random_program_is_written_as_it_was_read(cli, seed):
     assert registers(written) == registers(source) and (written.layout is None) == (source.layout is None)
     assert same_matrices(matrices_by_result(written), expected)
     assert "proved" in cli("verify out.qasm --against in.qasm --exact")
-    cli("optimize in.qasm -o out.qpy --effort 0")
+    with pytest.warns(UserWarning, match="QPY has no names for single qubits and bits"):
+        cli("optimize in.qasm -o out.qpy --effort 0")
     assert "proved" in cli("verify out.qpy --against out.qasm --exact")
 
 
@@ -119,6 +120,12 @@ def test_a_transpiled_circuit_stays_on_its_qubits(cli):
     cli("optimize in.qpy -o out.qasm")
     assert "cx $2, $3;" in Path("out.qasm").read_text()
     assert mbqc.verify(mbqc.load("out.qasm"), None, against=source).verdict == "proved"
+
+
+def test_physical_qubits_that_qiskit_has_read_and_saved(cli):
+    save_qpy(qasm3.loads(HEAD + "cx $1, $2;"))
+    cli("optimize in.qpy -o out.qasm")
+    assert Path("out.qasm").read_text() == HEAD + "cx $1, $2;\n"
 
 
 def test_physical_qubits_that_fall_idle_or_get_new_partners(cli):

@@ -91,7 +91,7 @@ def _legal(name: str) -> str:
 def warn_of_renaming(language: str, renamed: Mapping[str, str]) -> None:
     if renamed:
         old, new = listing(renamed, 5), listing(renamed.values(), 5)
-        warnings.warn(f"{language} cannot declare {old}, so the file has {new}. QPY keeps every name.", stacklevel=1)
+        warnings.warn(f"{language} cannot declare {old}, so the file has {new}.", stacklevel=1)
 
 
 class Declarations:
