@@ -170,7 +170,7 @@ class Declarations:
     ) -> tuple[list[str], list[str]]:
         """The text of each wire, and the lines that declare them."""
         text: dict[Any, str] = {}
-        lines, declared = [], {}
+        lines, declared = [], dict[str | None, str]()
         for wanted, members, is_register in runs_of(wires, registers, loose_names):
             name = self.unused(f"{kind}_{len(text)}") if wanted is None else self._own(wanted)
             lines.append(f"{kind}[{len(members)}] {name};" if is_register else f"{kind} {name};")

@@ -29,7 +29,9 @@ def ends_in_layout(circuit: QuantumCircuit) -> Ends:
     """For the qubits of the circuit that was laid out last."""
     if (layout := circuit.layout) is None:
         return _unmoved(circuit.num_qubits)
-    return [layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout()]
+    start = layout.initial_index_layout(filter_ancillas=layout._input_qubit_count is not None)
+    # The layout from Qiskit's OpenQASM reader has no count of qubits, and cannot give its final one.
+    return [start, list(start) if layout.final_layout is None else layout.final_index_layout()]
 
 
 def _note(circuit: QuantumCircuit) -> dict[str, Any] | None:
