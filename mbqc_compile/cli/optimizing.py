@@ -42,6 +42,7 @@ def optimize_file(
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: Json = False,
     bind: Bind = None,
+    inputs: Annotated[str, Option(help="any, or zero: keep only the state or the results that |0...0> gives.")] = "any",
 ) -> None:
     """Make a circuit smaller, print its counts and depth before and after, and write it with -o."""
     from mbqc_compile.cli.before_after import before_and_after
@@ -54,7 +55,7 @@ def optimize_file(
     name = None if output is None else _output_format(output, file_format, sdk)
     chip = None if device is None else chip_of(device)
     options: dict[str, Any] = {"effort": effort, "cost": cost, "seed": seed, "tolerance": tolerance, "device": chip}
-    result = mbqc.optimize(source, permute=permute, rotations=True, **options)
+    result = mbqc.optimize(source, permute=permute, rotations=True, **options, inputs=inputs)
     if output is not None and name is not None:
         write_circuit(output, name, lambda _: result, read, has_its_wires=True)
         mention_version(read, output, file_format)

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
     from mbqc_compile.codes.operators import Operator, Operators
+    from mbqc_compile.devices.reading import DeviceLike
 
     Written: TypeAlias = QuantumCircuit | cirq.Circuit | stim.Circuit | str
 
@@ -224,20 +225,29 @@ class GraphCode:
 
     @overload
     def state_circuit(
-        self, target: Literal["qiskit"] = ..., *, state: State = ..., effort: int = ...
+        self, target: Literal["qiskit"] = ..., *, state: State = ..., device: DeviceLike | None = ..., effort: int = ...
     ) -> QuantumCircuit: ...
     @overload
-    def state_circuit(self, target: Literal["cirq"], *, state: State = ..., effort: int = ...) -> cirq.Circuit: ...
+    def state_circuit(
+        self, target: Literal["cirq"], *, state: State = ..., device: DeviceLike | None = ..., effort: int = ...
+    ) -> cirq.Circuit: ...
     @overload
-    def state_circuit(self, target: Literal["stim"], *, state: State = ..., effort: int = ...) -> stim.Circuit: ...
+    def state_circuit(
+        self, target: Literal["stim"], *, state: State = ..., device: DeviceLike | None = ..., effort: int = ...
+    ) -> stim.Circuit: ...
     @overload
-    def state_circuit(self, target: Literal["qasm3"], *, state: State = ..., effort: int = ...) -> str: ...
-    def state_circuit(self, target: Target = "qiskit", *, state: State = "zero", effort: int = 1) -> Written:
+    def state_circuit(
+        self, target: Literal["qasm3"], *, state: State = ..., device: DeviceLike | None = ..., effort: int = ...
+    ) -> str: ...
+    def state_circuit(
+        self, target: Target = "qiskit", *, state: State = "zero", device: DeviceLike | None = None, effort: int = 1
+    ) -> Written:
         """A unitary circuit that takes |0...0> to a logical state, up to a global phase. It is not fault-tolerant.
 
         Args:
             target: The SDK of the circuit, or "qasm3" for text. Only Cirq has qudits.
             state: "zero" is fixed by each of `logical_z`, and "plus" by each of `logical_x`.
+            device: Put every two-qubit gate on one of its couplers. `output_permutation` says where each qubit is.
             effort: How long to search for fewer two-qubit gates.
 
         >>> GraphCode.steane().state_circuit().num_nonlocal_gates()
@@ -246,6 +256,10 @@ class GraphCode:
         check_choice("target", target, TARGETS)
         check_choice("state", state, ("zero", "plus"))
         circuit = self._encoding(effort, state)
+        if device is not None:
+            from mbqc_compile.codes.on_device import placed_state
+
+            return placed_state(circuit, target, device, effort)
         return write_program(plan_circuit(circuit), target).circuit
 
     @overload

@@ -20,17 +20,18 @@ if TYPE_CHECKING:
 
 Cost = Literal["count", "depth", "error", "t"]
 Effort = Literal[0, 1, 2]
+KnownInputs = Literal["any", "zero"]
 SdkCircuit = TypeVar("SdkCircuit", bound="QuantumCircuit | cirq.AbstractCircuit | stim.Circuit")
 
 
 def rewriter_for(
-    effort: int, permute: bool, cost: str, seed: int, tolerance: float, rotations: bool, keep_phase: bool = True
+    effort: int, permute: bool, cost: str, seed: int, tolerance: float, rotations: bool, inputs: str
 ) -> RegionRewriter:
     """Check the arguments that `optimize`, the passes and the transformers share."""
     options = SynthesisOptions(effort, bool(permute), cost, seed)
     if cost == "t" and not rotations:
         raise MBQCError("The cost 't' counts rotations, which stay as they are here. Optimise with rotations=True.")
-    return RegionRewriter(options, keep_phase, bool(rotations), check_tolerance(tolerance))
+    return RegionRewriter(options, True, bool(rotations), check_tolerance(tolerance), inputs=inputs)
 
 
 def optimize(
@@ -43,6 +44,7 @@ def optimize(
     tolerance: float = DEFAULT_TOLERANCE,
     rotations: bool = False,
     device: DeviceLike | None = None,
+    inputs: KnownInputs = "any",
 ) -> SdkCircuit:
     """A smaller circuit of the same type that does the same, global phase included.
 
@@ -58,6 +60,8 @@ def optimize(
         tolerance: An angle this near to a multiple of π/4, in radians, is that multiple.
         rotations: Resynthesise whole unitary stretches, not only Clifford regions.
         device: Put every two-qubit gate on one of its couplers. A circuit that is not on its qubits yet is placed.
+        inputs: With "zero" the result is right only from |0...0>. It gives the same state or, for measured qubits, the
+            same results in the same bits.
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(3)
@@ -66,7 +70,8 @@ def optimize(
     1
     """
     sdk = require_sdk(circuit)
-    rewriter = rewriter_for(effort, permute, cost, seed, tolerance, rotations, keep_phase=sdk != "stim")
+    rewriter = rewriter_for(effort, permute, cost, seed, tolerance, rotations, inputs)
+    rewriter.replacer.keep_phase = sdk != "stim"
     chip = None if device is None else chip_of(device)
     run: Any
     if sdk == "qiskit":

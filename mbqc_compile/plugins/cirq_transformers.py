@@ -8,7 +8,7 @@ import cirq
 
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
 from mbqc_compile.optimizing.cirq.layouts import optimize_cirq
-from mbqc_compile.optimizing.optimize import Cost, Effort, rewriter_for
+from mbqc_compile.optimizing.optimize import Cost, Effort, KnownInputs, rewriter_for
 from mbqc_compile.running.registry import chip_of
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
 
@@ -36,18 +36,20 @@ def reduce_cliffords(
     seed: int = 0,
     tolerance: float = DEFAULT_TOLERANCE,
     device: DeviceLike | None = None,
+    inputs: KnownInputs = "any",
 ) -> cirq.Circuit:
     """`optimize` as a transformer: it replaces Clifford regions. Every qubit ends where it starts.
 
     Operations of `circuit` with one of the `context`'s `tags_to_ignore` stay. With its `deep`, nested circuits are
     reduced too.
-    `effort`, `cost`, `seed`, `tolerance` and `device` are those of `optimize`.
+    `effort`, `cost`, `seed`, `tolerance`, `device` and `inputs` are those of `optimize`.
 
     >>> a, b = cirq.LineQubit.range(2)
     >>> list(reduce_cliffords(cirq.Circuit(cirq.CZ(a, b), cirq.S(a), cirq.CZ(a, b))).all_operations())
     [cirq.S(cirq.LineQubit(0)), cirq.I(cirq.LineQubit(1))]
     """
-    return _transform(circuit, context, rewriter_for(effort, False, cost, seed, tolerance, rotations=False), device)
+    rewriter = rewriter_for(effort, False, cost, seed, tolerance, rotations=False, inputs=inputs)
+    return _transform(circuit, context, rewriter, device)
 
 
 @cirq.transformer
@@ -60,6 +62,7 @@ def reduce_circuit(
     seed: int = 0,
     tolerance: float = DEFAULT_TOLERANCE,
     device: DeviceLike | None = None,
+    inputs: KnownInputs = "any",
 ) -> cirq.Circuit:
     """`optimize(rotations=True)` as a transformer. Its arguments are those of `reduce_cliffords`.
 
@@ -68,4 +71,5 @@ def reduce_circuit(
     >>> sum(len(operation.qubits) > 1 for operation in smaller.all_operations())
     1
     """
-    return _transform(circuit, context, rewriter_for(effort, False, cost, seed, tolerance, rotations=True), device)
+    rewriter = rewriter_for(effort, False, cost, seed, tolerance, rotations=True, inputs=inputs)
+    return _transform(circuit, context, rewriter, device)

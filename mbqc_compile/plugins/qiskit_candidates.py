@@ -42,9 +42,10 @@ class Reductions:
     """Levels 0 and 1 reduce Clifford regions in place. Levels 2 and 3 permute, and for a target take rotations too."""
 
     def __init__(self, config: PassManagerConfig, trials: Trials, settings: Mapping[str, Any]) -> None:
-        self._config, self._trials, self._chip, self._settings = config, trials, trials.chip, settings
+        self._config, self._trials, self._chip, self._settings = config, trials, trials.chip, dict(settings)
+        self.inputs = self._settings.pop("inputs", "any")
         self.rotations = trials.level >= 2 and bool(trials.basis or self._chip)
-        SynthesisOptions(**settings)
+        RegionRewriter(SynthesisOptions(**self._settings), inputs=self.inputs)
 
     def of(self, dag: DAGCircuit, most_gates: float = math.inf) -> Iterator[Candidate]:
         """Those that are on couplers come first."""
@@ -89,7 +90,7 @@ class Reductions:
         options = SynthesisOptions(permute=permute, pair_rotations=pairs, most_gates=most_gates, **self._settings)
         standard = get_standard_gate_name_mapping()
         native = {name for name in self._trials.basis if name not in standard or standard[name].num_qubits > 2}
-        rewriter = RegionRewriter(options, rotations=self.rotations, is_translated=self.rotations)
+        rewriter = RegionRewriter(options, rotations=self.rotations, is_translated=self.rotations, inputs=self.inputs)
         rewriter.replacer.only_cz = options.cost == "error" and "cz" in self._trials.basis
         return QiskitRewriter(rewriter, on_device, native if self.rotations else ())
 

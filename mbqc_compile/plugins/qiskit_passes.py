@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.transpiler import Layout, TransformationPass
 
 from mbqc_compile.model.angles import DEFAULT_TOLERANCE
-from mbqc_compile.optimizing.optimize import Cost, Effort, rewriter_for
+from mbqc_compile.optimizing.optimize import Cost, Effort, KnownInputs, rewriter_for
 from mbqc_compile.optimizing.qiskit.layouts import layout_of, on_chip
 from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
 from mbqc_compile.running.registry import chip_of
@@ -35,7 +36,7 @@ class ReduceCliffords(TransformationPass):
     """`optimize` as a pass: it replaces Clifford regions.
 
     Args:
-        effort, cost, seed, tolerance: As in `optimize`.
+        effort, cost, seed, tolerance, inputs: As in `optimize`.
         permute: Before layout, let qubits end on other wires, and put that permutation into the layout.
         device: Keep every two-qubit gate on its couplers. Before layout, the pass places and routes the circuit.
 
@@ -57,9 +58,10 @@ class ReduceCliffords(TransformationPass):
         seed: int = 0,
         tolerance: float = DEFAULT_TOLERANCE,
         device: DeviceLike | None = None,
+        inputs: KnownInputs = "any",
     ) -> None:
         super().__init__()
-        self._arguments = effort, permute, cost, seed, tolerance, self._rotations
+        self._arguments = effort, permute, cost, seed, tolerance, self._rotations, inputs
         rewriter_for(*self._arguments)
         self._chip = None if device is None else chip_of(device)
 
@@ -68,7 +70,7 @@ class ReduceCliffords(TransformationPass):
         circuit, properties = dag_to_circuit(dag, copy_operations=False), self.property_set
         rewriter, is_placed = rewriter_for(*self._arguments), properties["layout"] is not None
         if is_placed:
-            rewriter = rewriter.in_place()
+            rewriter.options = replace(rewriter.options, permute=False)
         if self._chip is None or (self._chip.is_complete and dag.num_qubits() <= self._chip.size):
             writer = QiskitRewriter(rewriter)
             result, end = writer.rewrite(circuit)

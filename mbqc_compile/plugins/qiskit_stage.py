@@ -27,7 +27,7 @@ def _settings(config: PassManagerConfig) -> Mapping[str, Any]:
     if not isinstance(settings, Mapping):
         raise MBQCError(f"Give the options as a dictionary, such as HLSConfig(mbqc={{'effort': 2}}), not {settings!r}.")
     for name in settings:
-        check_choice("option", name, ("effort", "cost", "seed"))
+        check_choice("option", name, ("effort", "cost", "seed", "inputs"))
     return settings
 
 
@@ -84,7 +84,9 @@ class ChooseReduction(TransformationPass):
         best, lowest = None, plain or trials.outcome(dag, trials.properties_of(dag))
         for candidate in chain([first], candidates):
             outcome = self._outcome(candidate, dag, lowest)
-            if trials.price(outcome, most_gates) < trials.price(lowest, most_gates):
+            price, to_beat = trials.price(outcome, most_gates), trials.price(lowest, most_gates)
+            # A new circuit for a state is the shallower of two with as many gates.
+            if price < to_beat or (price == to_beat and best is None and self._reductions.inputs == "zero"):
                 best, lowest = candidate, outcome
             # The search along couplers has had the whole circuit, and tries routing by itself.
             if candidate.is_one_piece and (best or trials.cost == "error"):

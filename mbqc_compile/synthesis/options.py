@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.devices.errors import TYPICAL_COUPLER, TYPICAL_QUBIT, waiting_loss
@@ -12,6 +13,16 @@ from mbqc_compile.support.errors import check_choice, check_integer
 
 # What a typical qubit loses while it waits through a layer, in two-qubit gates.
 _WAITING = waiting_loss(TYPICAL_QUBIT, TYPICAL_COUPLER.seconds + TYPICAL_QUBIT.gate.seconds) / TYPICAL_COUPLER.error
+
+
+class Ends(NamedTuple):
+    """For each wire of a region: the Pauli whose +1 state it starts in, and the one that is measured next.
+
+    Each is a letter of a `PauliNetwork`, or 0 for none.
+    """
+
+    known: tuple[int, ...]
+    measured: tuple[int, ...]
 
 
 @dataclass(frozen=True)

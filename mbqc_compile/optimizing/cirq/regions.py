@@ -18,7 +18,9 @@ from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.regions.device_regions import fits, rewrite_on_device
 from mbqc_compile.synthesis.regions.items import Item
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, Rewritten, new_gates
+from mbqc_compile.synthesis.states.ends import IDLE, MEASURES, RESETS
 
+_EFFECTS = {cirq.MeasurementGate: MEASURES, cirq.ResetChannel: RESETS, cirq.WaitGate: IDLE}
 _UNCOUPLED = (cirq.MeasurementGate, cirq.WaitGate, cirq.IdentityGate)
 
 
@@ -117,7 +119,8 @@ class CirqRewriter:
         inner_links = [tuple(index[qubit] for qubit in link) for link in links(operation)] if on_chip else []
         is_classical = bool(cirq.measurement_keys_touched(operation))
         self._hides_phase |= not is_classical and _is_channel(operation)
-        return Item(operation, wires, is_classical=is_classical, inner_links=inner_links)
+        effect = None if self._is_ignored(operation) else _EFFECTS.get(type(operation.untagged.gate))
+        return Item(operation, wires, is_classical=is_classical, inner_links=inner_links, effect=effect)
 
     def write(
         self, rewritten: Rewritten, qubits: Sequence[cirq.Qid], needed: Sequence[cirq.Qid], chip: Chip | None

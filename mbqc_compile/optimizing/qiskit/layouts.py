@@ -34,7 +34,8 @@ def on_chip(circuit: QuantumCircuit, rewriter: RegionRewriter, chip: Chip, place
         result, end = writer.rewrite(circuit, chip.among(range(circuit.num_qubits)))
         return Placed(result, list(range(circuit.num_qubits)), end)
     if rewriter.rotations:
-        circuit = with_spare_qubits(circuit, chip.spare_for(circuit.num_qubits), are_clean=False) or circuit
+        spare = chip.spare_for(circuit.num_qubits)
+        circuit = with_spare_qubits(circuit, spare, are_clean=rewriter.starts_in_zero) or circuit
     rewritten = writer.plan(circuit, chip, chip.size)
     result = _on_physical_qubits(circuit, chip.size)
     writer.write(rewritten, circuit, result, result.qubits, chip)

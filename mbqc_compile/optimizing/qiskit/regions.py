@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction, Gate, Instruction
+from qiskit.circuit import Barrier, CircuitInstruction, Delay, Gate, Instruction, Measure, Reset
 from qiskit.circuit.library import MCXGate, PauliEvolutionGate, UnitaryGate
 from qiskit.quantum_info import Clifford
 
@@ -23,10 +23,12 @@ from mbqc_compile.synthesis.regions.items import Item
 from mbqc_compile.synthesis.regions.named_gates import Named
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, Rewritten, new_gates
 from mbqc_compile.synthesis.regions.two_qubit_blocks import in_three_gates
+from mbqc_compile.synthesis.states.ends import IDLE, MEASURES, RESETS
 
 _NEVER_CLIFFORD = frozenset(("t", "tdg", "ccx", "ccz", "cswap", "ch", "cs", "csdg", "csx"))
 _GENERIC_ANGLES = 15
 _SIMPLE = frozenset(("measure", "reset", "barrier", "delay", "store"))
+_EFFECTS = {Measure: MEASURES, Reset: RESETS, Barrier: IDLE, Delay: IDLE}
 _INVERSE_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
 
@@ -65,7 +67,8 @@ class QiskitRewriter:
         if template is None or not template.is_exact:
             is_classical = bool(instruction.clbits) or instruction.is_control_flow() or instruction.name == "store"
             links = list(_links(instruction, wires)) if self.on_device else ()
-            return Item(instruction, wires, is_classical=is_classical, inner_links=links)
+            effect = _EFFECTS.get(instruction.operation.base_class) if instruction.name in _SIMPLE else None
+            return Item(instruction, wires, is_classical=is_classical, inner_links=links, effect=effect)
         return Item(
             instruction,
             wires,

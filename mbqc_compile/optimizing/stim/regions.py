@@ -10,14 +10,23 @@ import stim
 from mbqc_compile.frontend.stim.scan import expansion
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.limits import enforce
+from mbqc_compile.synthesis.networks.network import X, Y, Z
 from mbqc_compile.synthesis.regions.device_regions import check_width, rewrite_on_device
-from mbqc_compile.synthesis.regions.items import Item
+from mbqc_compile.synthesis.regions.items import Effect, Item
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter, new_gates
+from mbqc_compile.synthesis.states.ends import IDLE
 
 _TAG = "mbqc_permutation"
 _NAMES = {
     **{"sdg": "S_DAG", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG"},
     **{name: name.upper() for name in ("h", "s", "x", "y", "z", "cx", "cz", "swap")},
+}
+_BASES = {"": Z, "X": X, "Y": Y}
+_EFFECTS = {
+    **dict.fromkeys(("TICK", "QUBIT_COORDS"), IDLE),
+    **{f"M{name}": Effect(reads=letter) for name, letter in _BASES.items()},
+    **{f"R{name}": Effect(leaves=letter) for name, letter in _BASES.items()},
+    **{f"MR{name}": Effect(letter, letter) for name, letter in _BASES.items()},
 }
 
 
@@ -34,6 +43,11 @@ def reported_permutation(circuit: stim.Circuit) -> list[int]:
     if _has_report(circuit):
         return [target.value for target in circuit[-1].targets_copy()]
     return list(range(circuit.num_qubits))
+
+
+def report(circuit: stim.Circuit, wires: list[int]) -> stim.Circuit:
+    circuit.append("I", wires, tag=_TAG)
+    return circuit
 
 
 def reported_placement(circuit: stim.Circuit) -> list[int]:
@@ -56,7 +70,13 @@ def _items(instruction: Any, wires: int, on_device: bool, known: dict[Hashable, 
     if isinstance(instruction, stim.CircuitRepeatBlock) or instruction.name == "TICK":
         # No gate leaves its layer, and a block may hold layers.
         links = list(_links(instruction)) if on_device else []
-        yield Item(instruction, tuple(range(wires)), is_classical=True, inner_links=links)
+        yield Item(
+            instruction,
+            tuple(range(wires)),
+            is_classical=True,
+            inner_links=links,
+            effect=_EFFECTS.get(instruction.name),
+        )
         return
     name, data, targets = instruction.name, stim.gate_data(instruction.name), instruction.targets_copy()
     is_plain = data.is_unitary and not instruction.tag and not data.takes_pauli_targets
@@ -72,7 +92,9 @@ def _items(instruction: Any, wires: int, on_device: bool, known: dict[Hashable, 
             pair = stim.CircuitInstruction(name, group, instruction.gate_args_copy(), tag=instruction.tag)
             yield Item(pair, _qubits(group), is_classical=True, inner_links=list(_links(pair)))
     else:
-        yield Item(instruction, () if name == "MPAD" else _qubits(targets), is_classical=True)
+        yield Item(
+            instruction, () if name == "MPAD" else _qubits(targets), is_classical=True, effect=_EFFECTS.get(name)
+        )
 
 
 def _qubits(targets: list[stim.GateTarget]) -> tuple[int, ...]:
@@ -141,7 +163,7 @@ def optimize_stim(circuit: stim.Circuit, rewriter: RegionRewriter, chip: Chip | 
     body = circuit[:-1] if _has_report(circuit) else circuit
     result, permutation = _rewrite(body, rewriter, chip.size if chip else wires, chip)
     if rewriter.options.permute or _has_report(circuit):
-        result.append("I", [permutation[q] for q in reported_permutation(circuit)], tag=_TAG)
+        report(result, [permutation[q] for q in reported_permutation(circuit)])
     elif result.num_qubits < wires:
         result.append("I", [wires - 1])
     return result

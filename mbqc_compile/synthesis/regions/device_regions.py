@@ -12,6 +12,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.model.angles import Angle
 from mbqc_compile.model.chip import Chip, Pair
 from mbqc_compile.support.errors import MBQCError
+from mbqc_compile.synthesis.networks.network import Z
 from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.items import (
     Item,
@@ -32,6 +33,7 @@ from mbqc_compile.synthesis.regions.rewriting import (
     new_gates,
     reporting,
 )
+from mbqc_compile.synthesis.states.ends import always_zero, with_ends
 
 # A circuit with several regions is placed by this many of its first gates.
 _GATES_THAT_PLACE = 5000
@@ -64,16 +66,20 @@ def rewrite_on_device(
 
     Otherwise qubit q starts on wire q. A circuit that is on the couplers already is never made worse.
     """
+    if rewriter.uses_ends:
+        items = with_ends(items, rewriter.starts_in_zero)
     if chip is None:
         return rewriter.rewrite(items, wires, times)
     by_error, candidates = rewriter.options.cost == "error", []
     stays = fits(items, chip) and (size in (None, wires) or all(chip.neighbours[:wires]))
-    if not stays or (size is not None and (rewriter.rotations or by_error)):
+    if not stays or (size is not None and (rewriter.rotations or by_error or rewriter.uses_ends)):
         candidates.append(_RegionRouter(rewriter, chip).run(items, wires, size is not None))
     # The search for few errors has tried a circuit of one piece as it is, on better qubits.
     if stays and not (by_error and candidates and candidates[0].entangling_steps() == 1):
         candidates.insert(0, rewriter.rewrite(items, size or wires, times, chip))
     price = partial(loss_of_rewritten, chip=chip) if by_error else _two_qubit_gates
+    if rewriter.uses_ends and len(candidates) > 1:
+        candidates.sort(key=_two_qubit_depth)  # which breaks a tie
     return min(candidates, key=price) if len(candidates) > 1 else candidates[0]
 
 
@@ -82,6 +88,13 @@ def _two_qubit_gates(rewritten: Rewritten) -> int:
     new = (gate for step in rewritten.steps if not isinstance(step, tuple) for gate in new_gates(step))
     count = sum(3 if name == "swap" else a != b for name, a, b, _ in new)
     return count + written_count(kept) + sum(len(item.inner_links) for item in kept)
+
+
+def _two_qubit_depth(rewritten: Rewritten) -> int:
+    pairs: list[Sequence[int]] = []
+    for step in rewritten.steps:
+        pairs += [step[1]] * bool(step[0].links) if isinstance(step, tuple) else [gate[1:3] for gate in new_gates(step)]
+    return gates.two_qudit_depth(gates.gate_array((gates.CZ, pair[0], pair[1], 1) for pair in pairs))
 
 
 def _routing_order(items: Sequence[Item], wires: int) -> list[Item]:
@@ -108,9 +121,11 @@ class _RegionRouter:
         self.component_of = {wire: k for k, component in enumerate(chip.components) for wire in component}
         self.result = Rewritten.starting_on(range(chip.size))
         self.own: set[int] = set()
+        self.starts_in_zero, self.in_zero = rewriter.starts_in_zero, set[int]()
 
     def run(self, items: Sequence[Item], wires: int, place: bool) -> Rewritten:
         items = _routing_order(items, wires)
+        self.in_zero = always_zero(items, self.chip.size) if self.starts_in_zero else set()
         parts, last_links = _parts(items, wires), LastLinks(items)
         busy = sorted({q for item in distinct(items) for link in item.links for q in link})
         placed = self._place(items, busy, parts) if place else {}
@@ -243,7 +258,8 @@ class _RegionRouter:
             patch.update(self._path(sorted(patch), missing))
         wires += sorted(patch.difference(wires))
         qubits = self._qubits_on(wires)
-        found = self.replacer.along(members, qubits, self.options, self.chip.among(wires), False)
+        passed = [Item(None, (q,), [], known=(Z,)) for q in qubits if q in self.in_zero]
+        found = self.replacer.along(members + passed, qubits, self.options, self.chip.among(wires), False)
         self._put(found, members, qubits)
 
     def _boundary(self, item: Item) -> None:
@@ -279,6 +295,6 @@ def _as_gates(items: Sequence[Item], busy: set[int]) -> Iterator[Item]:
     """The gates on the busy qubits, with CZ gates that stand in for what the boundaries join."""
     for item in items:
         if item.rows is not None and item.qubits[0] in busy:
-            yield item
+            yield item._replace(known=(), measured=()) if item.known or item.measured else item
         for link in item.inner_links:
             yield from (Item(None, pair, [(gates.CZ, 0, 1, 1)]) for pair in pairwise(link) if pair[0] in busy)

@@ -16,11 +16,22 @@ from mbqc_compile.synthesis.regions.stretch import Stretch
 Terms = tuple[tuple[Expression, float], ...]
 
 
+class Effect(NamedTuple):
+    """All that a boundary does to each of its qubits: it reads one Pauli, and then leaves the +1 state of one.
+
+    Each is a letter of a `PauliNetwork`, or 0 for none. With neither it does nothing, like a barrier.
+    """
+
+    reads: int = 0
+    leaves: int = 0
+
+
 class Item(NamedTuple):
     """One operation. A gate is exp(i·phase) times `rows` on its own qubits; a boundary has no rows.
 
     `written` is the number of two-qubit gates that a user sees in a gate, if not that of its rows: an rzz is one.
     `inner_links` lists the qubits of each gate on several qubits that a boundary is or holds.
+    A gate's `known` and `measured` have a letter for each of its qubits, as in `Ends`, or are empty.
     """
 
     operation: Any
@@ -32,6 +43,9 @@ class Item(NamedTuple):
     symbolic_phase: Terms = ()
     written: int | None = None
     inner_links: Sequence[tuple[int, ...]] = ()
+    effect: Effect | None = None
+    known: tuple[int, ...] = ()
+    measured: tuple[int, ...] = ()
 
     @property
     def links(self) -> Sequence[tuple[int, ...]]:

@@ -18,11 +18,12 @@ from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.cliffords.clifford import finish, synthesise
 from mbqc_compile.synthesis.cliffords.global_phase import phase_of_identity
 from mbqc_compile.synthesis.cliffords.local_gates import Synthesised
-from mbqc_compile.synthesis.options import SynthesisOptions
+from mbqc_compile.synthesis.options import Ends, SynthesisOptions
 from mbqc_compile.synthesis.regions.euler_gates import rotation_count, with_euler_gates
 from mbqc_compile.synthesis.regions.items import Item, distinct, stretch_of
 from mbqc_compile.synthesis.regions.named_gates import Named, named_gates, pair_count
 from mbqc_compile.synthesis.regions.stretch import Stretch, reduce_stretch
+from mbqc_compile.synthesis.states.ends import ends_of
 
 # Any run of single-qubit gates is three rotations.
 _EULER_ANGLES = 3
@@ -35,6 +36,7 @@ class Size(NamedTuple):
     expanded: int
     rotations: int
     harm: float
+    depth: int  # breaks ties, for a state has many circuits of one size; 0 if nothing is known of the ends
 
 
 class Style(NamedTuple):
@@ -44,6 +46,14 @@ class Style(NamedTuple):
     seeks_pairs: bool  # the search counts an rzz as one gate, not two
     general: bool  # they may be u
     only_cz: bool  # none is cx
+
+
+class _Task(NamedTuple):
+    """A region as a stretch, and how it is to be written."""
+
+    stretch: Stretch
+    ends: Ends | None
+    style: Style
 
 
 class Replacement(NamedTuple):
@@ -87,14 +97,14 @@ class Replacer:
         self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions, chip: Chip | None = None
     ) -> tuple[Replacement | None, bool]:
         """A replacement that beats the gates, if one is found; and whether one failed only on the written count."""
-        if len(items) == len(qubits) == 1 and len(items[0].angles) <= _EULER_ANGLES:
+        if len(items) == len(qubits) == 1 and len(items[0].angles) <= _EULER_ANGLES and not ends_of(items, qubits):
             return None, False
-        stretch, written, style = stretch_of(items, qubits), written_count(items), self._style(items, options)
-        chip = _unless_complete(chip)
-        key = (stretch.gates.tobytes(), stretch.angles, len(items), written, options, style, chip and chip.figures)
+        task, written, chip = self._task(items, qubits, options), written_count(items), _unless_complete(chip)
+        stretch = task.stretch
+        key = (stretch.gates.tobytes(), stretch.angles, len(items), written, options, task[1:], chip and chip.figures)
         if key not in self._known:
-            if stretch.angles or chip:
-                self._known[key] = self._with_rotations(stretch, len(items), written, options, style, chip)
+            if stretch.angles or chip or task.ends:
+                self._known[key] = self._with_rotations(task, len(items), written, options, chip)
             else:
                 self._known[key] = self._clifford(stretch, len(items), written, options), False
         return self._known[key]
@@ -103,12 +113,15 @@ class Replacer:
         self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions, chip: Chip, place: bool
     ) -> Replacement:
         """The gates on the chip's couplers, whatever that costs. With `place`, their wires are chosen too."""
-        stretch, style = stretch_of(items, qubits), self._style(items, options)
-        key = (stretch.gates.tobytes(), stretch.angles, len(qubits), options, style, chip.figures, place)
+        task = self._task(items, qubits, options)
+        key = (task.stretch.gates.tobytes(), task.stretch.angles, len(qubits), options, task[1:], chip.figures, place)
         if key not in self._along:
             needed = chip if place else _unless_complete(chip)
-            self._along[key] = self._reduced(stretch, options, style, needed, place)[0]
+            self._along[key] = self._reduced(task, options, needed, place)[0]
         return self._along[key]
+
+    def _task(self, items: Sequence[Item], qubits: list[int], options: SynthesisOptions) -> _Task:
+        return _Task(stretch_of(items, qubits), ends_of(items, qubits), self._style(items, options))
 
     def _style(self, items: Sequence[Item], options: SynthesisOptions) -> Style:
         """A region is written in the kinds of gate that it holds."""
@@ -124,47 +137,46 @@ class Replacer:
         )
 
     def _with_rotations(
-        self,
-        stretch: Stretch,
-        length: int,
-        written: int,
-        options: SynthesisOptions,
-        style: Style,
-        chip: Chip | None,
+        self, task: _Task, length: int, written: int, options: SynthesisOptions, chip: Chip | None
     ) -> tuple[Replacement | None, bool]:
+        stretch, _, style = task
         if self.is_translated:
             written = pair_count(stretch) if style.pairs else gates.two_qudit_count(stretch.gates)
-        old = self._size(stretch, written, options)
+        old = self._size(task, written, options)
         options = replace(options, most_gates=min(options.most_gates, old.expanded))
-        found, new = self._reduced(stretch, options, style, chip, False)
+        found, new = self._reduced(task, options, chip, False)
         if style.pairs and (new.expanded > old.expanded or new.written > old.written) and not self.is_translated:
-            found, new = self._reduced(stretch, options, style._replace(seeks_pairs=not style.seeks_pairs), chip, False)
+            other = task._replace(style=style._replace(seeks_pairs=not style.seeks_pairs))
+            found, new = self._reduced(other, options, chip, False)
         if options.cost == "t" and new.rotations < old.rotations:
             return found, False
-        if any(after > before for after, before in zip(new, old)):
+        if any(after > before for after, before in zip(new[:-1], old[:-1])):
             return None, old.written < min(new.written, old.expanded)
-        return found if new != old or len(found.gates) < length else None, False
+        return found if (new, len(found.gates)) < (old, length) else None, False
 
-    def _size(self, stretch: Stretch, written: int, options: SynthesisOptions) -> Size:
+    def _size(self, task: _Task, written: int, options: SynthesisOptions) -> Size:
+        stretch = task.stretch
         harm = options.price(stretch.gates)[0 if options.cost == "depth" else 1] * (options.cost in ("depth", "error"))
         # Devices turn a qubit about Z at no cost, so rotations say nothing of errors.
         rotations = int(np.count_nonzero(stretch.gates[:, 0] == gates.ROTATE)) * (options.cost != "error")
-        return Size(written, written if self.is_translated else gates.two_qudit_count(stretch.gates), rotations, harm)
+        expanded = written if self.is_translated else gates.two_qudit_count(stretch.gates)
+        return Size(written, expanded, rotations, harm, gates.two_qudit_depth(stretch.gates) if task.ends else 0)
 
     def _reduced(
-        self,
-        stretch: Stretch,
-        options: SynthesisOptions,
-        style: Style,
-        chip: Chip | None,
-        place: bool,
+        self, task: _Task, options: SynthesisOptions, chip: Chip | None, place: bool
     ) -> tuple[Replacement, Size]:
+        stretch, ends, style = task
         options = replace(options, pair_rotations=style.seeks_pairs)
-        reduced = reduce_stretch(stretch, options, chip, place, self.tolerance)
+        if ends is None:
+            reduced = reduce_stretch(stretch, options, chip, place, self.tolerance)
+        else:
+            from mbqc_compile.synthesis.states.reducing import reduce_between
+
+            reduced = reduce_between(stretch, ends, options, chip, place, self.tolerance)
         only_rz = self.is_translated and options.cost == "error"
         written, phase = named_gates(reduced.stretch, style.pairs, style.only_cz, only_rz)
         count = sum([3 if gate[0] == "swap" else gate[1] != gate[2] for gate in written])
-        size = self._size(reduced.stretch, count, options)
+        size = self._size(task._replace(stretch=reduced.stretch), count, options)
         if not self.is_translated and any(gate[3] for gate in written):
             written, shift = with_euler_gates(written, 2 if style.general else _EULER_ANGLES + 1, options.cost == "t")
             phase += Angle(shift / math.pi)

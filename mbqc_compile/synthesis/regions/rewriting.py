@@ -15,6 +15,7 @@ from mbqc_compile.model.angles import DEFAULT_TOLERANCE, Angle
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.support import progress
 from mbqc_compile.support.arrays import Array
+from mbqc_compile.support.errors import check_choice
 from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.items import (
     Item,
@@ -127,7 +128,10 @@ class LastLinks:
 
 
 class RegionRewriter:
-    """Without `rotations`, a gate that is not Clifford is a boundary. `Replacer` explains the other arguments."""
+    """Without `rotations`, a gate that is not Clifford is a boundary. `Replacer` explains the other arguments.
+
+    With the `inputs` "zero", it uses the states that the start and the resets leave, and what is only measured.
+    """
 
     def __init__(
         self,
@@ -136,14 +140,18 @@ class RegionRewriter:
         rotations: bool = False,
         tolerance: float = DEFAULT_TOLERANCE,
         is_translated: bool = False,
+        inputs: str = "any",
     ) -> None:
+        # `compile` calls any inputs "open".
+        check_choice("inputs", "any" if inputs == "open" else inputs, ("any", "zero"))
         self.options, self.rotations = options, rotations
+        self.uses_ends = self.starts_in_zero = inputs == "zero"
         self.replacer = Replacer(keep_phase, tolerance, is_translated)
 
     def in_place(self) -> RegionRewriter:
-        """The same for a body, which must leave each qubit where it found it."""
+        """The same for a body, which gets any state and must leave each qubit where it found it."""
         inner = copy.copy(self)
-        inner.options = replace(self.options, permute=False)
+        inner.options, inner.starts_in_zero = replace(self.options, permute=False), False
         return inner
 
     def rewrite(
