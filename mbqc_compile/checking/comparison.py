@@ -184,7 +184,7 @@ def compare(
         scheme = pattern()
         if scheme.is_clifford_unitary:
             return reduced_circuit(scheme, effort=1)
-        return smaller_circuit(source_circuit(circuit, drop_noise))
+        return smaller_circuit(source_circuit(circuit, drop_noise), uses_ancillas=True)
 
     def lattice() -> Scheme:
         return (

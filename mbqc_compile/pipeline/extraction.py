@@ -51,7 +51,9 @@ def reduced_circuit(scheme: Scheme, effort: int) -> Circuit:
             "extract needs a unitary pattern, and this has mid-circuit measurements or resets. Use emit, or optimize."
         )
     circuit = as_circuit(scheme)
-    return with_smaller_stretches(circuit, options) if circuit.rotations else tidy_circuit(circuit, effort)
+    if circuit.rotations:
+        return with_smaller_stretches(circuit, options, uses_ancillas=True)
+    return tidy_circuit(circuit, effort)
 
 
 @overload

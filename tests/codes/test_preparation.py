@@ -1,11 +1,15 @@
 """Logical states and encoders, against Stim's and Cirq's simulators."""
 
 import pickle
+from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 import stim
-from oracles import random_stim
+from devices import grid, pairs_of, random_device
+from oracles import proportional, random_stim
+from qiskit.quantum_info import Statevector
 
 import mbqc_compile as mbqc
 from mbqc_compile import GraphCode
@@ -124,3 +128,37 @@ def test_extraction_uses_the_ancillas(effort):
     code = GraphCode.surface(5)
     circuit = mbqc.extract(code.encoder(), "stim", effort=effort)
     assert encodes(circuit, code) and pairs_in(circuit) <= 36
+
+
+@pytest.mark.parametrize(
+    "seed, build", enumerate([GraphCode.steane, GraphCode.five_qudit, lambda: GraphCode.surface(3)])
+)
+def test_logical_states_on_a_device(seed, build):
+    code, device = build(), nx.convert_node_labels_to_integers(random_device(seed), ordering="sorted")
+    circuit = code.state_circuit("stim", state="plus", device=device)
+    wires = mbqc.output_permutation(circuit)
+    assert fixes(circuit, code.stabilizers + code.logical_x, wires)
+    assert all(device.edges[pair]["error"] < 1 for pair in pairs_of(circuit))
+
+
+@pytest.mark.parametrize("target", ["qiskit", "qasm3", "cirq"])
+def test_each_sdk_says_where_the_qubits_of_a_placed_state_are(target):
+    code, device = GraphCode.steane(), grid(3, 3)
+    circuit = code.state_circuit(target, device=device)
+    if target == "qasm3":
+        Path("state.qasm").write_text(circuit)
+        circuit = mbqc.load("state.qasm")
+    vector = circuit.final_state_vector() if target == "cirq" else Statevector(circuit).reverse_qargs().data
+    wires = mbqc.output_permutation(circuit)
+    state = np.moveaxis(vector.reshape((2,) * int(np.log2(len(vector)))), wires, range(7)).reshape(128, -1)[:, 0]
+    assert proportional(state, code.encoder().to_matrix()[:, 0].astype(state.dtype))
+    assert all(device.has_edge(*(getattr(q, "x", q) for q in pair)) for pair in pairs_of(circuit))
+
+
+@pytest.mark.parametrize("target", ["stim", "qiskit"])
+def test_a_device_that_cannot_hold_the_state_is_refused(target):
+    for device in (grid(2, 2), nx.disjoint_union(grid(2, 2), grid(2, 2))):
+        with pytest.raises(mbqc.MBQCError, match="larger"):
+            GraphCode.steane().state_circuit(target, device=device)
+    with pytest.raises(mbqc.MBQCError, match="qubits only"):
+        GraphCode.five_qudit(3).state_circuit(target, device=grid(3, 3))
