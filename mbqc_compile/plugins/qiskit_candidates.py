@@ -128,5 +128,6 @@ class Reductions:
         for register in circuit.qregs:
             layout.add_register(register)
         is_one_piece = rewritten.entangling_steps() == 1
-        loss = loss_of_rewritten(rewritten, chip) if is_one_piece and self._trials.cost == "error" else math.inf
+        is_predicted = is_one_piece and self._trials.cost == "error" and not self._trials.makes_state
+        loss = loss_of_rewritten(rewritten, chip) if is_predicted else math.inf
         return Candidate(dag, end, layout, is_one_piece, loss)

@@ -86,7 +86,7 @@ class ChooseReduction(TransformationPass):
             outcome = self._outcome(candidate, dag, lowest)
             price, to_beat = trials.price(outcome, most_gates), trials.price(lowest, most_gates)
             # A new circuit for a state is the shallower of two with as many gates.
-            if price < to_beat or (price == to_beat and best is None and self._reductions.inputs == "zero"):
+            if price < to_beat or (price == to_beat and best is None and trials.makes_state):
                 best, lowest = candidate, outcome
             # The search along couplers has had the whole circuit, and tries routing by itself.
             if candidate.is_one_piece and (best or trials.cost == "error"):
@@ -108,6 +108,6 @@ class ChooseReduction(TransformationPass):
 def reducing_stage(config: PassManagerConfig, level: int) -> PassManager:
     """The choice, and then the default stage that a plugin replaces."""
     settings = _settings(config)
-    trials = Trials(config, level, settings.get("cost"))
+    trials = Trials(config, level, settings.get("cost"), settings.get("inputs") == "zero")
     reductions = Reductions(config, trials, {"seed": config.seed_transpiler or 0, **settings, "cost": trials.cost})
     return PassManager([ChooseReduction(reductions, trials), *trials.rest_of_init])

@@ -18,13 +18,14 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginM
 from mbqc_compile.devices.errors import predicted_loss
 from mbqc_compile.devices.qiskit_events import QiskitEvents
 from mbqc_compile.devices.reading import read_device
-from mbqc_compile.model.chip import DEAD, Chip
+from mbqc_compile.model.chip import DEAD, Chip, Operation
 from mbqc_compile.plugins.qiskit_entry_points import default_init
 from mbqc_compile.plugins.qiskit_handover import SOURCE_QUBITS, FinishLayout, KeepLayout, embedding_passes
 
 # In the property set: the circuit is on couplers, and its layout is final too.
 IS_ROUTED, IS_PLACED = "mbqc_is_routed", "mbqc_is_placed"
 
+_INSTANT = Operation(seconds=1e-15)
 _LIKE_CX = frozenset(("cx", "cz", "ecr"))
 _PAIR_ROTATIONS = frozenset(("rzz", "rxx", "ryy", "rzx"))
 # With no basis, Qiskit leaves these gates as they are.
@@ -67,8 +68,8 @@ def _chip(config: PassManagerConfig) -> Chip | None:
 class Trials:
     """With a fixed seed, a trial gives exactly what the real run will."""
 
-    def __init__(self, config: PassManagerConfig, level: int, cost: str | None) -> None:
-        self.config, self.level = copy.copy(config), level
+    def __init__(self, config: PassManagerConfig, level: int, cost: str | None, makes_state: bool) -> None:
+        self.config, self.level, self.makes_state = copy.copy(config), level, makes_state
         self.config.init_method = self.config.scheduling_method = None
         self.config.seed_transpiler = config.seed_transpiler or 0
         self.basis = frozenset(getattr(config.target, "operation_names", None) or config.basis_gates or ())
@@ -142,6 +143,10 @@ class Trials:
             return outcome._replace(depth=circuit.depth(lambda item: len(item.qubits) > 1))
         reader = QiskitEvents(self._device, self.config.target, circuit.num_qubits)
         events = reader.of(circuit)
+        if self.makes_state:
+            # A state is used whole, so a qubit that is not measured waits until all are ready.
+            used = {q for qubits, operation in events if operation.seconds for q in qubits}
+            events += [((q,), _INSTANT) for q in sorted(used)]
         is_dead = any(operation.error >= DEAD for _, operation in events)
         return outcome._replace(loss=predicted_loss(events, reader.qubits), uses_dead_part=is_dead)
 

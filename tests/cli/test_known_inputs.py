@@ -8,7 +8,7 @@ def test_optimize_is_told_of_the_inputs(cli):
     cli("optimize in.qasm --inputs zero -o out.qasm")
     assert dict(mbqc.load("out.qasm").count_ops()) == {"h": 1}
     cli("verify out.qasm --against in.qasm --inputs zero")
-    assert "zero" in cli("optimize in.qasm --inputs one", 2)
+    assert "zero" in cli("optimize in.qasm --inputs one", 1)
 
 
 def test_code_writes_logical_states(cli):
@@ -20,4 +20,4 @@ def test_code_writes_logical_states(cli):
     cli("code code.txt --stage zero --device ibm:fake_manila -o placed.qasm")
     assert "$" in Path("placed.qasm").read_text()
     assert mbqc.verify(mbqc.load("placed.qasm"), None, against=code.state_circuit(), inputs="zero").passed
-    assert "--stage zero" in cli("code code.txt --device ibm:fake_manila", 2)
+    assert "--stage zero" in cli("code code.txt --device ibm:fake_manila", 1)

@@ -131,7 +131,7 @@ def test_extraction_uses_the_ancillas(effort):
 
 
 @pytest.mark.parametrize(
-    "seed, build", enumerate([GraphCode.steane, GraphCode.five_qudit, lambda: GraphCode.surface(3)])
+    "seed, build", [(0, GraphCode.steane), (1, GraphCode.five_qudit), (2, lambda: GraphCode.surface(3))]
 )
 def test_logical_states_on_a_device(seed, build):
     code, device = build(), nx.convert_node_labels_to_integers(random_device(seed), ordering="sorted")

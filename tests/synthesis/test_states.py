@@ -30,7 +30,7 @@ def prepared(source, wires=None, **options):
 
 @pytest.mark.parametrize("n", [20, 70])
 def test_a_random_state_takes_far_fewer_gates_than_its_clifford_gate(n):
-    source = random_stim(n, 40 * n, n)
+    source = random_stim(n, 40 * n, n).to_tableau().to_circuit()
     few, shallow = prepared(source), prepared(source, cost="depth")
     assert len(few) <= 0.45 * len(pairs_of(mbqc.optimize(source)))
     assert depth_of(shallow) <= min(depth_of(few), 0.7 * n)
@@ -63,7 +63,9 @@ def test_ghz_states_on_a_heavy_hex_lattice(is_star, cost):
 @pytest.mark.parametrize("seed", range(6))
 def test_random_states_along_couplers(seed):
     device = [nx.path_graph(16), grid(4, 4), nx.random_labeled_tree(16, seed=seed)][seed % 3]
-    pairs = prepared(random_stim(16, 500, seed), device=device, cost=["count", "error"][seed % 2])
+    pairs = prepared(
+        random_stim(16, 500, seed).to_tableau().to_circuit(), device=device, cost=["count", "error"][seed % 2]
+    )
     assert all(device.has_edge(*pair) for pair in pairs) and len(pairs) < 0.4 * 16**2
 
 
@@ -78,7 +80,7 @@ def test_a_graph_state_on_the_couplers_keeps_its_gates():
 
 
 def test_measuring_a_state_leaves_only_the_parities_of_its_results():
-    source = random_stim(30, 1500, 1) + stim.Circuit(f"M {' '.join(map(str, range(30)))}")
+    source = random_stim(30, 1500, 1).to_tableau().to_circuit() + stim.Circuit(f"M {' '.join(map(str, range(30)))}")
     result = mbqc.optimize(source, inputs="zero")
     assert len(pairs_of(result)) < 30
     samples = (circuit.compile_sampler(seed=1).sample(200) for circuit in (result, source))
