@@ -69,23 +69,20 @@ def wirings(given: Any, subject: Circuit, against: Any, reference: Circuit) -> l
         from mbqc_compile.optimizing.qiskit.reports import ends_in_layout, ends_without_layout
 
         if against.layout is not None and mine[:2] != theirs[:2]:
-            found.append((mine, Wiring(*ends_without_layout(against), against.qubits)))
+            start, end = ends_without_layout(against)
+            found.append((mine, Wiring(start, end, against.qubits)))
         if against.layout is not None and given.layout is not None:
             # Even a layout equal to the reference's may have come after it.
             found += [(_of_qiskit(given, ends_in_layout(given)), bare)] * (given.layout != against.layout)
-    elif sdk_of(given) is not None and mine.is_plain(subject) and not _has_report(given):
+    elif sdk_of(against) is None:
+        # A pattern reports nothing, so it may have been compiled from the subject as it stands.
+        found.append((_bare(given, subject), bare))
+    elif mine.is_plain(subject):
         found.append((mine, bare))
     is_by_name = sdk_of(given) == sdk_of(against) != "qiskit"
     fitting = [pair for pair in found if is_by_name or len(pair[0].start) == len(pair[1].start)] or found[:1]
     matched = [_matched(*pair, sdk_of(given) == sdk_of(against), is_by_name) for pair in fitting]
     return [pair for k, pair in enumerate(matched) if pair not in matched[:k]]
-
-
-def _has_report(source: Any) -> bool:
-    """Whether a Cirq or Stim circuit says where its qubits go, even if that is nowhere."""
-    if sdk_of(source) == "cirq":
-        return any(str(tag).startswith("mbqc_p") for tag in source.tags)
-    return sdk_of(source) == "stim" and len(source) > 0 and source[-1].tag.startswith("mbqc_p")
 
 
 def _matched(mine: Wiring, theirs: Wiring, is_one_sdk: bool, may_lack: bool) -> tuple[Wiring, Wiring]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.checking.leftover import ROUNDING, Leftover, inverse, joined, ones
-from mbqc_compile.checking.local_blocks import cancel_by_blocks
+from mbqc_compile.checking.local_blocks import SMALL, cancel_by_blocks
 from mbqc_compile.model.angles import ALWAYS, Angle, Rotation
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.reduction.merging import merge_rotations
@@ -69,6 +69,9 @@ def leftovers(first: Circuit, second: Circuit, zeros: int) -> Iterator[Cancelled
     # A transpiler merges some rotations and not others, and it may be the reference that it has worked on.
     for peeled, other in ((first, theirs), (first, inverse(second)), (second, inverse(mine))):
         by_blocks = cancel_by_blocks(peeled, other)
+        # Rotations that only small ones kept apart can cancel now that those are gone.
+        while by_blocks is not None and _merge_on_inputs(by_blocks, ~zeros):
+            by_blocks.round_off(SMALL)
         yield None if by_blocks is None else Cancelled(by_blocks, peeled is not first)
 
 

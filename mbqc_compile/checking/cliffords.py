@@ -10,6 +10,7 @@ from mbqc_compile.checking.equality import REFERENCE, SUBJECT, Pair
 from mbqc_compile.checking.leftover import ones
 from mbqc_compile.checking.verdict import Verification, proved, refuted
 from mbqc_compile.reduction.equivalence import compare_frames
+from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import listing
 
 
@@ -39,7 +40,8 @@ def compare_unitaries(frame: Frame, ideal: Frame, inputs: int) -> Verification:
 def _pulled_back(pair: Pair, side: int) -> Paulis:
     """U†gU for each observable g."""
     circuit, observables = pair.circuits[side], list(pair.observables(side).values())
-    x, z = np.zeros((2, len(observables), pair.wires), field.dtype(circuit.d))
+    x: Array = np.zeros((len(observables), pair.wires), field.dtype(circuit.d))
+    z = x.copy()
     for row, (own_x, own_z, _) in enumerate(observables):
         x[row, list(ones(own_x))] = z[row, list(ones(own_z))] = 1
     phases = np.array([phase for _, _, phase in observables], np.int64)

@@ -159,8 +159,16 @@ class Leftover:
     def round_off(self, rounding: float) -> None:
         """Remove each rotation that is this near to a Clifford gate."""
         for row in ones(self.alive):
-            if math.pi * abs(math.remainder(self.angles[row].half_turns, 0.5)) <= rounding:
+            if excess_over_clifford(self.angles[row]) <= rounding:
                 self.add(row, self.axis(row), Angle(), rounding)
+
+    def split_off_cliffords(self, rounding: float) -> None:
+        """Each rotation that is this near to a Clifford gate becomes that gate and a small rotation."""
+        for row in ones(self.alive):
+            angle = self.angles[row]
+            if excess_over_clifford(angle) <= rounding and (quarters := round(2 * angle.half_turns)):
+                self.angles[row] = angle + Angle(-quarters / 2)
+                self.turn(self.axis(row), quarters, row)
 
     def frame(self) -> Frame:
         """The final Clifford gate."""

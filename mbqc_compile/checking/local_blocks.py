@@ -87,6 +87,7 @@ class _Peeler:
 
     def __init__(self, leftover: Leftover) -> None:
         self.leftover, self.given = leftover, len(leftover.angles)
+        leftover.split_off_cliffords(SMALL)
         self.small = sum(1 << row for row in ones(leftover.alive) if abs(leftover.radians(row)) < SMALL)
         self.wires_of: list[Wires] = [(q,) for q in range(leftover.wires)]
         self.blocks: dict[Wires, Array] = dict.fromkeys(self.wires_of, _IDENTITY)

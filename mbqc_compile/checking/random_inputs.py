@@ -153,7 +153,7 @@ class _Branches:
         both[rows[0], left[1]] = first.amplitudes[mine]
         both[rows[1], len(left[0]) + right[1]] = second.amplitudes[theirs]
         if len(states) > len(signs):
-            both = np.linalg.qr(both, mode="r")
+            both = np.asarray(np.linalg.qr(both, mode="r"))
         return float(np.abs(np.linalg.eigvalsh((both * signs) @ both.conj().T)).sum() / 2)
 
 
@@ -192,19 +192,15 @@ class _Trials:
     def distance(self) -> float:
         """A phase that depends on the results alone cannot be seen. One state fixes those, and others test them."""
         if (first := self._gaussian()).is_pure:
-            phases, gaps = first.phases(), []
+            phases, gaps = first.phases(), list[float]()
             while len(gaps) < _PURE_STATES and (branches := self._gaussian()).is_pure:
                 mine, theirs, result = branches.vectors()
                 places = np.searchsorted(first.results, branches.results).clip(max=len(phases) - 1)
-                gaps.append(_gap(mine * phases[places][result], theirs) + branches.dropped)
+                gaps.append(float(np.linalg.norm(mine * phases[places][result] - theirs)) + branches.dropped)
             if len(gaps) == _PURE_STATES:
                 return _PURE_MARGIN * max(gaps)
         tried = (self._gaussian() for _ in range(_MIXED_STATES))
         return _MIXED_MARGIN * max(one.trace_distance() + 2 ** (1 + self.inputs / 2) * one.dropped for one in tried)
-
-
-def _gap(mine: Array, theirs: Array) -> float:
-    return float(np.linalg.norm(mine - theirs))
 
 
 def by_random_inputs(pair: Pair, tolerance: float) -> Verification | None:

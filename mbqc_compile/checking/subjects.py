@@ -100,7 +100,7 @@ def _read_closely(source: Any, drop_noise: bool) -> tuple[Circuit, float]:
 
 def with_readout_of(subject: Scheme | Circuit, reference: Circuit) -> Scheme | Circuit:
     """The subject with its bits in the reference's order. A hand-built pattern has none, and borrows the readout."""
-    if isinstance(subject, Scheme) and _is_hand_built(subject) and not reference.records:
+    if _is_hand_built(subject) and not reference.records:
         return replace(subject, readout=reference.readout)
     readout = in_order_of(subject.readout, reference.readout)
     return subject if readout is subject.readout else replace(subject, readout=readout)

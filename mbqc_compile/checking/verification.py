@@ -154,7 +154,7 @@ def _may_turn(subjects: Subjects, exact: Verification, tolerance: float) -> bool
     """Whether final measurements may be made in other bases, where a phase before them would show."""
     if exact.verdict == "refuted" or not subjects.reference.readout.measures:
         return True
-    subject, reference = (replace(side, readout=Readout()) for side in (subjects.subject, subjects.reference))
+    subject, reference = replace(subjects.subject, readout=Readout()), replace(subjects.reference, readout=Readout())
     return exact_check(subject, reference, tolerance).passed
 
 
