@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.frontend.reading import read_unmerged
@@ -12,6 +15,7 @@ from mbqc_compile.model.chip import Chip
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.sdks import sdk_of
+from mbqc_compile.synthesis.regions.predicting import loss_of_gates
 
 
 class Figure(NamedTuple):
@@ -30,10 +34,19 @@ def _rotations(circuit: Circuit, _: Chip | None) -> int:
     return sum(rotation.angle.quarter_turns is None for rotation in circuit.rotations)
 
 
+def _clean_shot(circuit: Circuit, chip: Chip | None) -> float | None:
+    if chip is None or not chip.is_calibrated:
+        return None
+    measured = np.array(sorted({slot for slot in circuit.readout.sources if 0 <= slot < circuit.outputs}), int)
+    rows = gates.join([circuit.gates, gates.layer(gates.MEASURE, measured)])
+    return math.exp(-loss_of_gates(rows[rows[:, 1:3].max(axis=1) < chip.size], chip))
+
+
 FIGURES = (
     Figure("two_qubit_gates", "two-qubit gates", lambda circuit, _: gates.two_qudit_count(circuit.gates)),
     Figure("two_qubit_depth", "two-qubit depth", lambda circuit, _: gates.two_qudit_depth(circuit.gates)),
     Figure("rotations", "non-Clifford rotations", _rotations),
+    Figure("clean_shot", "chance of a clean shot", _clean_shot, ".3g"),
 )
 
 

@@ -34,8 +34,12 @@ def optimize_file(
     device: Annotated[str | None, Option(help="Use only the couplers of a device, such as ibm:fake_torino.")] = None,
     effort: Annotated[int, Option(help="0, 1, or 2 for a wider search.")] = 1,
     cost: Annotated[
-        str, Option(help="What to lower: count or depth of two-qubit gates, or t for rotations.")
-    ] = "count",
+        str | None,
+        Option(
+            help="What to lower: count or depth of two-qubit gates, error, or t for rotations. The default is error "
+            "on a calibrated device, and otherwise count."
+        ),
+    ] = None,
     permute: Annotated[bool, Option("--permute", help="Let qubits end on other wires, which saves gates.")] = False,
     seed: Annotated[int, Option(help="Breaks ties in the search.")] = 0,
     file_format: Format = None,
@@ -54,6 +58,7 @@ def optimize_file(
         source, sdk = mbqc.extract(source, "qiskit", effort=0), "qiskit"
     name = None if output is None else _output_format(output, file_format, sdk)
     chip = None if device is None else chip_of(device)
+    cost = cost or ("error" if chip is not None and chip.is_calibrated else "count")
     options: dict[str, Any] = {"effort": effort, "cost": cost, "seed": seed, "tolerance": tolerance, "device": chip}
     result = mbqc.optimize(source, permute=permute, rotations=True, **options, inputs=inputs)
     if output is not None and name is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ from mbqc_compile.frontend.qiskit.copies import empty_like
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
 from mbqc_compile.optimizing.qiskit.spare_qubits import with_spare_qubits
-from mbqc_compile.plugins.qiskit_trials import Trials, copy_of
+from mbqc_compile.plugins.qiskit_trials import Trials
 from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.regions.device_regions import NoRouteError
 from mbqc_compile.synthesis.regions.predicting import loss_of_rewritten
@@ -51,7 +52,7 @@ class Reductions:
         """Those that are on couplers come first."""
         circuit = None
         if self._chip is not None and self.rotations and "measure" in dag.count_ops():
-            dag = RemoveDiagonalGatesBeforeMeasure().run(copy_of(dag))  # as these levels do
+            dag = RemoveDiagonalGatesBeforeMeasure().run(copy.copy(dag))  # as these levels do
         if self._chip is not None and self.rotations and self._trials.may_place:
             given, spare = (
                 dag_to_circuit(dag, copy_operations=False),

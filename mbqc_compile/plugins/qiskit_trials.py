@@ -42,9 +42,12 @@ class Outcome(NamedTuple):
     uses_dead_part: bool = False
 
 
-def copy_of(dag: DAGCircuit) -> DAGCircuit:
-    """`deepcopy` fails on an angle whose parameters cancel to a negative constant."""
-    return circuit_to_dag(dag_to_circuit(dag), copy_operations=False)
+def _copy_of(dag: DAGCircuit) -> DAGCircuit:
+    """With its nodes in their order, on which Qiskit's searches depend."""
+    try:
+        return copy.deepcopy(dag)
+    except TypeError:  # for an angle whose parameters cancel to a negative constant
+        return copy.copy(dag)
 
 
 def _entangling_gates(dag: DAGCircuit) -> Counter[str]:
@@ -129,7 +132,7 @@ class Trials:
 
     def outcome(self, dag: DAGCircuit, properties: PropertySet) -> Outcome:
         """After the whole pipeline."""
-        state, result = PassManagerState(WorkflowStatus(), properties), copy_of(dag)
+        state, result = PassManagerState(WorkflowStatus(), properties), _copy_of(dag)
         for stage in (*self.rest_of_init, *self._later_stages):
             result, state = stage.execute(result, state)
         counts = _entangling_gates(result)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbqc_compile.algebra import gates
-from mbqc_compile.devices.errors import Event, predicted_loss, with_typical_figures
+from mbqc_compile.devices.errors import TYPICAL_COUPLER, Event, predicted_loss, with_typical_figures
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.networks.network import GATE, PauliNetwork, Z
@@ -18,7 +18,7 @@ _OPS = {name: [op] for (op, _), name in NAMES.items()} | _TURNED | {"u": [gates.
 
 
 def loss_of_gates(gate_list: Array, chip: Chip) -> float:
-    """Wire q is the chip's qubit q, and each two-qubit gate is on a coupler. A change of axis takes a pulse."""
+    """Wire q is the chip's qubit q. A change of axis takes a pulse."""
     chip, table = with_typical_figures(chip), gate_list.copy()
     ops, marked = gate_list[:, 0].tolist(), np.flatnonzero(gate_list[:, 0] >= gates.ROTATE)
     # As a rotation that carries its row's number, a measurement keeps its place and its axis in the network.
@@ -35,7 +35,7 @@ def loss_of_gates(gate_list: Array, chip: Chip) -> float:
             letter[q] = code & 3
         a, b = a >> 2, b >> 2
         if row == GATE:
-            events.append(((a, b), chip.coupler(a, b)))
+            events.append(((a, b), chip.all_couplers.get((min(a, b), max(a, b)), TYPICAL_COUPLER)))
         elif ops[row] == gates.ROTATE:
             continue
         else:
