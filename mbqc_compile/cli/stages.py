@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -87,7 +88,8 @@ class Stages:
         is_unitary = not scheme.records and len(scheme.inputs) == len(scheme.outputs)
         if is_unitary and len(scheme.rotations) <= _MOST_ROTATIONS_TO_SIZE:
             report(0, 0, "Reducing the circuit")
-            sizes["circuit"] = _circuit_sizes(reduced_circuit(scheme, self.effort))
+            with suppress(LimitError):
+                sizes["circuit"] = _circuit_sizes(reduced_circuit(scheme, self.effort))
         return sizes
 
     def _extracted(self, target: Any) -> object:
