@@ -21,6 +21,7 @@ from qiskit import QuantumCircuit
 Rows = Iterator[dict[str, Any]]
 PEER_SECONDS = 120
 _PACKAGES = "numba qiskit cirq-core stim graphix pyzx quizx pytket phoenix-quantum tzap sdim swiflow pyqasm"
+_PACKAGES += " graphqomb nwqec pymatching"
 
 
 class UnavailableError(Exception):

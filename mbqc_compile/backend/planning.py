@@ -5,13 +5,14 @@ from __future__ import annotations
 import heapq
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import repeat
 
 import numpy as np
 
-from mbqc_compile.algebra import flow, gates
+from mbqc_compile.algebra import field, flow, gates
 from mbqc_compile.algebra.colouring import colour_edges
-from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word, primitive, word_gates
+from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word, primitive, to_word
 from mbqc_compile.backend.chained import ChainedCorrections
 from mbqc_compile.backend.plan import FEED, BitAllocator, Decoder, Feed, Plan, PlanCoordinates, Step, Terms
 from mbqc_compile.backend.undoing import (
@@ -36,6 +37,11 @@ from mbqc_compile.support.limits import enforce
 __all__ = ["feedforward_reason", "plan_pattern"]
 
 
+@lru_cache(maxsize=1024)
+def _into_z_basis(loop: int, d: int) -> LocalGate:
+    return from_word([(gates.S, loop), (gates.F, 3)], d)
+
+
 class _Planner:
     def __init__(self, scheme: Scheme, readout: Readout, feedforward: bool, reuse: bool) -> None:
         self.scheme, self.d, self.readout, self.reuse = scheme, scheme.d, readout, reuse
@@ -44,7 +50,7 @@ class _Planner:
         self.successor: Array | None = None
         self.sums: PassedOn | WholeByproducts | None = None
         self.feedforward, self.outputs, self.slots = feedforward, len(scheme.outputs), scheme.slots
-        self.loops = scheme.effective_loops.tolist()
+        self.loops, self.bases = scheme.effective_loops.tolist(), scheme.bases.tolist()
         self.end_of = {vertex: end for end, vertex in enumerate(scheme.ends.tolist())}
         self.steps: list[Step] = []
         self.qubit: dict[int, int] = {}
@@ -107,7 +113,9 @@ class _Planner:
         self.steps.append((op, self.qubit[v], self.qubit[v], payload))
 
     def _apply(self, gate: LocalGate, v: int) -> None:
-        self.steps += word_gates(gate, self.qubit[v], self.d)
+        q = self.qubit[v]
+        for op, w in to_word(gate, self.d):
+            self.steps.append((op, q, q, w))
 
     def _edges_in_order(self) -> tuple[Array, Array]:
         """The edges and their weights, in few layers."""
@@ -118,7 +126,7 @@ class _Planner:
     def _entangle_all(self) -> None:
         size, (edges, weights) = self.scheme.size, self._edges_in_order()
         self.qubit, self.qubits = {v: v for v in range(size)}, size
-        self.steps += [(gates.F, v, v, 1) for v in np.setdiff1d(np.arange(size), self.scheme.inputs).tolist()]
+        self.steps += [(gates.F, v, v, 1) for v in field.others(size, self.scheme.inputs).tolist()]
         # One integer object for each vertex, not one for each end of an edge.
         ends = np.arange(size, dtype=object)[edges.T]
         self.steps += zip(repeat(gates.CZ), *ends.tolist(), weights.tolist())
@@ -167,8 +175,7 @@ class _Planner:
     def _measure(self, v: int) -> None:
         scheme, end = self.scheme, self.end_of.get(v)
         if end is None:
-            in_z = scheme.bases[v] == Z_BASIS
-            self._apply(IDENTITY if in_z else from_word([(gates.S, self.loops[v]), (gates.F, 3)], self.d), v)
+            self._apply(IDENTITY if self.bases[v] == Z_BASIS else _into_z_basis(self.loops[v], self.d), v)
             # In the measured basis, X is what flips the outcome.
             self._feed(gates.X, v, gates.Z)
         else:
@@ -189,7 +196,7 @@ class _Planner:
         for w, weight in self.scheme.network.neighbours(v):
             if w == successor:
                 self._add(FEED, w, Feed(gates.X, ((bit, -pow(weight, -1, d) % d),)))
-            elif successor < 0 and self.scheme.bases[w] != Z_BASIS:
+            elif successor < 0 and self.bases[w] != Z_BASIS:
                 scale = pow(self.loops[v], -1, d) if successor == flow.BRIDGE else 1
                 self._add(FEED, w, Feed(gates.Z, ((bit, -weight * scale % d),)))
 

@@ -15,7 +15,7 @@ from qiskit.circuit.classical import expr, types
 
 from mbqc_compile.algebra import gates
 from mbqc_compile.backend.plan import FEED, Decoder, Feed, Plan, Step
-from mbqc_compile.model.angles import Rotation, Symbol
+from mbqc_compile.model.angles import Angle, Condition, Rotation, Symbol
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.support.errors import MBQCError
 
@@ -93,7 +93,7 @@ def _when(condition: Any, instruction: CircuitInstruction) -> CircuitInstruction
     return CircuitInstruction(IfElseOp(condition, _block(instruction)), instruction.qubits)
 
 
-class _QiskitWriter:
+class QiskitWriter:
     def __init__(self, plan: Plan) -> None:
         taken = {symbol.name for symbol in plan.symbols}
         registers = [ClassicalRegister(size, name) for name, size in register_layout(plan.decoder, taken)]
@@ -133,27 +133,35 @@ class _QiskitWriter:
         if power := rotation.angle.quarter_turns:
             gate = CircuitInstruction(GATES[gates.S, power], (self.qubits[q],))
         else:
-            radians = rotation.angle.value(self.parameters, _call)
-            gate = CircuitInstruction.from_standard(_RZ, (self.qubits[q],), (radians,))
-        for cube in rotation.condition:
+            gate = CircuitInstruction.from_standard(_RZ, (self.qubits[q],), (self.radians(rotation.angle),))
+        return self.conditioned(gate, rotation.condition)
+
+    def radians(self, angle: Angle) -> Any:
+        return angle.value(self.parameters, _call)
+
+    def conditioned(self, gate: CircuitInstruction, condition: Condition) -> Iterator[CircuitInstruction]:
+        for cube in condition:
             if len(cube) < 2:
                 yield _when((self.clbits[cube[0][0]], bool(cube[0][1])), gate) if cube else gate
             else:
                 literals = [self.variables[b] if value else expr.logic_not(self.variables[b]) for b, value in cube]
                 yield _when(_balanced(expr.logic_and, literals), gate)
 
+    def finished(self, written: Iterable[CircuitInstruction]) -> QuantumCircuit:
+        circuit = self.circuit
+        circuit._data.extend(written)
+        # A parameter whose rotations cancelled stays, with no effect, so that the source's values still bind.
+        used = {parameter.name for parameter in circuit.parameters}
+        if unused := [0 * parameter for name, parameter in self.parameters.items() if name not in used]:
+            circuit.global_phase = _balanced(add, unused)
+        return circuit
+
 
 def write_qiskit(plan: Plan) -> QuantumCircuit:
     plan.require_qubits("Qiskit")
-    writer = _QiskitWriter(plan)
-    circuit = writer.circuit
-    circuit._data.reserve(len(plan.steps))
-    circuit._data.extend(writer.instructions(plan.steps))
-    # A parameter whose rotations cancelled stays, with no effect, so that the source's values still bind.
-    used = {parameter.name for parameter in circuit.parameters}
-    if unused := [0 * parameter for name, parameter in writer.parameters.items() if name not in used]:
-        circuit.global_phase = _balanced(add, unused)
-    return circuit
+    writer = QiskitWriter(plan)
+    writer.circuit._data.reserve(len(plan.steps))
+    return writer.finished(writer.instructions(plan.steps))
 
 
 def raw_from_keys(keys: Iterable[str], bits: int) -> Array:

@@ -59,7 +59,7 @@ def write_stim(plan: Plan, noise: float = 0.0) -> tuple[stim.Circuit, list[int]]
         elif op == gates.RESET:
             lines += [*next_place(a), f"R {a}"]
         elif op == FEED:
-            pairs = (f"{record} {a}" for record in records(bit for bit, _ in w.terms))
+            pairs = [f"rec[{place[bit] - len(recorded)}] {a}" for bit, _ in w.terms if bit in place]
             lines.append(f"C{gates.NAMES[w.op]} {' '.join(pairs)}")
         elif w.feedback:
             lines += [f"CZ {records(w.feedback[:1])[0]} {a}", *[f"Z {a}"] * (1 - w.feedback[1])]

@@ -57,12 +57,12 @@ class PassedOn:
         is_outcome = sources & 1 == Z_PART
         targets, self.position, self.bit_of = local.entries[is_outcome], local.position.tolist(), bit_of
         self.starts = offsets(np.bincount(targets, minlength=len(local.slot_of))).tolist()
-        self.sources = local.order[sources[is_outcome][np.argsort(targets, kind="stable")] >> 1]
+        self.sources = local.order[sources[is_outcome][np.argsort(targets, kind="stable")] >> 1].tolist()
 
     def terms(self, op: int, v: int) -> Terms:
         column = 2 * self.position[v] + (X_PART if op == gates.X else Z_PART)
-        bits = self.bit_of[self.sources[self.starts[column] : self.starts[column + 1]]].tolist()
-        return tuple([(bit, 1) for bit in bits])
+        bit_of = self.bit_of.item
+        return tuple([(bit_of(w), 1) for w in self.sources[self.starts[column] : self.starts[column + 1]]])
 
 
 def lighter_corrections(scheme: Scheme, order: Array | None) -> LocalCorrections | None:

@@ -17,7 +17,9 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="The file to write; its name gives the format.")]
 Format = Annotated[str | None, Option("--format", help="pattern, qasm3, qasm2, qpy, stim or cirq.")]
 Layout = Annotated[str, Option(help="The lattice: auto, direct or compact.")]
-Objective = Annotated[str, Option(help="What the pattern keeps small: vertices, edges, width or non_pauli.")]
+Objective = Annotated[
+    str, Option(help="What the pattern keeps small: vertices, edges, width or non_pauli; or foliated, for codes.")
+]
 Inputs = Annotated[str, Option(help="open, or zero to fix the inputs in |0>.")]
 Tolerance = Annotated[float, Option(help="An angle this near to a multiple of pi/4 is that multiple.")]
 DropNoise = Annotated[bool, Option("--drop-noise", help="Leave out noise channels instead of refusing them.")]

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import mbqc_compile as mbqc
 from mbqc_compile.algebra import gates
@@ -24,7 +24,7 @@ from mbqc_compile.pipeline.stages import Layout, Objective, lattice_of, lay_out
 from mbqc_compile.support.errors import LimitError, MBQCError, check_choice, listing
 from mbqc_compile.support.progress import report
 
-STAGES = ("lattice", "pattern", "circuit")
+STAGES = ("lattice", "pattern", "circuit", "pauli_products")
 # Above this the reduced circuit takes long to find, so it is built only to be written.
 _MOST_ROTATIONS_TO_SIZE = 500
 
@@ -41,7 +41,7 @@ def _circuit_sizes(circuit: Circuit) -> dict[str, int]:
 class Stages:
     file: SourceFile
     layout: Layout
-    objective: Objective
+    objective: Objective | Literal["foliated"]
     options: dict[str, Any]
     effort: int = 1
 
@@ -78,6 +78,9 @@ class Stages:
                     read_unmerged(self.source, self.options["tolerance"], self.options["drop_noise"])
                 )
             }
+        if self.objective == "foliated":
+            # The other stages would not keep the distance, and take far longer.
+            return sizes | {"pattern": asdict(self.pattern.stats)}
         try:
             layout = self._layout
             rows, columns = layout.shape if isinstance(layout, DirectLayout) else self.lattice.shape or (0, 0)
@@ -99,6 +102,15 @@ class Stages:
             warnings.warn("The reduced circuit has lost the global phase. The optimize command keeps it.", stacklevel=1)
         return circuit
 
+    def _products(self, _: object) -> object:
+        """A circuit that needs only merging keeps its own qubits, where its pattern has one for each result."""
+        is_merged_alone = self.objective == "vertices" and self.options["inputs"] == "open" and not self.is_pattern
+        if not is_merged_alone:
+            return mbqc.extract(self.pattern, "pauli_products")
+        from mbqc_compile.pipeline.products import pauli_products
+
+        return pauli_products(self.source, self.options["tolerance"], self.options["drop_noise"])
+
     def _warn_of_constants(self) -> None:
         readout = self.pattern._scheme.readout
         bits = [bit for bit, (slot, value) in enumerate(zip(readout.sources, readout.flips)) if value and slot < 0]
@@ -109,12 +121,19 @@ class Stages:
                 stacklevel=1,
             )
 
-    def write(self, stage: str, path: Path, named_format: str | None, corrections: Any, reuse: bool) -> None:
+    def write(
+        self, stage: str, path: Path, named_format: str | None, corrections: Any, reuse: bool, noise: float | None
+    ) -> None:
         def emitted(target: Any) -> object:
-            return mbqc.emit(getattr(self, stage), target, corrections, reuse).circuit
+            return mbqc.emit(getattr(self, stage), target, corrections, reuse, noise=noise).circuit
 
         check_choice("stage", stage, STAGES)
         name = format_of(path, named_format)
+        if stage == "pauli_products":
+            if name != "qpy":
+                raise MBQCError(f"The format {name} has no Pauli-product instructions. Write a .qpy file.")
+            write_circuit(path, name, self._products)
+            return
         if stage == "circuit" or name != "pattern":
             self._warn_of_constants()
         if stage == "circuit":

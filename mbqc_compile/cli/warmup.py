@@ -63,6 +63,7 @@ def _circuits() -> None:
         mbqc.optimize(source, cost="depth")
         mbqc.optimize(source, rotations=True, device=CouplingMap.from_line(5))
         mbqc.extract(mbqc.compile(source))
+        mbqc.extract(source, "pauli_products")
     mbqc.GraphCode.steane().state_circuit()
     mbqc.embed(_clifford(3), CouplingMap.from_grid(6, 6))
 

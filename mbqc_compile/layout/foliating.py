@@ -7,7 +7,7 @@ and a fault at another edge is an error of that gate.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -16,10 +16,13 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.algebra.local import IDENTITY, LocalGate, compose, from_word, primitive, qubit_words
 from mbqc_compile.model.angles import Angle, Rotation
 from mbqc_compile.model.circuit import Circuit
-from mbqc_compile.model.foliation import Foliation
+from mbqc_compile.model.foliation import Coordinates, Foliation, in_sorted_order
 from mbqc_compile.model.network import Network
 from mbqc_compile.model.scheme import Scheme
 from mbqc_compile.support.arrays import Array
+
+# Those of the source's qubits, and those of its detectors.
+SourceCoordinates = tuple[tuple[Coordinates, ...], tuple[Coordinates, ...]]
 
 _UNPREPARED = -1
 _HADAMARD, _PAULI_Z = primitive(gates.F, 1, 2), primitive(gates.Z, 1, 2)
@@ -103,20 +106,23 @@ class _Foliator:
 
     def _vertex_along_z(self, q: int) -> int:
         """The wire's vertex, once Z there is the qubit's Z up to a sign."""
-        if not self.wires[q].pending.keeps_z_axis:
+        wire = self.wires[q]
+        if not wire.pending.keeps_z_axis:
             self._take_step(q)
-        return self._vertex(q)
+        return self._vertex(q) if wire.vertex == _UNPREPARED else wire.vertex
 
     def _link(self, a: int, b: int) -> None:
         u, v = self._vertex_along_z(a), self._vertex_along_z(b)
-        if (min(u, v), max(u, v)) in self.edges:
+        if (edge := (u, v) if u < v else (v, u)) in self.edges:
             # A second edge would cancel the first, but the pair may be a flag that catches faults between them.
             self._take_step(b)
-            v = self._vertex_along_z(b)
-        self.edges[min(u, v), max(u, v)] = None
-        for flipped, other in ((a, b), (b, a)):
-            if self.wires[flipped].pending.shift(2):
-                self._turn(other, _PAULI_Z)
+            edge = u, self._vertex_along_z(b)
+        self.edges[edge] = None
+        # An X that waits on one wire leaves Z on the other.
+        if self.wires[a].pending.zp:
+            self._turn(b, _PAULI_Z)
+        if self.wires[b].pending.zp:
+            self._turn(a, _PAULI_Z)
 
     def _rotate(self, q: int, rotation: Rotation) -> None:
         if (power := rotation.clifford_power) is not None:
@@ -133,26 +139,29 @@ class _Foliator:
             self._take_step(q)
         return self.wires[q].vertex
 
-    def scheme(self) -> Scheme:
+    def scheme(self, coordinates: SourceCoordinates) -> Scheme:
         circuit = self.circuit
         ends = [(self._end(q), self.wires[q].pending) for q in range(circuit.outputs)]
         ends += [self.records[record] for record in range(circuit.records)]
         ends += [(vertex, primitive(gates.S, -self.bases[vertex] % 4, 2)) for vertex in self.rotations]
         bases, edges = np.array(self.bases, np.int64), np.array(list(self.edges), np.int32).reshape(-1, 2)
         bases[list(self.rotations)] = 0
-        scheme = Scheme(
-            Network.from_edges(len(bases), edges[:, 0], edges[:, 1], 1, 2),
+        return Scheme(
+            Network(2, in_sorted_order(edges), np.ones(len(edges), np.int32), np.zeros_like(bases)),
             np.arange(circuit.inputs),
             np.array([vertex for vertex, _ in ends], np.int64),
             bases,
             tuple(gate for _, gate in ends),
-            foliation=Foliation(edges, np.array(self.qubits, np.int32)),
+            circuit.records,
+            tuple(self.rotations.values()),
+            circuit.readout,
+            circuit.symbols,
+            foliation=Foliation(edges, np.array(self.qubits, np.int32), *coordinates),
         )
-        return scheme.with_classical_part(replace(circuit, rotations=tuple(self.rotations.values())))
 
 
-def foliate(circuit: Circuit, qubits: Array) -> Scheme:
+def foliate(circuit: Circuit, qubits: Array, coordinates: SourceCoordinates) -> Scheme:
     """The foliated scheme of a qubit circuit, whose wire k stands for the source's qubit qubits[k]."""
     foliator = _Foliator(circuit, qubits.tolist())
     foliator.follow()
-    return foliator.scheme()
+    return foliator.scheme(coordinates)

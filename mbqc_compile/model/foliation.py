@@ -14,6 +14,10 @@ NO_QUBIT = -1
 Coordinates = tuple[float, ...]
 
 
+def in_sorted_order(edges: Array) -> Array:
+    return edges[np.argsort(edges[:, 0].astype(np.int64) << 32 | edges[:, 1])]
+
+
 @dataclass(frozen=True, eq=False)
 class Foliation(ArrayValue):
     """`edges` has the graph's rows (u, v), with u < v, in the order in which they are made.
@@ -34,7 +38,7 @@ class Foliation(ArrayValue):
         """Whether this is an order of that graph's edges."""
         if len(self.qubits) != network.size or len(self.edges) != len(network.edges):
             return False
-        return np.array_equal(self.edges[np.lexsort(self.edges.T[::-1])], network.edges)
+        return np.array_equal(in_sorted_order(self.edges), network.edges)
 
     def coordinates_of(self, qubit: int) -> Coordinates:
         return self.qubit_coordinates[qubit] if 0 <= qubit < len(self.qubit_coordinates) else ()

@@ -57,7 +57,9 @@ def reduced_circuit(scheme: Scheme, effort: int) -> Circuit:
 
 
 @overload
-def extract(pattern: Source, target: Literal["qiskit"] = "qiskit", *, effort: int = 0) -> QuantumCircuit: ...
+def extract(
+    pattern: Source, target: Literal["qiskit", "pauli_products"] = "qiskit", *, effort: int = 0
+) -> QuantumCircuit: ...
 @overload
 def extract(pattern: Source, target: Literal["cirq"], *, effort: int = 0) -> cirq.Circuit: ...
 @overload
@@ -74,8 +76,10 @@ def extract(
 
     Args:
         pattern: A `Pattern` or a `Graph`, with numeric or symbolic angles, or a circuit to compile first.
-        target: "qiskit", "cirq", "stim" (Clifford patterns only) or "qasm3".
-        effort: 0 is the quickest. 1 and 2 search for few two-qubit gates as `optimize` does.
+        target: "qiskit", "cirq", "stim" (Clifford patterns only) or "qasm3". Or "pauli_products", for a Qiskit
+            circuit of rotations and measurements about Pauli products, in layers that commute. That takes
+            mid-circuit measurements too, and keeps only the results if all outputs are measured.
+        effort: 0 is the quickest. 1 and 2 search for few two-qubit gates as `optimize` does. Products have none.
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(2)
@@ -83,6 +87,11 @@ def extract(
     >>> extract(circuit).num_nonlocal_gates()
     2
     """
-    check_choice("target", target, TARGETS)
+    check_choice("target", target, (*TARGETS, "pauli_products"))
+    if target == "pauli_products":
+        from mbqc_compile.pipeline.products import pauli_products
+
+        SynthesisOptions(effort)
+        return pauli_products(pattern)
     plan = plan_circuit(reduced_circuit(scheme_of(pattern), effort))
     return write_program(plan, target).circuit

@@ -9,7 +9,7 @@ import numpy as np
 
 from mbqc_compile.frontend.builder import ReadOptions
 from mbqc_compile.frontend.reading import read_unmerged
-from mbqc_compile.layout.foliating import foliate
+from mbqc_compile.layout.foliating import SourceCoordinates, foliate
 from mbqc_compile.model.circuit import Circuit
 from mbqc_compile.model.experiment import as_experiment
 from mbqc_compile.model.foliation import NO_QUBIT, Coordinates
@@ -33,16 +33,7 @@ def foliated_scheme(source: Any, zero_inputs: bool, tolerance: float, drop_noise
         raise MBQCError(f"A foliated pattern is for qubits, not d = {circuit.d}. Use objective='width'.")
     circuit = replace(circuit, inputs=0) if zero_inputs else circuit
     kept, qubits = as_experiment(circuit) or (circuit, np.arange(circuit.wires))
-    scheme = foliate(kept, np.where(qubits < circuit.outputs, qubits, NO_QUBIT))
-    if sdk_of(source) != "stim":
-        return scheme
-    assert scheme.foliation is not None
-    foliation = replace(
-        scheme.foliation,
-        qubit_coordinates=_listed(source.get_final_qubit_coordinates(), source.num_qubits),
-        detector_coordinates=_listed(source.get_detector_coordinates(), source.num_detectors),
-    )
-    return replace(scheme, foliation=foliation)
+    return foliate(kept, np.where(qubits < circuit.outputs, qubits, NO_QUBIT), _coordinates(source))
 
 
 def _gate_for_gate(source: Any, tolerance: float, drop_noise: bool) -> Circuit:
@@ -54,6 +45,13 @@ def _gate_for_gate(source: Any, tolerance: float, drop_noise: bool) -> Circuit:
     from mbqc_compile.frontend.stim.reader import read_stim
 
     return read_stim(source, ReadOptions(tolerance, bool(drop_noise)), with_ancilla=True)
+
+
+def _coordinates(source: Any) -> SourceCoordinates:
+    if sdk_of(source) != "stim":
+        return (), ()
+    of_qubits, of_detectors = source.get_final_qubit_coordinates(), source.get_detector_coordinates()
+    return _listed(of_qubits, source.num_qubits), _listed(of_detectors, len(of_detectors))
 
 
 def _listed(coordinates: dict[int, list[float]], count: int) -> tuple[Coordinates, ...]:

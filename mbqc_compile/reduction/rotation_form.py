@@ -107,8 +107,8 @@ def empty_axes(count: int, wires: int) -> Array:
 
 def y_counts(rows: Array) -> Array:
     """The number of factors Y in each packed row. A row with sign s is i^(2s + that number) X^x Z^z."""
-    x, z = np.hsplit(rows, 2)
-    return np.bitwise_count(x & z).sum(axis=1, dtype=np.int64)
+    words = rows.shape[1] // 2
+    return np.bitwise_count(rows[:, :words] & rows[:, words:]).sum(axis=1, dtype=np.int64)
 
 
 def signs_of(rows: Array, phases: Array) -> Array:
