@@ -2,6 +2,7 @@
 
 import math
 
+import stim
 from qiskit import QuantumCircuit
 
 import mbqc_compile as mbqc
@@ -23,3 +24,6 @@ graph = mbqc.Graph.from_edges(edges, inputs=["in0", "in1"], outputs=["out0", "ou
 pattern = mbqc.Pattern(graph, {"a": mbqc.PlaneBasis("XY", math.pi / 4), "c": "Y", "g": mbqc.PlaneBasis("YZ", 0.3)})
 pattern.draw("rounds.png")
 pattern.draw("flow.png", flow=True)
+
+memory = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=2)
+mbqc.compile(memory, "foliated").draw("foliated.png")
