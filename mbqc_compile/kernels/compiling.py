@@ -14,7 +14,7 @@ from typing import Any
 import llvmlite
 import numba
 from llvmlite import binding
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 
 from mbqc_compile.kernels.fingerprint import digest, fingerprint
 from mbqc_compile.kernels.store import Store, folders_for
@@ -72,17 +72,16 @@ def entry_point(function: Callable[..., Any], is_scalar: bool) -> Any:
         return dispatcher
 
 
-@cache
-def _plain_callee(function: Callable[..., Any], is_inlined: bool) -> Any:
-    """Kept here because a dispatcher's type holds it only weakly."""
-    return numba.njit(forceinline=is_inlined, **_OPTIONS)(function)
+def register_callee(kernel: Any, function: Callable[..., Any], is_inlined: bool) -> None:
+    """For plain `njit`. Unlike a dispatcher, an overload gets no wrapper for Python, and no copy for each constant."""
+    if not IS_LEAN and not IS_INTERPRETED:
+        options = {"forceinline": is_inlined, **_OPTIONS}
+        overload(kernel, jit_options=options, strict=False)(lambda *arguments, **named: function)
 
 
 def callee_type(function: Callable[..., Any], is_inlined: bool) -> Any:
-    """The function as another kernel sees it."""
-    if IS_LEAN:
-        return lean_compiler.callee_type(function, is_inlined)
-    return numba.typeof(_plain_callee(function, is_inlined))
+    """The function as another kernel sees it. With None, Numba looks among its overloads."""
+    return lean_compiler.callee_type(function, is_inlined) if IS_LEAN else None
 
 
 def has_cache() -> bool:

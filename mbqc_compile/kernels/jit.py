@@ -32,6 +32,7 @@ class Kernel:
         self._function, self.is_inlined, self._is_scalar = function, is_inlined, is_scalar
         self._entry_point: Any = interpreting.entry_point(function) if compiling.IS_INTERPRETED else None
         self._callee_type: Any = None
+        compiling.register_callee(self, function, is_inlined)
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if self._entry_point is None:

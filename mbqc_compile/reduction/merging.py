@@ -141,7 +141,7 @@ def _slot(axes: _AxisTable, conditions: Array, row: int) -> int:
     for word in range(rows.shape[1]):
         digest = (digest ^ rows[row, word]) * _MIXER
         digest ^= digest >> np.uint64(32)
-    slot = np.int64(digest * _MIXER >> np.uint64(24)) & (len(table) - 1)
+    slot = int(np.int64(digest * _MIXER >> np.uint64(24))) & (len(table) - 1)
     while table[slot]:
         other = table[slot] if table[slot] > 0 else -table[slot]
         same = conditions[other] == conditions[row]
