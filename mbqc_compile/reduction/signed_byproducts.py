@@ -35,7 +35,7 @@ class _PulledBack(NamedTuple):
     phases: Array
 
 
-class _Factors(NamedTuple):
+class _SparseProducts(NamedTuple):
     """Product r has the Paulis codes[k] on vertices[k], for starts[r] ≤ k < starts[r + 1]."""
 
     starts: Array
@@ -82,7 +82,7 @@ def _eigenvalues(scheme: Scheme, columns: Array, starts: Array, entries: Array, 
     owners[columns] = np.arange(columns.size).reshape(-1, 2)
     vertices, parts = np.divmod(owners[entries], 2)
     factors, gates = (
-        _Factors(starts, vertices, 1 << parts),
+        _SparseProducts(starts, vertices, 1 << parts),
         _PulledBack(gate_of, pulled[..., 0].copy(), pulled[..., 2].copy()),
     )
     codes, powers = np.zeros(scheme.size, np.int64), np.zeros(len(starts) - 1, np.int64)
@@ -92,7 +92,7 @@ def _eigenvalues(scheme: Scheme, columns: Array, starts: Array, entries: Array, 
 
 @kernel
 def _sum_phases(
-    factors: _Factors, graph: Adjacency, loops: Array, gates: _PulledBack, codes: Array, powers: Array
+    factors: _SparseProducts, graph: Adjacency, loops: Array, gates: _PulledBack, codes: Array, powers: Array
 ) -> None:
     """X^S Z^(ΓS) |Γ> = i^(−S·ΓS) |Γ>, and each gate adds a phase. `codes` holds one product at a time, by vertex."""
     for row in range(len(powers)):

@@ -10,7 +10,7 @@ from mbqc_compile.algebra import gates
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.cliffords.local_gates import Synthesised
 from mbqc_compile.synthesis.options import SynthesisOptions
-from mbqc_compile.synthesis.states.css import Side, css_sides, fewest_ones_first
+from mbqc_compile.synthesis.states.css import CssSide, css_sides, fewest_ones_first
 from mbqc_compile.synthesis.states.isometry import MOVE_GATES, Isometry, circuit_of
 from mbqc_compile.synthesis.states.light_stabilizers import Peeling, lightest_first
 
@@ -54,7 +54,7 @@ def _general_trials(target: Isometry, options: SynthesisOptions) -> Iterator[_Tr
         yield lightest_first(target, peeling, options.permute, options.seed << 16 | index), 0
 
 
-def _css_trials(side: Side, target: Isometry, options: SynthesisOptions, bound: int) -> Iterator[_Trial]:
+def _css_trials(side: CssSide, target: Isometry, options: SynthesisOptions, bound: int) -> Iterator[_Trial]:
     effort, hastes = options.effort, _hastes(options)
     for index in range(_trial_count(_CSS_WORK[effort], _MOST_CSS_TRIALS[effort], target.wires, options)):
         if found := fewest_ones_first(side, hastes[index % len(hastes)], options.seed << 16 | index, bound):

@@ -24,7 +24,7 @@ _IDLE_ADDITIONS = 2  # of rows, after each gate
 _DRAWS = 1 << 16
 
 
-class Side(NamedTuple):
+class CssSide(NamedTuple):
     """The checks that are products of one `letter`, and a basis of the logical operators that are."""
 
     letter: int
@@ -33,14 +33,14 @@ class Side(NamedTuple):
     rank: int
 
 
-def css_sides(target: Isometry) -> list[Side]:
+def css_sides(target: Isometry) -> list[CssSide]:
     """Both sides if the target is a CSS state or code, and otherwise none."""
     sides = []
     for letter, checks, logicals in zip((X, Z), np.hsplit(target.checks, 2), np.hsplit(target.logicals.vectors, 2)):
         checks = checks[checks.any(axis=1)]
         basis = field.independent_columns(np.vstack([checks, logicals]).T, 2)
         chosen = basis[basis >= len(checks)] - len(checks)
-        sides.append(Side(letter, checks, logicals[chosen], len(basis) - len(chosen)))
+        sides.append(CssSide(letter, checks, logicals[chosen], len(basis) - len(chosen)))
     return sides if sides[0].rank + sides[1].rank == len(target.stabilizers) else []
 
 
@@ -175,7 +175,7 @@ def _connected_basis(checks: Array, rng: np.random.Generator) -> Array:
     return ordered[field.independent_columns(ordered.T, 2)]
 
 
-def fewest_ones_first(side: Side, haste: float, seed: int, bound: int) -> tuple[Array, Array] | None:
+def fewest_ones_first(side: CssSide, haste: float, seed: int, bound: int) -> tuple[Array, Array] | None:
     """At most `bound` disentangling gates, if the search finds so few; and the wire that each logical row ends on."""
     checks = (
         side.checks if len(side.checks) == side.rank else _connected_basis(side.checks, np.random.default_rng(seed))
