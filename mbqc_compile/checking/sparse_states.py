@@ -9,6 +9,7 @@ from __future__ import annotations
 import cmath
 import copy
 import math
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ MOST_WIRES = 64
 # Amplitudes times rotations, for one input: about ten seconds.
 _MOST_WORK = 2e8
 _QUARTER = math.pi / 2
+_ROTATIONS_OF_A_TOFFOLI = 4
 
 
 class SparseState(NamedTuple):
@@ -94,10 +96,15 @@ class _Simulation:
             x, size = self.spreads[-1]
             if len(self.state.indices) <= size or not (rows := self._rows_flipping(x)):
                 self.spreads.pop()
-        rows = rows or leftover.alive
+        rows, seen = rows or leftover.alive, {0, *(x for x, _ in self.spreads)}
         while rows:
-            row = rows.bit_length() - 1
-            rows = leftover.blockers(leftover.axis(row), row)
+            axis = leftover.axis(row := rows.bit_length() - 1)
+            rows = leftover.blockers(axis, row)
+            if not rows and axis[0] not in seen:
+                # Before a new spread, clear the way for the rotations that may undo it.
+                seen.add(axis[0])
+                for later in islice(ones(self._rows_flipping(axis[0])), _ROTATIONS_OF_A_TOFFOLI):
+                    rows |= leftover.blockers(leftover.axis(later), later)
         return row
 
     def _choose_bases(self, row: int) -> None:

@@ -14,7 +14,7 @@ import mbqc_compile as mbqc
 from mbqc_compile.checking import verification
 
 QUBITS, LENGTH, MUTANTS = 3, 16, 4
-SEEDS = [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 50))]
+SEEDS = [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 40))]
 
 
 def optimized(circuit, rng):

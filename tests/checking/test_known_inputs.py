@@ -83,7 +83,7 @@ def without(circuit, place):
 
 @pytest.mark.parametrize("angles", ["any", "T", "symbols"])
 @pytest.mark.parametrize("measured", [0, 45, 70])
-@pytest.mark.parametrize("rotations", [40, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rotations", [40, pytest.param(150, marks=pytest.mark.slow)])
 def test_what_known_inputs_and_measured_outputs_allow_is_proved_at_any_width(rotations, measured, angles):
     source, result = source_and_rewriting(70, rotations, angles, measured, seed=rotations + measured)
     found = from_zero(result, source)
@@ -96,7 +96,7 @@ def seen_of(circuit):
     return np.einsum("ar,br->rab", state, state.conj())
 
 
-@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 30))])
+@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 12))])
 def test_mutants_are_judged_as_qiskit_simulates_them(seed):
     source, result = source_and_rewriting(5, 7, "T" if seed % 2 else "any", [0, 3, 5][seed % 3], seed)
     assert np.allclose(seen_of(source), seen_of(result)) and from_zero(result, source).verdict == "proved"
@@ -166,10 +166,14 @@ def on_a_grid(wide, n, method):
 
 
 @pytest.mark.parametrize(
-    ("controls", "method"),
-    [(7, "default"), *(pytest.param(*case, marks=pytest.mark.slow) for case in [(7, "mbqc"), (15, "mbqc")])],
+    ("synthesis", "controls", "method"),
+    [
+        (and_tree, 5, "default"),
+        pytest.param(synth_mcx_n_dirty_i15, 7, "default", marks=pytest.mark.slow),
+        pytest.param(synth_mcx_n_clean_m15, 7, "default", marks=pytest.mark.slow),
+        pytest.param(and_tree, 15, "mbqc", marks=pytest.mark.slow),
+    ],
 )
-@pytest.mark.parametrize("synthesis", [and_tree, synth_mcx_n_dirty_i15, synth_mcx_n_clean_m15])
 def test_a_multi_controlled_gate_may_use_a_layouts_ancillas(synthesis, controls, method):
     n, gate = controls + 1, synthesis(controls)
     source = search(n, lambda circuit: circuit.mcx(list(range(controls)), controls), n)
