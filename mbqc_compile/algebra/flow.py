@@ -49,7 +49,7 @@ class _Vertices(NamedTuple):
     records: Array
 
 
-class _Peeling(NamedTuple):
+class _FlowSearch(NamedTuple):
     """What the search knows of each vertex so far."""
 
     placed: Array
@@ -98,7 +98,7 @@ def find_flow(
         first_record[1:] = np.bincount(pairs[:, 0], minlength=len(kinds)).cumsum()
     placed, ends = kinds == ABSENT, np.flatnonzero(kinds == END)
     flow = WireOrder(np.empty(len(kinds) - np.count_nonzero(placed), np.int32), np.full(len(kinds), NONE, np.int32))
-    peeling = _Peeling(placed, may_bridge, *np.zeros((3, len(kinds)), np.int32))
+    peeling = _FlowSearch(placed, may_bridge, *np.zeros((3, len(kinds)), np.int32))
     # A vertex offers a candidate once as a bridge, once as a record, and twice as a successor, at most.
     candidates = Heap.with_room(4 * len(kinds) + 1)
     _peel(graph, _Vertices(kinds, is_input, ends, first_record, records), peeling, candidates, flow)
@@ -112,7 +112,7 @@ def _candidate(v: int, successor: int) -> int:
 
 
 @scalar_kernel
-def _peel(graph: Adjacency, vertices: _Vertices, peeling: _Peeling, candidates: Heap, flow: WireOrder) -> None:
+def _peel(graph: Adjacency, vertices: _Vertices, peeling: _FlowSearch, candidates: Heap, flow: WireOrder) -> None:
     """A placed vertex with one unplaced neighbour is that neighbour's successor."""
     starts, neighbours, kinds, order = graph.starts, graph.neighbours, vertices.kinds, flow.order
     placed, may_bridge, unplaced, waiting = peeling.placed, peeling.may_bridge, peeling.unplaced, peeling.waiting

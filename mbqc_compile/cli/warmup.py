@@ -61,7 +61,8 @@ def _circuits() -> None:
         mbqc.optimize(source, rotations=True, effort=0)
         mbqc.optimize(source, rotations=True, cost="t")
         mbqc.optimize(source, cost="depth")
-        mbqc.optimize(source, rotations=True, device=CouplingMap.from_line(5))
+        for cost in ("count", "error"):
+            mbqc.optimize(source, rotations=True, cost=cost, device=CouplingMap.from_line(5))
         mbqc.extract(mbqc.compile(source))
         mbqc.extract(source, "pauli_products")
     mbqc.GraphCode.steane().state_circuit()

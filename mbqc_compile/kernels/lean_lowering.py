@@ -17,9 +17,10 @@ from mbqc_compile.kernels.lean_tuples import LowerWithAddresses
 
 
 def _index_types(array: Any, index: Any) -> list[Any]:
-    """The type of each index if they pick one number of a C array, and otherwise nothing."""
+    """The type of each index if they pick one number or record of a C array, and otherwise nothing."""
     kinds = list(index) if isinstance(index, types.BaseTuple) else [index]
-    is_plain = type(array) is types.Array and array.layout == "C" and isinstance(array.dtype, types.Number)
+    is_plain = type(array) in (types.Array, types.NestedArray) and array.layout == "C"
+    is_plain = is_plain and isinstance(array.dtype, types.Number | types.Record)
     return kinds if is_plain and len(kinds) == array.ndim and all(isinstance(k, types.Integer) for k in kinds) else []
 
 

@@ -9,7 +9,7 @@ from collections import Counter
 from functools import cached_property
 from typing import Any
 
-from numba.core import cgutils, ir, lowering, types
+from numba.core import analysis, cgutils, ir, lowering, types
 
 
 def _is_named_tuple(kind: Any) -> bool:
@@ -40,6 +40,21 @@ class LowerWithAddresses(lowering.Lower):
         blocks = () if self.context.enable_nrt else self.blocks.values()
         writes = Counter(step.target.name for block in blocks for step in block.find_insts(ir.Assign))
         return {name for name, count in writes.items() if count == 1 and _is_named_tuple(self.typeof(name))}
+
+    def _find_singly_assigned_variable(self) -> None:
+        """A variable needs no slot on the stack if its one assignment is lowered before each use, and dominates it."""
+        super()._find_singly_assigned_variable()
+        if self.context.enable_nrt or self._disable_sroa_like_opt:
+            return
+        assigned = [(step.target.name, at) for at, block in self.blocks.items() for step in block.find_insts(ir.Assign)]
+        writes = Counter(name for name, _ in assigned)
+        once = {name: at for name, at in assigned if writes[name] == 1 and not _is_named_tuple(self.typeof(name))}
+        dominators = analysis.compute_cfg_from_blocks(self.blocks).dominators()
+        for at, names in analysis.compute_use_defs(self.blocks).usemap.items():
+            for name in names & once.keys():
+                if once[name] >= at or once[name] not in dominators.get(at, ()):
+                    del once[name]
+        self._singly_assigned_vars |= once.keys() - analysis.must_use_alloca(self.blocks)
 
     def setup_function(self, description: Any) -> None:
         is_callee = self.flags.no_cpython_wrapper

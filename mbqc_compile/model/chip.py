@@ -133,7 +133,7 @@ class Chip:
         index = {q: k for k, q in enumerate(qubits)}
         pairs = ((q, other) for q in qubits for other in self.neighbours[q] if index.get(other, -1) > index[q])
         couplers = dict(sorted(((index[a], index[b]), self.coupler(a, b)) for a, b in pairs))
-        labels, kept = (tuple(values[q] for q in qubits) for values in (self.labels, self.qubits))
+        labels, kept = tuple(self.labels[q] for q in qubits), tuple(self.qubits[q] for q in qubits)
         return replace(self, labels=labels, qubits=kept, all_couplers=couplers, positions=None)
 
     def coupler(self, a: int, b: int) -> Operation:

@@ -150,7 +150,7 @@ def _slot(axes: _AxisTable, conditions: Array, row: int) -> int:
         if same:
             break
         slot = (slot + 1) & (len(table) - 1)
-    return slot
+    return int(slot)
 
 
 @inlined

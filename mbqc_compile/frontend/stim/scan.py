@@ -27,7 +27,7 @@ _OTHER_LINES = re.compile(rb".*\n(?:(?:DETECTOR|QUBIT_COORDS).*\n)*")
 _NEWLINE, _SPACE, _DIGIT_0 = b"\n 0"
 
 
-class _GateTable(NamedTuple):
+class _Expansions(NamedTuple):
     """A hash table of Stim's gates by the codes of their names. One is the rows expansions[first:stop]."""
 
     codes: Array  # 0 in an empty slot
@@ -61,7 +61,7 @@ def _code(text: Array, start: int) -> tuple[int, int]:
 
 
 @cache
-def _gate_table() -> _GateTable:
+def _gate_table() -> _Expansions:
     codes, takes_pairs, firsts, stops = np.zeros((4, _SLOTS), np.int64)
     rows: list[gates.Gate] = []
     for name, data in stim.gate_data().items():
@@ -73,7 +73,7 @@ def _gate_table() -> _GateTable:
             codes[slot], takes_pairs[slot], firsts[slot] = code, data.is_two_qubit_gate, len(rows)
             rows += expansion(name)
             stops[slot] = len(rows)
-    return _GateTable(codes, takes_pairs, firsts, stops, np.array(rows, np.int32))
+    return _Expansions(codes, takes_pairs, firsts, stops, np.array(rows, np.int32))
 
 
 @inlined
@@ -87,7 +87,7 @@ def _number(text: Array, at: int) -> tuple[int, int]:
 
 
 @kernel
-def _scan(text: Array, start: int, table: _GateTable, found: Array) -> tuple[int, int, bool]:
+def _scan(text: Array, start: int, table: _Expansions, found: Array) -> tuple[int, int, bool]:
     """Fill `found` from whole lines of plain gates; return the count, where it stopped, and if it is full."""
     count, expansions = 0, table.expansions
     while start < len(text):

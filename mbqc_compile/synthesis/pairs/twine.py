@@ -87,7 +87,7 @@ class _Weaver:
 
     def _letters(self, passes: list[Pass], members: list[int]) -> dict[int, tuple[int, int, int]]:
         """Each member's codes: that of its pairs before its own pass, that after, and one that clashes with both."""
-        before, after = {}, {}
+        before, after = dict[int, int](), dict[int, int]()
         for head, _, pairs in passes:
             for other, indices in pairs.items():
                 for code in self.source[indices[0]][:2]:
@@ -150,7 +150,7 @@ class _Weaver:
             self.codes[last ^ clashing & 3] = value[wire] ^ flip[wire] & 3
 
 
-class _Plan(NamedTuple):
+class _Weave(NamedTuple):
     """The passes of one twine, its members with the heads first, and what is left to do after it."""
 
     passes: list[Pass]
@@ -158,7 +158,7 @@ class _Plan(NamedTuple):
     agenda: Agenda
 
     @classmethod
-    def of(cls, agenda: Agenda, line: list[int], keep_order: bool) -> _Plan:
+    def of(cls, agenda: Agenda, line: list[int], keep_order: bool) -> _Weave:
         agenda = agenda.fork()
         passes = agenda.take_passes(line, keep_order)
         heads, met = [each.head for each in passes], {wire for each in passes for wire in each.pairs}
@@ -188,14 +188,14 @@ def twined(source: PauliNetwork, route: Router | None = None, place: bool = Fals
     def take_in(indices: list[int]) -> PauliNetwork:
         return PauliNetwork.of_steps(renamed_steps(source.steps[indices], weaver.codes), n)
 
-    def gain(plan: _Plan) -> int:
+    def gain(plan: _Weave) -> int:
         swaps = 0 if not route or (place and not woven) else weaver.swaps_to(weaver.arrangement(plan.members))
         return per_pair * plan.pairs - per_crossing * plan.crossings - len(plan.members) + 1 - 3 * swaps
 
     while not all(agenda.done):
         plans = []
         for order in ((weaver.line, True), (weaver.line[::-1], True), (weaver.line, False)):
-            plans.append(_Plan.of(agenda, *order))
+            plans.append(_Weave.of(agenda, *order))
             if 2 * plans[-1].pairs == n * (n - 1):
                 break
         plan = max((plan for plan in plans if plan.passes), key=gain)

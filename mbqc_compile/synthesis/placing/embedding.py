@@ -52,10 +52,11 @@ def best_embedding(usage: Usage, rates: Rates, is_sought: bool = False) -> Array
     gates += gates.T
     if n > len(coupled) or (np.sort((gates > 0).sum(axis=1)) > np.sort(coupled.sum(axis=1))[len(coupled) - n :]).any():
         return None
-    found = _by_beam(gates, usage, rates)
+    device, wanted = (rustworkx.PyGraph.from_adjacency_matrix(links.astype(float)) for links in (coupled, gates))
+    hops = [rustworkx.distance_matrix(graph, null_value=np.inf) for graph in (device, wanted)]
+    found = _by_beam(gates, usage, rates, *hops)
     if found is not None or not is_sought:
         return found
-    device, wanted = (rustworkx.PyGraph.from_adjacency_matrix(links.astype(float)) for links in (coupled, gates))
     matches = rustworkx.vf2_mapping(
         device, wanted, subgraph=True, id_order=False, induced=False, call_limit=_MOST_CALLS
     )
@@ -63,7 +64,7 @@ def best_embedding(usage: Usage, rates: Rates, is_sought: bool = False) -> Array
     return None if match is None else np.array(sorted(match, key=match.__getitem__))
 
 
-def _by_beam(gates: Array, usage: Usage, rates: Rates) -> Array | None:
+def _by_beam(gates: Array, usage: Usage, rates: Rates, qubit_hops: Array, wire_hops: Array) -> Array | None:
     n, coupled = len(gates), rates.coupled
     needed, degrees, neighbours = (gates > 0).sum(axis=1), coupled.sum(axis=1), neighbour_table(coupled)
     placements, is_taken, losses = np.full((1, n), -1), np.zeros((1, len(coupled)), bool), np.zeros(1)
@@ -79,6 +80,11 @@ def _by_beam(gates: Array, usage: Usage, rates: Rates) -> Array | None:
         for partner in partners:
             totals += gates[wire, partner] * rates.gate[placements[parents, partner], qubits]
         possible = np.flatnonzero(np.isfinite(totals) & ~is_taken[parents, qubits] & (degrees[qubits] >= needed[wire]))
+        # No wire may stray farther from another than the gates between them reach, or their cycle could not close.
+        for other in np.flatnonzero((placements[0] >= 0) & gates[:, placements[0] < 0].any(axis=1)):
+            possible = possible[
+                qubit_hops[placements[parents[possible], other], qubits[possible]] <= wire_hops[wire, other]
+            ]
         if not len(possible):
             return None
         kept = possible[_survivors(totals[possible], qubits[possible])]

@@ -52,7 +52,8 @@ _LEAST_ROUTING_WORK = 50_000
 _SMALL_GAIN = 0.9
 # One that leaves less than this has had ladders of gates to remove, which suit a search along a tree.
 _LARGE_GAIN = 0.35
-_HALF_FULL = 0.5
+_HALF_FULL, _MOSTLY_FULL = 0.5, 0.6
+_WIDE = 30
 
 
 class _Entry(NamedTuple):
@@ -73,7 +74,7 @@ class _DeviceSearch:
         self.shares = _FOR_ERRORS if self.by_error else _FOR_GATES
         self.given = self._tidy(given)
         self.pairs = as_pairs(self.given)
-        self.unit = strategy.budget_for(self.given.count, self.wires, self.options.effort)
+        self.unit = self._unit_for(self.given.count)
 
     def _tidy(self, network: PauliNetwork) -> PauliNetwork:
         return with_shortest_blocks(network, 1 if self.options.pair_rotations else 2)
@@ -132,6 +133,14 @@ class _DeviceSearch:
             found = found._replace(fill=found.fill * network.count / (network.count + _way_home(network, patch)))
             network = brought_home(network, patch.rates, self.options.seed)
         return self._entry(self._tidy(network), patch), found
+
+    def _is_ample(self, entry: _Entry, twine: Twined) -> bool:
+        """Whether its low depth makes up for the gates that a search of a wide network could save."""
+        return twine.fill > _MOSTLY_FULL and self.wires > _WIDE and entry.network.count <= self.options.most_gates
+
+    def _unit_for(self, gates: int) -> int:
+        """A search for few errors gains less from work on many wires, where depth undoes its savings."""
+        return strategy.budget_for(gates, min(self.wires, _WIDE) if self.by_error else self.wires, self.options.effort)
 
     def _patches(self, network: PauliNetwork) -> list[Callable[[], Patch | None]]:
         if not self.place:
@@ -194,7 +203,8 @@ class _DeviceSearch:
         if twine := self._twine():
             entries.append(twine[0])
             is_line = self.device.coupled.sum(axis=1).max() <= 2
-            if not fits and (twine[1].is_full or (is_line and twine[1].fill > _HALF_FULL)):
+            is_good = twine[1].fill > _HALF_FULL if is_line else self.by_error and self._is_ample(*twine)
+            if not fits and (twine[1].is_full or is_good):
                 return twine[0]
         # Pairs that nothing simplifies gain a few gates from a search, and lose more by its depth.
         on_tree = not self.by_error
@@ -202,7 +212,7 @@ class _DeviceSearch:
             by_count = Rewriter(replace(self.options, cost="count")) if self.by_error else self.rewriter
             free = strategy.shortest(given, by_count)
             size = max(free.count, given.count // 3) if self.by_error else free.count
-            self.unit = strategy.budget_for(size, self.wires, self.options.effort)
+            self.unit = self._unit_for(size)
             on_tree |= free.count < _LARGE_GAIN * given.count or len(given.steps) == given.count
             if not self.by_error or free.count < _SMALL_GAIN * given.count:
                 versions = [free, *(version for version in versions if version.count <= 2.5 * free.count)]

@@ -21,6 +21,7 @@ _RUNS_PER_PLACEMENT = 10
 _TRADES_PER_PAIR_OF_WIRES = 25
 _MOST_TRADES = 300_000
 _LEVELS_AHEAD = 24
+_HUB = 8  # times the median length of a run
 
 
 class _Manner(NamedTuple):
@@ -38,16 +39,19 @@ class _Manner(NamedTuple):
         return _Manner(*np.clip(values, (0.4, 0.05, 0.2, 0.05, 1e-4, 0.01), (1.6, 1, 0.95, 2, 1, 0.5)).tolist())
 
 
-class _Outcome(NamedTuple):
+_THRIFTY = _Manner(haste=0.001, noise=0.01)
+
+
+class _Routing(NamedTuple):
     loss: float
     start: Array
     end: Array
     script: Array
 
-    def reversed(self, blocks: int) -> _Outcome:
+    def reversed(self, blocks: int) -> _Routing:
         script = self.script[::-1].copy()
         script[:, 0] = np.where(script[:, 0] == SWAP, SWAP, blocks - 1 - script[:, 0])
-        return _Outcome(self.loss, self.end, self.start, script)
+        return _Routing(self.loss, self.end, self.start, script)
 
 
 def graph_of(loss: Array) -> rustworkx.PyGraph:
@@ -76,6 +80,21 @@ def _rounds(blocks: Precedence) -> Array:
     return np.arange(len(level))[None]
 
 
+def _with_hubs_in_order(blocks: Precedence) -> Precedence | None:
+    """With the blocks of each very long run in their given order, if there is such a run.
+
+    All partners of a hub would rush to it at once, where it is cheaper that the hub visits them in turn.
+    """
+    lengths = np.diff(blocks.run_start)
+    opens_run = (lengths >= _HUB * np.median(lengths)).repeat(lengths)
+    if not opens_run.any():
+        return None
+    opens_run[blocks.run_start[:-1]] = True
+    opened, runs = np.concatenate([[0], np.cumsum(opens_run)]), np.empty(blocks.runs.size, np.int64)
+    runs[np.argsort(blocks.runs.ravel(), kind="stable")] = opened[1:] - 1
+    return Precedence.of(blocks.wires, blocks.gates, runs.reshape(-1, 2), opened[blocks.run_start[blocks.first_run]])
+
+
 class _SwapSearch:
     """Counts its work in the units of the other searches."""
 
@@ -89,7 +108,7 @@ class _SwapSearch:
         self.returns, self.rng, self.work = returns, np.random.default_rng(seed), 0
         self.rows = 4 * len(blocks.gates) + 4 * len(loss)
 
-    def run(self, start: Array, backwards: bool, manner: _Manner) -> _Outcome:
+    def run(self, start: Array, backwards: bool, manner: _Manner) -> _Routing:
         (blocks, level), couplers = self.ways[backwards], self.couplers
         weight = manner.ahead * manner.decay ** np.arange(-1.0, _LEVELS_AHEAD).clip(0)
         noise = 1 + manner.noise * self.rng.uniform(-1, 1, 251)
@@ -106,7 +125,7 @@ class _SwapSearch:
         loss += blocks.gates[entries] @ couplers.loss[a, b] + 0.8 * route.clock.max() * self.wait.sum()
         loss += self.returns * SWAP_GATES * 0.8 * couplers.distance[start, route.qubit_of].sum()
         self.work += 1200 + (len(script) - len(entries)) * len(start) // 2
-        return _Outcome(loss, start, route.qubit_of, script)
+        return _Routing(loss, start, route.qubit_of, script)
 
     def annealed(self, decay: float, own_loss: Array | None = None) -> Array:
         """A placement with short distances for all blocks, of which each level counts `decay` times the one before.
@@ -129,7 +148,12 @@ class _SwapSearch:
         self.work += 1500 + count * max(4, partners.shape[1]) // 7
         return placement
 
-    def _from_new_placement(self, manner: _Manner, turn: int) -> Iterator[tuple[_Outcome, _Manner]]:
+    def _by_first_use(self) -> Array:
+        """A placement that suits a line, whose qubits are numbered along it, when the work moves from wire to wire."""
+        wires = dict.fromkeys([*self.ways[0][0].wires.ravel().tolist(), *range(len(self.wait))])
+        return np.argsort(list(wires))
+
+    def _from_new_placement(self, manner: _Manner, turn: int) -> Iterator[tuple[_Routing, _Manner]]:
         """Where a run ends is a good start for one in the other direction."""
         placement = self.annealed((1.0, 0.9, 0.6)[turn % 3])
         for index in range(_RUNS_PER_PLACEMENT):
@@ -138,18 +162,17 @@ class _SwapSearch:
             placement = outcome.end
             yield outcome.reversed(len(self.ways[0][1])) if index % 2 else outcome, varied
 
-    def best(self, place: bool, work: int) -> _Outcome:
+    def best(self, place: bool, work: int) -> _Routing:
         """Try new placements with half of the work, and other ways from the ends of the best route with the rest."""
         manner, count = _Manner(haste=0.05 if self.wait.any() else 0.005), len(self.ways[0][1])
-        best, runs = None, 0
-        while place and (best is None or (2 * self.work < work and 2 * runs < _MOST_RUNS)):
+        best, runs = self.run(self._by_first_use() if place else np.arange(len(self.wait)), False, _THRIFTY), 0
+        while place and (not runs or (2 * self.work < work and 2 * runs < _MOST_RUNS)):
             for outcome, varied in self._from_new_placement(manner, runs // _RUNS_PER_PLACEMENT):
                 runs += 1
-                if best is None or outcome.loss < best.loss:
+                if outcome.loss < best.loss:
                     best, manner = outcome, varied
                 if self.work > work:
                     break
-        best = best or self.run(np.arange(len(self.wait)), False, manner)
         while self.work < work and runs < min(_MOST_RUNS, 4 * count) and len(best.script) > count:
             varied, backwards, runs = manner.varied(self.rng), place and runs % 2 == 1, runs + 1
             outcome = self.run(best.end if backwards else best.start, backwards, varied)
@@ -177,7 +200,9 @@ def routed(network: PauliNetwork, rates: Rates, place: bool, permute: bool, seed
             wires, used = order.wires[rounds[0]], np.diff(order.first_run) > 0
             first_run = np.concatenate([[0], np.cumsum(used)])
             order = Precedence.of(wires, order.gates[rounds[0]], first_run[wires], first_run)
-        found = _SwapSearch(order, rates, not permute and len(rounds) % 2 == 1, seed).best(place, work)
+        orders, returns = [order, *filter(None, [_with_hubs_in_order(order)])], not permute and len(rounds) % 2 == 1
+        searches = (_SwapSearch(each, rates, returns, seed).best(place, work // len(orders)) for each in orders)
+        found = min(searches, key=lambda outcome: outcome.loss)
         scripts = [found.script[:: -1 if turn % 2 else 1] for turn in range(len(rounds))]
         entries = [np.where(script[:, 0] == SWAP, SWAP, row[script[:, 0]]) for script, row in zip(scripts, rounds)]
         network = _replayed(blocks, found.start, np.concatenate(entries), np.concatenate(scripts)[:, 1:])
