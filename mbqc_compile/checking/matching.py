@@ -21,8 +21,8 @@ from typing import NamedTuple
 from mbqc_compile.algebra.running_frame import Pauli
 from mbqc_compile.checking.leftover import ROUNDING, Leftover, anticommute, excess_over_clifford, ones, rounded, times
 
-# The search for other pairings stops once it has looked at this many rotations.
-_MOST_WORK = 300_000
+# The search for other pairings stops once it has looked at this many rotations, or sooner if simulating is quick.
+_MOST_WORK, _MOST_WORK_IF_NARROW, _NARROW = 300_000, 3000, 16
 _ONE: Pauli = (0, 0, 0)
 
 Twins = tuple[Pauli, Pauli]
@@ -256,11 +256,12 @@ def distance_by_matching(first: Side, second: Side) -> float:
     """A bound on the distance, or infinity. A wrong guess is mended where another leaves fewer rotations."""
     best = _Pairing((first, second), {})
     work, is_better = best.work, True
+    most = _MOST_WORK_IF_NARROW if first.leftover.wires <= _NARROW else _MOST_WORK
     while is_better and not best.holds:
         is_better = False
         for row, count in reversed(best.guesses.items()):
             for shift in range(1, count):
-                if best.holds or work > _MOST_WORK:
+                if best.holds or work > most:
                     break
                 tried = _Pairing(best.sides, best.choices | {row: best.choices.get(row, 0) + shift})
                 work += tried.work
