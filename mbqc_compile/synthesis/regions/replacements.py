@@ -36,7 +36,6 @@ class Size(NamedTuple):
     expanded: int
     rotations: int
     harm: float
-    depth: int  # breaks ties, for a state has many circuits of one size; 0 if nothing is known of the ends
 
 
 class Style(NamedTuple):
@@ -63,6 +62,7 @@ class Replacement(NamedTuple):
     phase: Angle
     start: list[int]
     end: list[int]
+    depth: int = 0  # given only with `Ends`: a state has many circuits of one size, among which this decides
 
 
 def relative_phase(original: Array, found: Synthesised) -> float:
@@ -142,7 +142,7 @@ class Replacer:
         stretch, _, style = task
         if self.is_translated:
             written = pair_count(stretch) if style.pairs else gates.two_qudit_count(stretch.gates)
-        old = self._size(task, written, options)
+        old = self._size(stretch, written, options)
         options = replace(options, most_gates=min(options.most_gates, old.expanded))
         found, new = self._reduced(task, options, chip, False)
         if style.pairs and (new.expanded > old.expanded or new.written > old.written) and not self.is_translated:
@@ -150,17 +150,18 @@ class Replacer:
             found, new = self._reduced(other, options, chip, False)
         if options.cost == "t" and new.rotations < old.rotations:
             return found, False
-        if any(after > before for after, before in zip(new[:-1], old[:-1])):
+        if any(after > before for after, before in zip(new, old)):
             return None, old.written < min(new.written, old.expanded)
-        return found if (new, len(found.gates)) < (old, length) else None, False
+        if new == old and task.ends and found.depth != (depth := gates.two_qudit_depth(stretch.gates)):
+            return found if found.depth < depth else None, False
+        return found if new != old or len(found.gates) < length else None, False
 
-    def _size(self, task: _Task, written: int, options: SynthesisOptions) -> Size:
-        stretch = task.stretch
+    def _size(self, stretch: Stretch, written: int, options: SynthesisOptions) -> Size:
         harm = options.price(stretch.gates)[0 if options.cost == "depth" else 1] * (options.cost in ("depth", "error"))
         # Devices turn a qubit about Z at no cost, so rotations say nothing of errors.
         rotations = int(np.count_nonzero(stretch.gates[:, 0] == gates.ROTATE)) * (options.cost != "error")
         expanded = written if self.is_translated else gates.two_qudit_count(stretch.gates)
-        return Size(written, expanded, rotations, harm, gates.two_qudit_depth(stretch.gates) if task.ends else 0)
+        return Size(written, expanded, rotations, harm)
 
     def _reduced(
         self, task: _Task, options: SynthesisOptions, chip: Chip | None, place: bool
@@ -176,13 +177,15 @@ class Replacer:
         only_rz = self.is_translated and options.cost == "error"
         written, phase = named_gates(reduced.stretch, style.pairs, style.only_cz, only_rz)
         count = sum([3 if gate[0] == "swap" else gate[1] != gate[2] for gate in written])
-        size = self._size(task._replace(stretch=reduced.stretch), count, options)
+        size = self._size(reduced.stretch, count, options)
         if not self.is_translated and any(gate[3] for gate in written):
             written, shift = with_euler_gates(written, 2 if style.general else _EULER_ANGLES + 1, options.cost == "t")
             phase += Angle(shift / math.pi)
             size = size._replace(rotations=size.rotations and sum(map(rotation_count, written)))
         start, end = (wires[: stretch.wires].tolist() for wires in (reduced.start, reduced.end))
-        return Replacement(written, phase, start, end), size
+        return Replacement(
+            written, phase, start, end, gates.two_qudit_depth(reduced.stretch.gates) if ends else 0
+        ), size
 
     def _clifford(self, stretch: Stretch, length: int, written: int, options: SynthesisOptions) -> Replacement | None:
         original, n = stretch.gates, stretch.wires

@@ -15,7 +15,7 @@ from mbqc_compile.synthesis.states.isometry import MOVE_GATES, Isometry, circuit
 from mbqc_compile.synthesis.states.light_stabilizers import Peeling, lightest_first
 
 # By effort. A trial of either search costs about n³.
-_WORK = (0, 3e5, 3e7)
+_WORK = (0, 2e5, 3e7)
 _MOST_TRIALS = (1, 12, 400)
 _CSS_WORK = (0, 6e7, 1e9)
 _MOST_CSS_TRIALS = (1, 400, 4000)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mbqc_compile.synthesis.networks.network import Z
 from mbqc_compile.synthesis.options import Ends
-from mbqc_compile.synthesis.regions.items import Effect, Item, distinct
+from mbqc_compile.synthesis.regions.items import Effect, Item, distinct, qubits_of
 
 IDLE, MEASURES, RESETS = Effect(), Effect(reads=Z), Effect(leaves=Z)
 
@@ -26,19 +26,22 @@ def _after(item: Item, letter: int) -> int:
 
 def with_ends(items: Sequence[Item], starts_in_zero: bool) -> list[Item]:
     """The items, with `known` on each gate that is the first since the start or a reset, and `measured` on the last."""
-    marked, state = list(items), dict[int, int]()
+    marked, state = list(items), dict.fromkeys(qubits_of(items) * starts_in_zero, Z)
     for index, item in enumerate(items):
-        letters = [state.get(q, Z * starts_in_zero) for q in item.qubits]
-        if item.rows is None or any(letters):
-            marked[index] = item if item.rows is None else item._replace(known=tuple(letters))
-            state.update((q, _after(item, letter)) for q, letter in zip(item.qubits, letters))
+        if state or item.effect:
+            letters = tuple(state.pop(q, 0) for q in item.qubits)
+            if item.rows is not None and any(letters):
+                marked[index] = item._replace(known=letters)
+            state |= {q: after for q, letter in zip(item.qubits, letters) if (after := _after(item, letter))}
     state = {}
     for index in range(len(items) - 1, -1, -1):
-        item = marked[index]
-        if item.rows is not None and any(map(state.get, item.qubits)):
-            marked[index] = item._replace(measured=tuple(state.get(q, 0) for q in item.qubits))
-        if (state or item.effect) and not _is_idle(item):
-            state.update(dict.fromkeys(item.qubits, item.effect.reads if item.effect else 0))
+        if state or items[index].effect:
+            item = marked[index]
+            letters = tuple((state.get if _is_idle(item) else state.pop)(q, 0) for q in item.qubits)
+            if item.rows is not None and any(letters):
+                marked[index] = item._replace(measured=letters)
+            if item.effect and item.effect.reads:
+                state |= dict.fromkeys(item.qubits, item.effect.reads)
     return marked
 
 
