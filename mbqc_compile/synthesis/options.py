@@ -16,9 +16,9 @@ _WAITING = waiting_loss(TYPICAL_QUBIT, TYPICAL_COUPLER.seconds + TYPICAL_QUBIT.g
 
 
 class Ends(NamedTuple):
-    """For each wire of a region: the Pauli whose +1 state it starts in, and the one that is measured next.
+    """For each wire of a region: the Pauli in whose eigenstate it starts, and the one that is measured next.
 
-    Each is a letter of a `PauliNetwork`, or 0 for none.
+    Each is a letter of a `PauliNetwork`, or 0 for none. A known letter with a minus is the −1 eigenstate.
     """
 
     known: tuple[int, ...]

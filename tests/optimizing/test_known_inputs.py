@@ -165,6 +165,33 @@ def test_a_reset_makes_its_qubit_known_again_and_a_body_knows_nothing_else():
     assert list(entangling(mbqc.optimize(circuit, inputs="zero"))) == [(0, 1)]
 
 
+@pytest.mark.parametrize("seed", seeds(10, 80))
+def test_single_qubits_are_followed_through_barriers(seed):
+    rng, lines = np.random.default_rng(seed), []
+    for layer in range(5):
+        names = ["H", "S", "X", "Y", "SQRT_X", "SQRT_Y_DAG", "C_XYZ", "I"]
+        lines += [f"{rng.choice(names)} {q}" for q in range(4)]
+        lines += [f"{rng.choice(['CX', 'CZ', 'YCX'])} {a} {b}" for a, b in [rng.permutation(4)[:2]] * (layer in (1, 2))]
+        lines += ["TICK"] * (layer < 4)
+    source = stim.Circuit("\n".join(lines + [f"{rng.choice(['M', 'MX', 'MY', 'I'])} {q}" for q in range(4)]))
+    result = mbqc.optimize(source, **settings(seed, nx.path_graph(5)))
+    assert of_stim(result, 5).equals(of_stim(source, 4), mbqc.output_permutation(result)[:4])
+
+
+def test_a_barrier_does_not_hide_a_prepared_bit_or_a_change_of_basis():
+    circuit = QuantumCircuit(3)
+    circuit.x(0)
+    circuit.ry(0.3, [1, 2])
+    circuit.barrier()
+    circuit.cx(0, 1)
+    circuit.rxx(0.4, 1, 2)
+    circuit.barrier()
+    circuit.h([1, 2])
+    circuit.measure_all()
+    result = mbqc.optimize(circuit, rotations=True, inputs="zero")
+    assert not list(entangling(result)) and of_qiskit(result).equals(of_qiskit(circuit), range(3))
+
+
 @pytest.mark.parametrize("between", ["X_ERROR(0.1) 0", "REPEAT 2 {\nSQRT_X 0\n}", "MX 0", "MPP X0*X1"])
 def test_what_may_change_a_qubit_ends_the_knowledge_of_it(between):
     before, after = f"{between}\nCX 0 2\nM 2", f"H 0 2\nTICK\nCZ 0 2\n{between}\nM 0 2"

@@ -94,19 +94,19 @@ class _Turn(NamedTuple):
 
 
 class _FromZero(_Sweep):
-    def __init__(self, known: Array, tolerance: float) -> None:
+    def __init__(self, known: Array, tolerance: float, keeps_gates: bool) -> None:
         super().__init__(known)
-        self.tolerance = tolerance
+        self.tolerance, self.keeps_gates = tolerance, keeps_gates
         self.rows: list[gates.Gate | None] = []
         self.turns: list[_Turn] = []
         self.phases: list[Angle] = []
         self.flips_seen: set[int] = set()
 
     def clifford(self, op: int, a: int, b: int, w: int) -> None:
-        if op in _HALF_TURNS and (value := self.eigenvalue(self.zs[a])):
+        if op in _HALF_TURNS and not self.keeps_gates and (value := self.eigenvalue(self.zs[a])):
             self.phases += [Angle(_HALF_TURNS[op] * w)] * (value < 0)
             return
-        if op in (gates.CZ, gates.CX):
+        if op in (gates.CZ, gates.CX) and not self.keeps_gates:
             first, second = self.controls(op, a, b)
             on_a, on_b = (gates.Z, a, a, 1), (gates.Z if op == gates.CZ else gates.X, b, b, 1)
             for pauli, acts_at, instead in ((first, -1, on_b), (second, -1, on_a), (first.times(second), 1, on_a)):
@@ -166,13 +166,13 @@ def _angles_of(stretch: Stretch, gate_list: Array) -> list[Angle]:
     return [stretch.angles[w] for w in gate_list[gate_list[:, 0] == gates.ROTATE, 3].tolist()]
 
 
-def from_zero(stretch: Stretch, known: Array, tolerance: float) -> Stretch:
+def from_zero(stretch: Stretch, known: Array, tolerance: float, keeps_gates: bool) -> Stretch:
     """The same state, phase included, if the `known` wires start in |0>.
 
     A rotation about a stabilizer is a phase, two whose axes differ by one merge, and a gate that one controls is
-    a Pauli gate or nothing.
+    a Pauli gate or nothing, unless the sweep `keeps_gates`.
     """
-    sweep, swept, patience = _FromZero(known, tolerance), 0, _MOST_ROTATIONS_PASSED
+    sweep, swept, patience = _FromZero(known, tolerance, keeps_gates), 0, _MOST_ROTATIONS_PASSED
     for op, a, b, w in stretch.gates.tolist():
         if op != gates.ROTATE:
             sweep.clifford(op, a, b, w)
@@ -206,12 +206,12 @@ def before_measurement(stretch: Stretch, measured: Array) -> Stretch:
     return _stretch(stretch.wires, gate_list, _angles_of(stretch, gate_list), stretch.phase)
 
 
-def pruned(stretch: Stretch, known: Array, measured: Array, tolerance: float) -> Stretch:
+def pruned(stretch: Stretch, known: Array, measured: Array, tolerance: float, keeps_gates: bool = False) -> Stretch:
     """Both sweeps, for as long as one makes room for the other."""
     for _ in range(_MOST_ROUNDS):
         rotations = len(stretch.angles)
         stretch = before_measurement(stretch, measured) if measured.any() else stretch
-        stretch = from_zero(stretch, known, tolerance) if known.any() else stretch
+        stretch = from_zero(stretch, known, tolerance, keeps_gates) if known.any() else stretch
         if len(stretch.angles) == rotations:
             break
     return stretch

@@ -25,6 +25,7 @@ from mbqc_compile.synthesis.states.shortening import shortest_clifford, standing
 
 # A source with more than this many times the gates of a new circuit has no structure that is worth a search.
 _CLOSE = 2
+_CLEAR_SAVING = 0.8  # the share of the gates or rotations that pruning leaves
 # Routing loses to growth along couplers if a state has more gates than this for each qubit.
 _MOST_GATES_TO_ROUTE = 3
 
@@ -100,21 +101,23 @@ class _Reduction:
             found, end = replace(found, gates=gates.relabel(found.gates, np.argsort(end))), start
         return self._trimmed(Reduced(found, end, end))
 
-    def _with_rotations(self, stretch: Stretch) -> list[Reduced]:
-        reopened = self._with_new_opening(stretch, self.known)
-        versions = [reopened] if self.chip is None or reopened is stretch else [stretch, reopened]
-        if self.known.any() and (narrow := tapered(stretch, self.known, self.measured, self.options)):
-            versions.append(narrow)
-        return list(map(self._searched, versions if self.chip is None else self._promising(versions)))
+    def _with_rotations(self, merged: Stretch, bare: Stretch) -> list[Reduced]:
+        """`bare` is the pruned stretch. A search lives on regular structure, which a small saving may spoil."""
+        stretch = pruned(merged, self.known, self.measured, self.tolerance, keeps_gates=True)
+        stretch = bare if _count(bare) < _CLEAR_SAVING * _count(stretch) else stretch
+        is_small_saving = _CLEAR_SAVING * len(merged.angles) < len(stretch.angles) < len(merged.angles)
+        others = [self._with_new_opening(stretch, self.known)]
+        others += filter(None, [self.known.any() and tapered(stretch, self.known, self.measured, self.options)])
+        versions = self._promising(stretch, [other for other in others if other is not stretch])
+        return list(map(self._searched, versions + [merged] * is_small_saving))
 
-    def _promising(self, versions: list[Stretch]) -> list[Stretch]:
-        """The first, whose structure may suit the couplers, and the best by a quick search with all wires coupled."""
-        if len(versions) == 1:
-            return versions
+    def _promising(self, stretch: Stretch, others: list[Stretch]) -> list[Stretch]:
+        """By a quick search with all wires coupled: the stretch unless it is far behind, and one that beats it."""
+        if not others:
+            return [stretch]
         quick = replace(self.options, effort=0, cost="count", permute=True)
-        counts = [_count(self._unitary(version, quick, None).stretch) for version in versions]
-        best = int(np.argmin(counts))
-        return versions[:1] * (best > 0 and 0.8 * counts[0] < counts[best]) + [versions[best]]
+        own, *counts = (_count(self._unitary(version, quick, None).stretch) for version in (stretch, *others))
+        return [stretch] * (own <= _CLOSE * min(counts)) + [others[int(np.argmin(counts))]] * (min(counts) < own)
 
     def _clifford(self, stretch: Stretch) -> list[Reduced]:
         if not self.known.any():
@@ -148,18 +151,19 @@ class _Reduction:
         return found
 
     def best(self, stretch: Stretch) -> Reduced:
-        if stretch.angles:
-            stretch = self._pruned(stretch.merged(self.tolerance))
-        found = self._with_rotations(stretch) if stretch.angles else self._clifford(stretch)
+        merged = stretch.merged(self.tolerance) if stretch.angles else stretch
+        bare = self._pruned(merged) if merged.angles else merged
+        found = self._with_rotations(merged, bare) if bare.angles else self._clifford(bare)
         if self.chip is not None and self.place:
             found = [with_lone_wires_placed(candidate, self.chip) for candidate in found]
         return min(found, key=self._price) if len(found) > 1 else found[0]
 
 
 def _from_z(letters: tuple[int, ...], wires: Array) -> Array:
-    """The gates that take |0> on each wire to the +1 state of its letter."""
+    """The gates that take |0> on each wire to the eigenstate of its letter."""
     own = np.array(letters)
-    return gates.join([gates.layer(gates.F, wires[own == X]), gates.layer(gates.SX, wires[own == Y], w=3)])
+    turns = [gates.layer(gates.F, wires[abs(own) == X]), gates.layer(gates.SX, wires[abs(own) == Y], w=3)]
+    return gates.join([gates.layer(gates.X, wires[own < 0]), *turns])
 
 
 def reduce_between(
