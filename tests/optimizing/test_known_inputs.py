@@ -46,7 +46,7 @@ def dynamic_qiskit(seed):
     rng, n = np.random.default_rng(seed), 2 + seed % 4
     circuit = QuantumCircuit(n, 3)
     for part in range(1 + seed // 4 % 3):
-        block = mixed_qiskit(n, 5, seed + part, symbols=0) if rng.random() < 0.6 else random_qiskit(n, 20, seed + part)
+        block = bound(mixed_qiskit(n, 5, seed + part)) if rng.random() < 0.6 else random_qiskit(n, 20, seed + part)
         with circuit.if_test((0, 1)) if part == 2 else np.errstate():
             circuit.compose(block, inplace=True)
         if rng.random() < 0.3:
