@@ -75,3 +75,23 @@ def test_it_fails_on_a_backend_and_in_compare_too(monkeypatch):
     monkeypatch.setattr("mbqc_compile.checking.verification.misreading", lambda *_: None)
     assert mbqc.verify(in_qiskit(2), "aer", 4096, seed=1).verdict == "inconsistent"
     assert not mbqc.compare(in_qiskit(2), "aer", 16, seed=1).passed
+
+
+@pytest.mark.parametrize("between", ["dead branch", "id", "delay"])
+def test_a_measurement_that_is_repeated_after_nothing(between):
+    circuit = QuantumCircuit(1, 3)
+    circuit.measure(0, 1)
+    if between == "dead branch":
+        with circuit.if_test((0, 1)):
+            circuit.h(0)
+    else:
+        circuit.id(0) if between == "id" else circuit.delay(16, 0)
+    circuit.measure(0, 2)
+    assert mbqc.verify(circuit.copy(), None, against=circuit).verdict == "proved"
+
+
+def test_the_same_in_cirq_and_stim():
+    q = cirq.LineQubit(0)
+    in_cirq = cirq.Circuit(cirq.measure(q, key="a"), cirq.I(q), cirq.measure(q, key="b"))
+    for circuit in (in_cirq, stim.Circuit("M 0\nI 0\nM 0")):
+        assert mbqc.verify(circuit.copy(), None, against=circuit).verdict == "proved"

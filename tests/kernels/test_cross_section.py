@@ -77,6 +77,14 @@ def test_optimizing_a_clifford_circuit():
     assert Operator(result) == Operator(source) and result.num_nonlocal_gates() < source.num_nonlocal_gates()
 
 
+@pytest.mark.parametrize("build", [mbqc.GraphCode.steane, mbqc.GraphCode.five_qudit])
+def test_a_logical_state(build):
+    code, simulator = build(), stim.TableauSimulator()
+    simulator.do(code.state_circuit("stim", effort=0))
+    for operator in code.stabilizers + code.logical_z:
+        assert simulator.peek_observable_expectation(stim.PauliString(str(operator))) == 1
+
+
 def test_no_kernel_disturbs_numpys_own_generator(monkeypatch):
     monkeypatch.setattr(few_edges, "_WORK", 100)
     source = random_stim(2, 10, 0)

@@ -40,6 +40,10 @@ def _gate_operations(circuit: cirq.AbstractCircuit) -> Iterator[tuple[str, Any, 
             yield type(gate).__name__, id(gate), operation
 
 
+def _surely_acts(gate: cirq.Gate | None) -> bool:
+    return isinstance(gate, cirq.ResetChannel) or (isinstance(gate, cirq.EigenGate) and gate.exponent in (1, 0.5, 0.25))
+
+
 class CirqSource(source.Source):
     sdk = "Cirq"
 
@@ -87,7 +91,10 @@ class CirqSource(source.Source):
         while key in cirq.measurement_key_names(self.circuit):
             key += "_"
         wire = {qudit: q for q, qudit in enumerate(qudits)}
-        steps = [(isinstance(op.gate, cirq.MeasurementGate), [wire[qudit] for qudit in op.qubits]) for op in operations]
+        steps = [
+            (isinstance(op.gate, cirq.MeasurementGate), _surely_acts(op.gate), [wire[qudit] for qudit in op.qubits])
+            for op in operations
+        ]
         final = source.final_measurements(steps, read)
         operations += [cirq.measure([qudits[q] for q in read], key=key)] if read else []
         keys = [name for operation in operations for name in sorted(cirq.measurement_key_names(operation))]

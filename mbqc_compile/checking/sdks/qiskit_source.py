@@ -20,6 +20,7 @@ from mbqc_compile.running.simulators import AerRunner
 from mbqc_compile.support.arrays import Array
 
 _BASIS = ["u", "rz", "h", "s", "sdg", "sx", "sxdg", "x", "y", "z", "cx", "cz", "swap", "measure", "reset"]
+_SURELY_ACTING = frozenset(_BASIS) - {"u", "rz", "measure"}
 _CONTROL_FLOW = ["if_else", "for_loop", "switch_case"]
 _MOST_DENSE_QUBITS = 24
 
@@ -119,7 +120,8 @@ class QiskitSource(source.Source):
         registered = [bit for register in circuit.cregs for bit in register]
         bits = registered + [bit for bit in circuit.clbits if bit not in set(registered)]
         acted_on = ([circuit.find_bit(q).index for q in item.qubits if item.name != "barrier"] for item in circuit.data)
-        final = source.final_measurements(list(zip((item.name == "measure" for item in circuit.data), acted_on)), read)
+        steps = [(item.name == "measure", item.name in _SURELY_ACTING, on) for item, on in zip(circuit.data, acted_on)]
+        final = source.final_measurements(steps, read)
         outputs = ClassicalRegister(len(read), unused_name("outputs", {register.name for register in circuit.cregs}))
         circuit.add_register(outputs)
         for q, bit in zip(read, outputs):

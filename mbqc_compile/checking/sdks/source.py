@@ -75,16 +75,19 @@ def some_of_each(operations: Iterable[tuple[str, Hashable, T]]) -> dict[str, lis
     return {kind: list(found.values())[:: -(-len(found) // _MOST_OF_A_KIND)] for kind, found in kinds.items()}
 
 
-def final_measurements(operations: Sequence[tuple[bool, list[int]]], read: list[int]) -> dict[int, int]:
-    """From each operation's (whether it measures in Z, its qudits), where each qudit's closing measurements start.
+def final_measurements(operations: Sequence[tuple[bool, bool, list[int]]], read: list[int]) -> dict[int, int]:
+    """Where each qudit's closing measurements start. Those of the qudits in `read` come after all operations.
 
-    Those of the qudits in `read` come after all operations.
+    An operation is (whether it measures in Z, whether it surely acts, its qudits). A qudit is left out if the reader
+    may see nothing between those measurements and an earlier one, as with a delay or a branch that cannot run.
     """
-    final: dict[int, int] = {}
-    for place, (measures, qudits) in enumerate(operations):
+    final, in_doubt = dict[int, int](), set[int]()
+    for place, (measures, acts, qudits) in enumerate(operations):
         for q in qudits:
             if measures:
                 final.setdefault(q, place)
-            else:
-                final.pop(q, None)
-    return final | dict.fromkeys(read, len(operations))
+            elif final.pop(q, None) is not None and not acts:
+                in_doubt.add(q)
+        if acts and not measures:
+            in_doubt.difference_update(qudits)
+    return {q: place for q, place in final.items() if q not in in_doubt} | dict.fromkeys(read, len(operations))

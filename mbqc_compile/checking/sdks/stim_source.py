@@ -26,6 +26,10 @@ def _is_unitary(item: stim.CircuitInstruction) -> bool:
     return "rec[" not in text and "sweep[" not in text
 
 
+def _surely_acts(item: stim.CircuitInstruction) -> bool:
+    return stim.gate_data(item.name).is_reset or (_is_unitary(item) and item.name not in ("I", "II"))
+
+
 def _qubits(item: stim.CircuitInstruction) -> list[int]:
     targets = () if item.name in _ANNOTATIONS else item.targets_copy()
     return [target.qubit_value for target in targets if target.qubit_value is not None]
@@ -66,7 +70,8 @@ class StimSource(Source):
 
     def sampler(self, read: list[int]) -> tuple[set[int], Callable[[Probe, int, int], Array]]:
         circuit = self.circuit.without_noise().flattened()
-        final = final_measurements([(item.name == "M", _qubits(item)) for item in circuit], read)
+        steps = [(item.name == "M", _surely_acts(item), _qubits(item)) for item in circuit]
+        final = final_measurements(steps, read)
         circuit += stim.Circuit(f"TICK\nM {' '.join(map(str, read))}")
 
         def sample(probe: Probe, shots: int, seed: int) -> Array:

@@ -20,7 +20,7 @@ IDLE, MEASURES, RESETS = Effect(), Effect(reads=Z), Effect(leaves=Z)
 @cache
 def _images(rows: tuple[gates.Gate, ...]) -> dict[int, int]:
     """What Clifford gates on one qubit make of each letter."""
-    gate, images = from_word([(op, w) for op, _, _, w in rows], 2), {}
+    gate, images = from_word([(op, w) for op, _, _, w in rows], 2), dict[int, int]()
     for letter in (X, Y, Z):
         x, z, phase = gate.pull_back(letter & 1, letter >> 1, int(letter == Y), 2)
         source = (x + 2 * z) * (1 if phase == x & z else -1)
