@@ -9,6 +9,7 @@ from __future__ import annotations
 import cmath
 import copy
 import math
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -116,6 +117,20 @@ class _Simulation:
             if len(state.indices) <= len(self.state.indices):
                 self._trade(axis, state)
 
+    def spread_controls(self) -> bool:
+        """Turn each wire in |0> on which all rotations have one letter, X or Y, so that they only read it.
+
+        That is the state of a control after a Hadamard gate. False if there is no such wire, or too many.
+        """
+        alive, columns = self.leftover.alive, list(zip(self.leftover.x, self.leftover.z))
+        controls = [q for q, (x, z) in enumerate(columns) if q >= self.inputs and x & alive and z & alive in (0, x & alive)]
+        if not controls or len(self.state.indices) << len(controls) > self.most:
+            return False
+        for q in controls:
+            axis = _hermitian(1 << q, 0 if columns[q][1] & alive else 1 << q)
+            self._trade(axis, *self._rotated(axis, -_QUARTER))
+        return True
+
     def run(self) -> SparseState:
         leftover, n = self.leftover, self.leftover.wires
         while leftover.alive:
@@ -157,7 +172,9 @@ def evolved_sparsely(
 
     Amplitudes below `negligible` times the input's largest are dropped.
     """
-    try:
+    with suppress(_TooDenseError):
         return _Simulation(leftover, state, inputs, most, negligible).run()
-    except _TooDenseError:
-        return None
+    with suppress(_TooDenseError):
+        again = _Simulation(leftover, state, inputs, most, negligible)
+        return again.run() if again.spread_controls() else None
+    return None
