@@ -123,7 +123,9 @@ class _Simulation:
         That is the state of a control after a Hadamard gate. False if there is no such wire, or too many.
         """
         alive, columns = self.leftover.alive, list(zip(self.leftover.x, self.leftover.z))
-        controls = [q for q, (x, z) in enumerate(columns) if q >= self.inputs and x & alive and z & alive in (0, x & alive)]
+        controls = [
+            q for q, (x, z) in enumerate(columns) if q >= self.inputs and x & alive and z & alive in (0, x & alive)
+        ]
         if not controls or len(self.state.indices) << len(controls) > self.most:
             return False
         for q in controls:

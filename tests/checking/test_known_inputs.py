@@ -181,3 +181,13 @@ def test_a_multi_controlled_gate_may_use_a_layouts_ancillas(synthesis, controls,
     assert mbqc.verify(on_a_grid(wide, n, method), None, against=source).verdict == "proved"
     wide.data.insert(len(wide) // 2, wide.data[0].replace(qubits=wide.qubits[n : n + 1]))
     assert mbqc.verify(on_a_grid(wide, n, "default"), None, against=source).verdict == "refuted"
+
+
+@pytest.mark.slow
+def test_controls_in_superposition_keep_a_wide_state_sparse():
+    source = QuantumCircuit(16)
+    source.h(range(15))
+    source.mcx(list(range(15)), 15)
+    source.measure_all()
+    result = mbqc.optimize(source, permute=True, rotations=True, device=CouplingMap.from_grid(6, 6), inputs="zero")
+    assert result.num_nonlocal_gates() < 200 and from_zero(result, source).verdict == "proved"

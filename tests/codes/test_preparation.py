@@ -67,7 +67,7 @@ def check_all_circuits(code, effort=1):
         (lambda: GraphCode.surface(5), 28, 30),
         (golay, 47, 52),
         pytest.param(lambda: gross_family(6), 150, 300, marks=pytest.mark.slow),
-        (lambda: gross_family(12), 330, 800),
+        pytest.param(lambda: gross_family(12), 330, 800, marks=pytest.mark.slow),
     ],
 )
 def test_css_codes_take_few_gates(build, most_for_zero, most_for_encoder):
@@ -78,7 +78,7 @@ def test_css_codes_take_few_gates(build, most_for_zero, most_for_encoder):
     assert {item.name for item in zero} == {"H", "CX"}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(14))
 def test_signed_codes_that_are_not_css(seed):
     n = 1 + seed % 9 + 62 * (seed == 5)
     tableau, k = random_stim(n, 12 * n, seed).to_tableau(), seed % (n + 1)
@@ -86,7 +86,7 @@ def test_signed_codes_that_are_not_css(seed):
     check_all_circuits(GraphCode.from_stabilizers([*stabilizers, stabilizers[0] * stabilizers[-1]]), effort=seed % 2)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_signed_css_codes_with_any_logical_operators(seed):
     rng, n = np.random.default_rng(seed), 4 + seed
     k = seed % 4

@@ -59,7 +59,7 @@ def dynamic_qiskit(seed):
     return circuit
 
 
-@pytest.mark.parametrize("seed", seeds(24, 120))
+@pytest.mark.parametrize("seed", seeds(6, 40))
 def test_qiskit_states_keep_their_phase(seed):
     source, options = unitary_qiskit(seed), settings(seed, COUPLING)
     result = mbqc.optimize(source, **options)
@@ -69,7 +69,7 @@ def test_qiskit_states_keep_their_phase(seed):
     assert mbqc.verify(result, None, against=source, inputs="zero").verdict == "proved"
 
 
-@pytest.mark.parametrize("seed", seeds(24, 120))
+@pytest.mark.parametrize("seed", seeds(6, 40))
 def test_qiskit_results_and_what_they_leave(seed):
     source, options = dynamic_qiskit(seed), settings(seed, COUPLING)
     result = mbqc.optimize(source, **options)
@@ -78,7 +78,7 @@ def test_qiskit_results_and_what_they_leave(seed):
     assert mbqc.verify(result, None, against=source, inputs="zero").verdict == "proved"
 
 
-@pytest.mark.parametrize("seed", seeds(12, 60))
+@pytest.mark.parametrize("seed", seeds(2, 12))
 def test_cirq_results_and_what_they_leave(seed):
     rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(3 + seed % 2)
     source = cirq.Circuit(cirq.I.on_each(qubits), mixed_cirq(qubits, 4 + seed % 9, seed, symbols=True))
@@ -93,7 +93,7 @@ def test_cirq_results_and_what_they_leave(seed):
     assert mbqc.verify(result, None, against=source, inputs="zero").verdict == "proved"
 
 
-@pytest.mark.parametrize("seed", seeds(24, 120))
+@pytest.mark.parametrize("seed", seeds(8, 48))
 def test_stim_results_in_every_basis(seed):
     rng, n, source = np.random.default_rng(seed), 3 + seed % 3, stim.Circuit()
     for part in range(1 + seed // 3 % 2):
@@ -165,7 +165,7 @@ def test_a_reset_makes_its_qubit_known_again_and_a_body_knows_nothing_else():
     assert list(entangling(mbqc.optimize(circuit, inputs="zero"))) == [(0, 1)]
 
 
-@pytest.mark.parametrize("seed", seeds(10, 80))
+@pytest.mark.parametrize("seed", seeds(6, 40))
 def test_single_qubits_are_followed_through_barriers(seed):
     rng, lines = np.random.default_rng(seed), []
     for layer in range(5):

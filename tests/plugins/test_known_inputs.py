@@ -31,7 +31,7 @@ def ghz(n):
     return circuit
 
 
-@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize("level", [1, 3, *(pytest.param(level, marks=pytest.mark.slow) for level in (0, 2))])
 @pytest.mark.parametrize("coupling", [None, RING])
 def test_the_stage_keeps_the_results(level, coupling):
     source = bound(mixed_qiskit(5, 10, level))

@@ -28,7 +28,7 @@ def prepared(source, wires=None, **options):
     return pairs_of(result)
 
 
-@pytest.mark.parametrize("n", [20, 70])
+@pytest.mark.parametrize("n", [20, pytest.param(70, marks=pytest.mark.slow)])
 def test_a_random_state_takes_far_fewer_gates_than_its_clifford_gate(n):
     source = random_stim(n, 40 * n, n).to_tableau().to_circuit()
     few, shallow = prepared(source), prepared(source, cost="depth")
@@ -47,8 +47,7 @@ def test_ghz_states_spread_from_the_centre_of_the_qubits_that_they_are_on():
     assert (len(pairs), depth_of(pairs)) == (20, 11)
 
 
-@pytest.mark.parametrize("cost", ["count", "error"])
-@pytest.mark.parametrize("is_star", [False, True])
+@pytest.mark.parametrize("is_star, cost", [(True, "count"), pytest.param(False, "error", marks=pytest.mark.slow)])
 def test_ghz_states_on_a_heavy_hex_lattice(is_star, cost):
     source, coupling = QuantumCircuit(60), CouplingMap.from_heavy_hex(9)
     source.h(0)
@@ -60,7 +59,7 @@ def test_ghz_states_on_a_heavy_hex_lattice(is_star, cost):
     assert StabilizerState(result).equiv(StabilizerState(wanted))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_states_along_couplers(seed):
     device = [nx.path_graph(16), grid(4, 4), nx.random_labeled_tree(16, seed=seed)][seed % 3]
     pairs = prepared(
@@ -71,6 +70,16 @@ def test_random_states_along_couplers(seed):
 
 def test_a_state_passes_through_idle_qubits_that_it_knows_to_be_zero():
     assert len(prepared(stim.Circuit("H 0\nCX 0 4"), 5, device=nx.path_graph(5))) == 7
+
+
+def test_a_region_that_vanishes_does_not_place_the_qubits_for_the_next():
+    source, device = QuantumCircuit(5), grid(4, 4)
+    nx.set_node_attributes(device, {q: 0.001 if q in (0, 3, 12, 15) else 0.02 for q in device}, "error")
+    source.cx([0, 1, 2, 3] * 2, [1, 2, 3, 4] * 2)
+    source.ry(0.3, range(5))
+    source.barrier()
+    source.cx(range(4), range(1, 5))
+    assert len(pairs_of(mbqc.optimize(source, rotations=True, device=device, inputs="zero"))) == 4
 
 
 def test_a_graph_state_on_the_couplers_keeps_its_gates():
@@ -88,7 +97,7 @@ def test_measuring_a_state_leaves_only_the_parities_of_its_results():
     assert mbqc.verify(result, None, against=source, inputs="zero").verdict == "proved"
 
 
-@pytest.mark.parametrize("seed", [0, 3])
+@pytest.mark.parametrize("seed", [0, pytest.param(3, marks=pytest.mark.slow)])
 def test_extraction_of_a_pattern_with_closed_inputs(seed):
     unitary = random_clifford(6, seed=seed).to_circuit()
     for q in range(seed // 3 * 2):

@@ -121,7 +121,7 @@ class _RegionRouter:
         self.component_of = {wire: k for k, component in enumerate(chip.components) for wire in component}
         self.result = Rewritten.starting_on(range(chip.size))
         self.own: set[int] = set()
-        self.starts_in_zero, self.in_zero = rewriter.starts_in_zero, set[int]()
+        self.uses_ends, self.starts_in_zero, self.in_zero = rewriter.uses_ends, rewriter.starts_in_zero, set[int]()
 
     def run(self, items: Sequence[Item], wires: int, place: bool) -> Rewritten:
         items = _routing_order(items, wires)
@@ -194,8 +194,13 @@ class _RegionRouter:
                 found = self.replacer.along(members, busy, self.options, self.chip, True)
                 position = {wire: k for k, wire in enumerate(found.start)}
                 local = [(name, position[a], position[b], angles) for name, a, b, angles in new_gates(found.gates)]
-                placed[first] = Replacement(local, found.phase, [], [position[wire] for wire in found.end])
-                start, shares = dict(zip(busy, found.start)), []
+                # Known ends may have left the region too few gates to place the qubits for those after it.
+                pairs, later = [gate[1:3] for gate in local if gate[1] != gate[2]], total - written_count(members)
+                if self.uses_ends and later and len(pairs) <= later:
+                    items = [items[index] for index in sorted(set(range(len(items))).difference(first.members))]
+                elif not (self.uses_ends and later) or len(set().union(*pairs)) == len(busy):
+                    placed[first] = Replacement(local, found.phase, [], [position[wire] for wire in found.end])
+                    start, shares = dict(zip(busy, found.start)), []
         cost = "error" if self.options.cost == "error" else "count"
         options = replace(self.options, effort=min(self.options.effort, 1), cost=cost, permute=True)
         for qubits, wires in shares:
