@@ -46,7 +46,7 @@ def reported_wiring(source: Any, circuit: Circuit) -> Wiring:
     if (sdk := sdk_of(source)) is None:
         return _bare(source, circuit)
     if sdk == "qiskit":
-        from mbqc_compile.optimizing.qiskit.reports import ends_of_source
+        from mbqc_compile.frontend.qiskit.reports import ends_of_source
 
         return _of_qiskit(source, ends_of_source(source))
     start, end = output_permutation(source, start=True), output_permutation(source)
@@ -66,7 +66,7 @@ def wirings(given: Any, subject: Circuit, against: Any, reference: Circuit) -> l
     mine, theirs = reported_wiring(given, subject), reported_wiring(against, reference)
     found, bare = [(mine, theirs)], _bare(against, reference)
     if sdk_of(given) == sdk_of(against) == "qiskit":
-        from mbqc_compile.optimizing.qiskit.reports import ends_in_layout, ends_without_layout
+        from mbqc_compile.frontend.qiskit.reports import ends_in_layout, ends_without_layout
 
         if against.layout is not None and mine[:2] != theirs[:2]:
             start, end = ends_without_layout(against)

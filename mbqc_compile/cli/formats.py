@@ -46,7 +46,7 @@ def _as_qasm(circuit: Any, name: str, source: SourceFile | None, has_its_wires: 
     from mbqc_compile.backend.to_qasm2 import write_qasm2
     from mbqc_compile.backend.to_qasm3 import write_qasm3
     from mbqc_compile.cli.definitions import exact_definer
-    from mbqc_compile.optimizing.qiskit.reports import ends_of_source
+    from mbqc_compile.frontend.qiskit.reports import ends_of_source
 
     naming = None
     if source is not None and has_its_wires:

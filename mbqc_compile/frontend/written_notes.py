@@ -10,6 +10,7 @@ from qiskit.circuit import Parameter, ParameterVector, Qubit
 from qiskit.transpiler import Layout, TranspileLayout
 
 from mbqc_compile.backend.qasm.notes import noted_inputs, noted_wires
+from mbqc_compile.frontend.qiskit.reports import write_note
 from mbqc_compile.frontend.source_file import SourceFile
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.support.limits import enforce
@@ -59,10 +60,7 @@ def _restore_wires(circuit: QuantumCircuit, start: list[int] | None, end: list[i
         enforce("qubits", width, f"{name}: the circuit")
         circuit.add_bits([Qubit() for _ in range(width - circuit.num_qubits)])
         circuit._layout = _layout(circuit, start, end)
-    ends = [first, end]
-    in_layout = ends if start is not None else [first, first]
-    # The record that `optimize` leaves in its results.
-    circuit.metadata["mbqc_wires"] = {"width": width, "layout": in_layout, "source": ends, "reported": ends}
+    write_note(circuit, [first, end], [first, end])
 
 
 def _layout(circuit: QuantumCircuit, start: list[int], end: list[int]) -> TranspileLayout:

@@ -102,7 +102,7 @@ def output_permutation(
     sdk = require_sdk(circuit)
     reader: Any
     if sdk == "qiskit":
-        from mbqc_compile.optimizing.qiskit import reports as reader
+        from mbqc_compile.frontend.qiskit import reports as reader
     elif sdk == "cirq":
         from mbqc_compile.optimizing.cirq import layouts as reader
     else:

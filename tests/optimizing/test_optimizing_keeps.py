@@ -123,3 +123,11 @@ def test_the_cases_of_a_correlated_error_stay_together():
     errors = "E(0.1) X0\nELSE_CORRELATED_ERROR(0.2) X2"
     result = mbqc.optimize(stim.Circuit(f"H 1 1\n{errors}\nCZ 0 1 0 1 0 1\nM 0 1 2"))
     assert result == stim.Circuit(f"{errors}\nCZ 0 1\nM 0 1 2")
+
+
+def test_a_result_of_the_last_release_still_says_where_its_qubits_are():
+    saved = QuantumCircuit(4, metadata={"placement": [2, 0, 1], "permutation": [0, 2, 1]})
+    assert (mbqc.output_permutation(saved, start=True), mbqc.output_permutation(saved)) == ([2, 0, 1], [0, 2, 1])
+    own = QuantumCircuit(3, metadata={"permutation": [1, 2, 0]})
+    result = mbqc.optimize(own)
+    assert mbqc.output_permutation(result) == [0, 1, 2] and result.metadata["permutation"] == [1, 2, 0]

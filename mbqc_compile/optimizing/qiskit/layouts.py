@@ -10,9 +10,9 @@ from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.transpiler import Layout, TranspileLayout
 
 from mbqc_compile.backend.to_qiskit import unused_name
+from mbqc_compile.frontend.qiskit.reports import report
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
-from mbqc_compile.optimizing.qiskit.reports import report
 from mbqc_compile.optimizing.qiskit.spare_qubits import with_spare_qubits
 from mbqc_compile.synthesis.regions.device_regions import check_width
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
@@ -92,6 +92,5 @@ def optimize_qiskit(circuit: QuantumCircuit, rewriter: RegionRewriter, chip: Chi
         result._layout = layout_of(circuit, placed)
     elif circuit.layout is not None:
         result._layout = _moved_on(circuit.layout, result, end)
-    if place or rewriter.options.permute:
-        report(circuit, result, start, end, place)
+    report(circuit, result, [start, end], place, rewriter.options.permute)
     return result

@@ -14,6 +14,8 @@ from mbqc_compile.frontend.qiskit.definitions import definition_of
 
 # With fewer controls, the routing that ancillas add costs more than they save.
 _FEWEST_CONTROLS_CLEAN, _FEWEST_CONTROLS_BORROWED = 4, 5
+# A longer chain has fewer gates than the other methods, but its qubits wait as much more.
+_LONGEST_BORROWED_CHAIN = 10
 _MULTI_CONTROLLED = (library.MCXGate, library.C4XGate, library.MCPhaseGate, ControlledGate)
 _BASES = (
     *(library.XGate, library.YGate, library.ZGate, library.HGate, library.SwapGate),
@@ -24,8 +26,8 @@ _BASES = (
 class _Lender:
     """Writes a circuit anew with `spare` at hand. `used` counts those that some gate has taken."""
 
-    def __init__(self, result: QuantumCircuit, spare: Sequence[Any], are_clean: bool, as_tree: bool) -> None:
-        self.result, self.spare, self.are_clean, self.as_tree, self.used = result, spare, are_clean, as_tree, 0
+    def __init__(self, result: QuantumCircuit, spare: Sequence[Any], are_clean: bool) -> None:
+        self.result, self.spare, self.are_clean, self.used = result, spare, are_clean, 0
         self.fewest_controls = _FEWEST_CONTROLS_CLEAN if are_clean else _FEWEST_CONTROLS_BORROWED
 
     def _gains(self, operation: Any) -> bool:
@@ -70,44 +72,44 @@ class _Lender:
             core = (library.CCXGate() if is_flip else base.control(1, annotated=False)), [*controls, *targets]
             parts = [*ands, core, *ands[::-1]]
         else:
-            if self.are_clean:
-                method = synthesis.synth_mcx_2_clean_kg24 if self.spare[1:] else synthesis.synth_mcx_1_clean_kg24
-            else:
-                method = (
-                    synthesis.synth_mcx_n_dirty_i15 if self.spare[count - 3 :] else synthesis.synth_mcx_1_dirty_kg24
-                )
-            flip = method(count)
+            flip = self._flip_with_few(count)
             self.used = max(self.used, flip.num_qubits - len(qubits))
             parts = [(flip.to_gate(), [*qubits, *self.spare][: flip.num_qubits])]
         for operation, on in (*turns, *parts, *turns):
             self.result.append(operation, on, copy=False)
 
+    def _flip_with_few(self, controls: int) -> QuantumCircuit:
+        """Qiskit's circuit for a multi-controlled X with borrowed ancillas, or with too few clean ones."""
+        has_two = len(self.spare) > 1
+        if self.are_clean:
+            return (synthesis.synth_mcx_2_clean_kg24 if has_two else synthesis.synth_mcx_1_clean_kg24)(controls)
+        if controls <= min(len(self.spare) + 2, _LONGEST_BORROWED_CHAIN):
+            return synthesis.synth_mcx_n_dirty_i15(controls)
+        return (synthesis.synth_mcx_2_dirty_kg24 if has_two else synthesis.synth_mcx_1_dirty_kg24)(controls)
+
     def _ands(self, controls: list[Any], left: int) -> tuple[list[tuple[Gate, list[Any]]], list[Any]]:
         """Gates that leave the AND of the controls in `left` qubits. Each undoes itself, and its phases with that."""
         ands, waiting = [], list(controls)
         for ancilla in self.spare[: len(controls) - left]:
-            # The gate joins its target to the second control twice, so that is the one that has waited.
             ands.append((library.RCCXGate(), [waiting.pop(0), waiting.pop(0), ancilla]))
-            waiting.insert(len(waiting) if self.as_tree else 0, ancilla)
+            waiting.append(ancilla)
         self.used = max(self.used, len(ands))
         return ands, waiting
 
 
-def with_spare_qubits(
-    circuit: QuantumCircuit, spare: int, are_clean: bool, as_tree: bool = True
-) -> QuantumCircuit | None:
+def with_spare_qubits(circuit: QuantumCircuit, spare: int, are_clean: bool) -> QuantumCircuit | None:
     """The circuit with as many of the spare qubits after its own as it can use, or None if it has no use for any.
 
-    Clean ones hold the ANDs of the controls, along a chain or, for less depth, a balanced tree.
+    Clean ones hold the ANDs of the controls, along a balanced tree.
     """
     name = unused_name("spare", {register.name for register in (*circuit.qregs, *circuit.cregs)})
-    if spare < 1 or not _Lender(circuit, range(spare), are_clean, as_tree).has_use_in(circuit):
+    if spare < 1 or not _Lender(circuit, range(spare), are_clean).has_use_in(circuit):
         return None
     # A register cannot shrink, so a first writing only counts.
     for _ in range(2):
         result = empty_like(circuit)
         result.add_register(register := QuantumRegister(spare, name))
-        lender = _Lender(result, register[:], are_clean, as_tree)
+        lender = _Lender(result, register[:], are_clean)
         lender.write(circuit, circuit.qubits)
         spare = lender.used
     return result

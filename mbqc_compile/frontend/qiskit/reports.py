@@ -11,7 +11,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
-_KEY = "mbqc_wires"
+_KEY, _USER_KEYS = "mbqc_wires", ("placement", "permutation")
 
 # The wire on which each qubit starts, and the one on which it ends.
 Ends = list[list[int]]
@@ -70,24 +70,39 @@ def _reported(circuit: QuantumCircuit) -> Ends:
     return _followed_by(note["reported"], later) if note["width"] == len(later[0]) else _unmoved(circuit.num_qubits)
 
 
+def _asked(circuit: QuantumCircuit) -> Ends:
+    """A result of version 0.2.0 has no note, only the two entries for the user."""
+    if _note(circuit):
+        return _reported(circuit)
+    wires = list(range(circuit.num_qubits))
+    ends = [circuit.metadata.get(name, wires) for name in _USER_KEYS]
+    are_wires = all(
+        isinstance(end, list) and all(end.count(wire) == 1 and wire in wires for wire in end) for end in ends
+    )
+    return [list(map(int, end)) for end in ends] if are_wires and len(ends[0]) == len(ends[1]) else _unmoved(len(wires))
+
+
 def reported_placement(circuit: QuantumCircuit) -> list[int]:
-    return _reported(circuit)[0]
+    return _asked(circuit)[0]
 
 
 def reported_permutation(circuit: QuantumCircuit) -> list[int]:
-    return _reported(circuit)[1]
+    return _asked(circuit)[1]
 
 
-def report(source: QuantumCircuit, result: QuantumCircuit, start: list[int], end: list[int], is_placed: bool) -> None:
-    """Note in `result`, which has its layout already, that wire q of `source` goes from start[q] to end[q]."""
-    reported = _followed_by(_reported(source), (start, end))
-    result.metadata[_KEY] = {
-        "width": result.num_qubits,
-        "layout": ends_in_layout(result),
-        "source": _followed_by(ends_of_source(source), (start, end)),
-        "reported": reported,
-    }
-    # These two are for the user to read. They are never read back, since a user may have entries of the same names.
-    result.metadata["permutation"] = list(reported[1])
+def write_note(circuit: QuantumCircuit, source: Ends, reported: Ends) -> None:
+    """The circuit must have its layout already."""
+    ends = {"layout": ends_in_layout(circuit), "source": source, "reported": reported}
+    circuit.metadata[_KEY] = {"width": circuit.num_qubits, **ends}
+
+
+def report(source: QuantumCircuit, result: QuantumCircuit, moves: Ends, is_placed: bool, is_permuted: bool) -> None:
+    """Note in `result` that wire q of `source` goes from moves[0][q] to moves[1][q]."""
+    reported = _followed_by(_reported(source), moves)
+    # With no note, a user's own entries of these names would pass for those of an earlier version.
+    if is_placed or is_permuted or not source.metadata.keys().isdisjoint(_USER_KEYS):
+        write_note(result, _followed_by(ends_of_source(source), moves), reported)
+    if is_placed or is_permuted:
+        result.metadata["permutation"] = list(reported[1])
     if is_placed:
         result.metadata.setdefault("placement", list(reported[0]))
