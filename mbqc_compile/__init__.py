@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from mbqc_compile.running.embedding import embed
     from mbqc_compile.running.run import run
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _NAMES = {
     "algebra.weyl": "Weyl fourier shear",

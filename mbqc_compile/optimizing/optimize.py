@@ -25,7 +25,7 @@ SdkCircuit = TypeVar("SdkCircuit", bound="QuantumCircuit | cirq.AbstractCircuit 
 
 
 def rewriter_for(
-    effort: int, permute: bool, cost: str, seed: int, tolerance: float, rotations: bool, inputs: str
+    effort: int, permute: bool, cost: str, seed: int, tolerance: float, rotations: bool, inputs: str = "any"
 ) -> RegionRewriter:
     """Check the arguments that `optimize`, the passes and the transformers share."""
     options = SynthesisOptions(effort, bool(permute), cost, seed)

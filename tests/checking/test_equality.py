@@ -133,7 +133,8 @@ def test_a_users_metadata_is_not_ours(metadata):
     source = shuffling()
     source.metadata = metadata
     result = mbqc.optimize(source, rotations=True, permute=True, device=nx.path_graph(4))
-    assert mbqc.output_permutation(source) == mbqc.output_permutation(source, start=True) == [0, 1, 2]
+    unmoved = mbqc.optimize(source)
+    assert mbqc.output_permutation(unmoved) == mbqc.output_permutation(unmoved, start=True) == [0, 1, 2]
     assert verdict(source, shuffling()) == verdict(result, shuffling()) == "proved"
     assert result.metadata["placement"] == metadata.get("placement", mbqc.output_permutation(result, start=True))
 

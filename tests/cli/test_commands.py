@@ -46,10 +46,10 @@ def test_a_saved_job_gives_its_counts_again(cli):
 
 
 def test_verify_and_compare_set_the_exit_status(cli):
-    Path("other.qasm").write_text(SOURCE.replace("x q[0];", "y q[0];"))
+    Path("other.qasm").write_text(SOURCE.replace("x q[0];", "z q[0];"))
     cli("compile in.qasm -o pattern.json")
     assert "passed" in cli("verify pattern.json --against in.qasm --exact")
-    assert json.loads(cli("verify pattern.json --against other.qasm --json", 1))["witness"] == "+XII"
+    assert json.loads(cli("verify pattern.json --against other.qasm --json", 1))["witness"] == "+ZIZ"
     assert "+1.000" in cli("verify pattern.json --cluster --backend stim")
     assert len(json.loads(cli("compare in.qasm -b aer -b stim --json --plot chart.svg"))["rows"]) == 8
     assert "DISAGREES" in cli("compare pattern.json --against other.qasm -b stim", 1)

@@ -88,7 +88,8 @@ def test_docs_snippets_run_and_links_lead_somewhere(page, monkeypatch):
             with pytest.raises(SystemExit) as stop:
                 main()
             assert stop.value.code == 0, line
-    assert all((page.parent / link).exists() for link in re.findall(r"\]\((?!http)([^)#]+)", text))
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", text, flags=re.S)
+    assert all((page.parent / link).exists() for link in re.findall(r"\]\((?!http)([^)#]+)", prose))
 
 
 def example(name):

@@ -72,7 +72,7 @@ def _reported(circuit: QuantumCircuit) -> Ends:
 
 def _asked(circuit: QuantumCircuit) -> Ends:
     """A result of version 0.2.0 has no note, only the two entries for the user."""
-    if _note(circuit):
+    if _note(circuit) or "permutation" not in circuit.metadata:
         return _reported(circuit)
     wires = list(range(circuit.num_qubits))
     ends = [circuit.metadata.get(name, wires) for name in _USER_KEYS]

@@ -96,6 +96,8 @@ def scheduled(network: PauliNetwork, by_depth: bool = True) -> tuple[PauliNetwor
 
     The order has the least depth or, without `by_depth`, the fewest layers in which qubits are live.
     """
+    if network.wires < 4 or network.count < 2:
+        return network, network.count  # no two gates can share a layer
     blocks, n = Blocks.of(network, pair_gates=1), network.wires
     backwards, count = blocks.order.reversed(), len(blocks)
     load = np.bincount(backwards.runs.ravel(), backwards.gates.repeat(2)).astype(np.int64)

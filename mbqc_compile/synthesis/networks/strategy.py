@@ -30,6 +30,7 @@ _HEAT = (0, 0, 100)
 _WINDOWS = (Windows(6, 14, 1), Windows(8, 20, 2), Windows(5, 12, 1))
 _LAYERING = (0.1, 0.3, 1.0, 3.0)
 _FEWEST_STEPS_TO_SPLIT = 8  # for each wire
+_LEAST_WORK_OF_A_PASS = 1000  # about what it takes to start one
 _MOST_HISTORY = 10**7  # the steps that one beam may remember
 # A network with this many times the gates of the best one will not catch up.
 HOPELESS = 1.8
@@ -154,6 +155,7 @@ def race(
     `place` says whether the inputs may start on other wires.
     """
     stop, passes = rewriter.spent + work, _PASSES[rewriter.options.effort]
+    passes = min(passes, max(2, work // _LEAST_WORK_OF_A_PASS))
     while len(racers) > 1:
         share = (stop - rewriter.spent) // (2 * (len(racers) - 1).bit_length() * len(racers))
         results = [_anneal(rewriter, network, share, passes // 2, pricing, place) for network in racers]

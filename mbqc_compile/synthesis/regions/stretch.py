@@ -22,6 +22,8 @@ from mbqc_compile.synthesis.regions.two_qubit_blocks import with_short_blocks
 
 __all__ = ["Reduced", "Stretch", "reduce_stretch"]
 
+_MOST_GATES_WITH_NO_TWINE = 9
+
 
 def _network_of(stretch: Stretch, options: SynthesisOptions) -> PauliNetwork:
     network = PauliNetwork.of(stretch.gates, stretch.wires, options.permute)
@@ -32,7 +34,8 @@ def _with_all_coupled(given: PauliNetwork, options: SynthesisOptions) -> PauliNe
     if given.count < 2:
         return given
     others, pair_gates = [], 1 if options.pair_rotations else 2
-    if pair_gates > 1 and (source := as_pairs(given) or (with_pairs(given) if may_be_dense(given) else None)):
+    may_twine = pair_gates > 1 and given.count > _MOST_GATES_WITH_NO_TWINE and given.wires > 3
+    if may_twine and (source := as_pairs(given) or (with_pairs(given) if may_be_dense(given) else None)):
         twine = twined(source)
         if twine and twine.network.count <= given.count and (options.permute or _ends_in_place(twine.network)):
             if twine.is_full and options.cost in ("count", "t"):

@@ -104,6 +104,8 @@ def _long_blocks(stretch: Stretch, only_generic: bool) -> list[tuple[list[int], 
     of_row, wires = grouped(codes, stretch.wires + len(symbolic))
     is_pair = table[:, 1] != table[:, 2]
     counts = np.bincount(of_row[is_pair], np.where(table[is_pair, 0] == gates.SWAP, 3, 1), len(wires))
+    if counts.max() <= _MOST_GATES:
+        return []
     rotations = np.bincount(of_row[turning] + 1, minlength=len(wires) + 1)[1:]
     is_long = (counts > _MOST_GATES) & ((rotations > _MOST_GATES) | (not only_generic))
     rows: dict[int, list[int]] = {block: [] for block in np.flatnonzero(is_long).tolist()}
@@ -122,6 +124,8 @@ def with_short_blocks(stretch: Stretch, may_add_rotations: bool, only_generic: b
 
     With `only_generic`, blocks of up to three rotations stay: the search shortens those and keeps their axes.
     """
+    if gates.two_qudit_count(stretch.gates) <= _MOST_GATES:
+        return stretch
     if not may_add_rotations and all(angle.terms or angle.half_turns % 0.25 == 0 for angle in stretch.angles):
         return stretch
     table, angles, phase = stretch.gates, list(stretch.angles), stretch.phase
