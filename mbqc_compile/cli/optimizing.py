@@ -60,7 +60,8 @@ def optimize_file(
     chip = None if device is None else chip_of(device)
     cost = cost or ("error" if chip is not None and chip.is_calibrated else "count")
     options: dict[str, Any] = {"effort": effort, "cost": cost, "seed": seed, "tolerance": tolerance, "device": chip}
-    result = mbqc.optimize(source, permute=permute, rotations=True, **options | {"inputs": inputs})
+    options["inputs"] = inputs
+    result = mbqc.optimize(source, permute=permute, rotations=True, **options)
     if output is not None and name is not None:
         write_circuit(output, name, lambda _: result, read, has_its_wires=True)
         mention_version(read, output, file_format)
