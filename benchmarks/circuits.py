@@ -210,8 +210,9 @@ def _devices() -> dict[str, dict[str, Any]]:
     "Routed circuits have {Gates} of level 3's two-qubit gates and {Depth} of its depth, by family and device",
 )
 def on_devices() -> Rows:
-    """`transpile` at level 3 with `init_method="mbqc"`, as a ratio to the same call without it: geometric means, and
-    the highest ratio of gates on one circuit. `FakeTorino` is heavy-hex, and the other two are square lattices.
+    """`transpile` at level 3 with `init_method="mbqc"` and `cost="count"`, as a ratio to the same call without them:
+    geometric means, and the highest ratio of gates on one circuit. `FakeTorino` is heavy-hex, and the other two are
+    square lattices.
     `willow_pink` is given to Qiskit as a coupling map."""
     targets = {("FakeTorino", "UCCSD"): 0.30, ("FakeTorino", "arithmetic"): 0.68}
     for device, options in _devices().items():

@@ -8,7 +8,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.quantum_info import random_clifford
 from qiskit.synthesis import synth_clifford_greedy
-from qiskit.transpiler.passes import ElidePermutations
+from qiskit.transpiler.passes import ElidePermutations, HLSConfig
 
 import mbqc_compile as mbqc
 from benchmarks import peers
@@ -148,22 +148,23 @@ def corpus_counts() -> Rows:
 
 @benchmark("The transpiler plugin on devices", Question.DEVICES)
 def devices() -> Rows:
-    """CZ gates after `transpile` at level 2, averaged over five seeds, without and with `init_method="mbqc"`. Shown
-    are the two random Cliffords, the sum over the other corpus circuits that fit, and the worst ratio among those."""
+    """CZ gates after `transpile` at level 2, averaged over five seeds, without and with `init_method="mbqc"` and
+    `cost="count"`. Shown are the two random Cliffords, the sum over the other corpus circuits that fit, and the worst
+    ratio among those."""
     from qiskit_ibm_runtime.fake_provider import FakeNighthawk, FakeTorino
 
-    def mean(circuit: QuantumCircuit, device: object, seeds: int, **options: str) -> float:
+    def mean(circuit: QuantumCircuit, device: object, seeds: int, **options: object) -> float:
         runs = (
             transpile(circuit, device, optimization_level=2, seed_transpiler=seed, **options) for seed in range(seeds)
         )
         return float(np.mean([run.count_ops().get("cz", 0) for run in runs]))
 
     warnings.filterwarnings("ignore", "Properties of fake")
-    circuits = _well_formed()
+    circuits, by_count = _well_formed(), HLSConfig(mbqc={"cost": "count"})
     for device in (FakeTorino(), FakeNighthawk()):
         fitting = {name: circuit for name, circuit in circuits.items() if circuit.num_qubits <= device.num_qubits}
         found = {
-            name: (mean(circuit, device, 5), mean(circuit, device, 5, init_method="mbqc"))
+            name: (mean(circuit, device, 5), mean(circuit, device, 5, init_method="mbqc", hls_config=by_count))
             for name, circuit in fitting.items()
         }
         rows = {f"`{name}`": found.pop(name) for name in ("clifford_20", "clifford_100")}

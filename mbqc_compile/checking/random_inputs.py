@@ -157,7 +157,7 @@ class _Branches:
         return float(np.abs(np.linalg.eigvalsh((both * signs) @ both.conj().T)).sum() / 2)
 
 
-class _Trials:
+class _InputSearch:
     def __init__(self, pair: Pair, tolerance: float) -> None:
         self.inputs, self.tolerance, self.rng = pair.inputs, tolerance, np.random.default_rng(0)
         self.simulators = _Simulator(pair, SUBJECT, tolerance), _Simulator(pair, REFERENCE, tolerance)
@@ -207,7 +207,7 @@ def by_random_inputs(pair: Pair, tolerance: float) -> Verification | None:
     """None if the pair is too large, or too near to the tolerance."""
     if pair.wires > MOST_WIRES or 2**pair.inputs > min(_MOST_AMPLITUDES, limit("amplitudes")):
         return None
-    trials = _Trials(pair, tolerance)
+    trials = _InputSearch(pair, tolerance)
     try:
         if not pair.inputs:
             return trials.on_zeros()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -89,11 +89,8 @@ class Chip:
         found, seen = [], set()
         for first in range(self.size):
             if first not in seen:
-                seen.add(first)
-                found.append(reached := [first])
-                for q in reached:
-                    reached += (new := [other for other in self.neighbours[q] if other not in seen])
-                    seen.update(new)
+                found.append([first, *(q for q, _ in self.outwards([first]))])
+                seen.update(found[-1])
         return found
 
     @cached_property
@@ -123,6 +120,16 @@ class Chip:
         return replace(
             self, qubits=tuple(Qubit(Operation(1.0)) if q in gone else own for q, own in enumerate(self.qubits))
         )
+
+    def outwards(self, sources: Collection[int], within: Container[int] | None = None) -> Iterator[Pair]:
+        """Each qubit that can be reached, nearest first, with the qubit that it is reached from."""
+        queue, seen = list(sources), set(sources)
+        for q in queue:
+            for other in self.neighbours[q]:
+                if other not in seen and (within is None or other in within):
+                    seen.add(other)
+                    queue.append(other)
+                    yield other, q
 
     def spare_for(self, qubits: int) -> int:
         """How many connected qubits are left beside that many."""

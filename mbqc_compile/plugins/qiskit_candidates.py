@@ -21,9 +21,9 @@ from mbqc_compile.optimizing.qiskit.regions import QiskitRewriter
 from mbqc_compile.optimizing.qiskit.spare_qubits import with_spare_qubits
 from mbqc_compile.plugins.qiskit_trials import Trials
 from mbqc_compile.synthesis.options import SynthesisOptions
-from mbqc_compile.synthesis.regions.device_regions import NoRouteError
 from mbqc_compile.synthesis.regions.predicting import loss_of_rewritten
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
+from mbqc_compile.synthesis.regions.starting_wires import NoRouteError
 
 
 class Candidate(NamedTuple):

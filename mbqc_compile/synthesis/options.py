@@ -32,6 +32,7 @@ class SynthesisOptions:
     cost: str = "count"
     seed: int = 0
     pair_rotations: bool = False  # whether a rotation about two qubits, such as rzz, is one gate
+    keep_together: bool = False  # whether a placement must be connected, for the sake of later gates
     most_gates: float = math.inf  # that the cost "error" may spend on two qubits
 
     def __post_init__(self) -> None:

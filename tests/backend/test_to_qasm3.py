@@ -33,6 +33,7 @@ def assert_same_in_both_readers(source, **values):
 
 
 @pytest.mark.parametrize("name", ["alpha", "t"])
+@pytest.mark.slow
 def test_every_standard_gate_with_its_phase(name):
     """The input t would hide a gate of the standard library, so that file defines all its gates."""
     source, rng, symbol = QuantumCircuit(4), np.random.default_rng(0), Parameter(name)

@@ -101,6 +101,7 @@ def with_dense_blocks(qubits, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_layout_with_ancillas_and_resynthesised_blocks_are_undone(seed):
     source, line = with_dense_blocks(26, seed), CouplingMap.from_grid(6, 6)
     result = transpile(source, basis_gates=BASIS, coupling_map=line, optimization_level=3, seed_transpiler=seed)

@@ -55,6 +55,7 @@ def test_verify_and_compare_set_the_exit_status(cli):
     assert "DISAGREES" in cli("compare pattern.json --against other.qasm -b stim", 1)
 
 
+@pytest.mark.slow
 def test_draw_and_code(cli):
     cli("draw in.qasm -o both.png")
     cli("draw in.qasm -o steps.svg --stage steps")

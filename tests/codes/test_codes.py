@@ -64,6 +64,7 @@ def test_the_condition_that_fails_is_named():
 
 
 @pytest.mark.parametrize("d", [2, 3, 5])
+@pytest.mark.slow
 def test_five_qudits_correct_every_single_error(d):
     code, state = mbqc.GraphCode.five_qudit(d), random_state(d, d)
     assert (code.n, code.k, code.distance()) == (5, 1, 3)

@@ -67,6 +67,7 @@ def test_keys_for_each_sdk_and_for_circuits_that_measure_nothing():
     assert mbqc.run(unmeasured, shots=5).counts == {"10": 5}
 
 
+@pytest.mark.slow
 def test_a_non_clifford_circuit_too_wide_for_a_state_vector():
     source = QuantumCircuit(40)
     source.ry(1.0, 0)
@@ -125,6 +126,7 @@ def test_dynamic_circuits_give_the_sources_distribution(seed):
         assert same_distribution(mbqc.run(form, "aer", 250, seed).counts, expected)
 
 
+@pytest.mark.slow
 def test_conditions_on_cirq_and_in_openqasm_3():
     source = random_dynamic(2, ("t",))
     pattern, expected = mbqc.compile(source, "width"), aer_counts(source)
@@ -183,6 +185,7 @@ def test_cirqs_classical_controls(control, fires):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_stims_measurements_resets_and_feedback(seed):
     rng = np.random.default_rng(seed)
     lines = ["MR !0", "MX 1", "MRY !2", "RX 0", "RY 1", "MPP X0*!Y1 Z2*Z2", "MYY 0 2", "MPAD 1", "MR 1 1"]

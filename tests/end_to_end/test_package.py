@@ -35,11 +35,13 @@ def test_importing_the_package_imports_no_sdk_and_no_numba():
     }
 
 
+@pytest.mark.slow
 def test_an_ordinary_transpile_loads_only_the_entry_points():
     loaded = modules_after("import qiskit; qiskit.transpile(qiskit.QuantumCircuit(2), basis_gates=['cz', 'u'])")
     assert "mbqc_compile.plugins.qiskit_entry_points" in loaded and not loaded & {"numba", "cirq", "stim"}
 
 
+@pytest.mark.slow
 def test_the_kernel_cache_from_an_installation_that_cannot_be_written():
     """A file in the place of each cache folder blocks writing, even for root."""
     shutil.copytree(Path(mbqc.__file__).parent, "mbqc_compile", ignore=shutil.ignore_patterns("__pycache__"))
@@ -96,6 +98,7 @@ def example(name):
     return runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
 
 
+@pytest.mark.slow
 def test_the_examples():
     assert set(example("three_stages")["counts"]) == {"000", "111"}
     assert example("paper_example_one")["steps"][-1].graph.edges == ((1, 7, 1), (2, 8, 1), (7, 8, 1))

@@ -283,6 +283,7 @@ def use_pattern(path):
     ],
     ids=["qasm2", "qasm3", "stim", "pattern", "qutrit", "job", "strings", "matrix"],
 )
+@pytest.mark.slow
 def test_damaged_files_give_only_our_own_error(sample, use):
     rng, refused = random.Random(0), 0
     for _ in range(300):

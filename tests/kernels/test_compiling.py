@@ -149,6 +149,7 @@ print(lowest_bit(np.uint64(12)), any("lean_" in name for name in sys.modules))
 """
 
 
+@pytest.mark.slow
 def test_an_untested_numba_gets_plain_njit_and_a_cache():
     script = f"import numba; numba.__version__ = '0.99.0'{REPORT}"
     assert [run(script), run(script)] == [("2 False\n", f"{NOTICE}\n"), ("2 False\n", "")]

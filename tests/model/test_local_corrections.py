@@ -83,6 +83,7 @@ def test_results_with_controlled_rotations(seed, always_local, monkeypatch):
     ("objective", "inputs", "reuse"),
     [("vertices", "open", False), ("vertices", "zero", True), ("width", "open", False)],
 )
+@pytest.mark.slow
 def test_hundreds_of_adaptive_measurements_give_the_right_state(objective, inputs, reuse):
     """At Clifford angles the emitted circuit can be simulated, and its signs must still adapt."""
     source = layered(4, 80, 0)

@@ -38,6 +38,7 @@ def test_the_operator_is_exact_after_layout(level, device, seed):
     assert "swap" not in transpile(random_qiskit(5, 60, seed), init_method="mbqc", optimization_level=level).count_ops()
 
 
+@pytest.mark.slow
 def test_fewer_gates_after_routing_and_lists_in_parallel():
     sources, device = [random_clifford(8, seed=seed).to_circuit() for seed in range(2)], line(8)
     ours = transpile(sources, device, init_method="mbqc", seed_transpiler=1, num_processes=2)

@@ -80,6 +80,7 @@ def test_compiled_circuits_with_far_more_vertices_than_could_be_held(form, input
 
 
 @pytest.mark.parametrize("objective", ["vertices", "width"])
+@pytest.mark.slow
 def test_a_mid_circuit_measurement_follows_the_born_rule_and_decides_later_gates(objective, either_method):
     before, circuit = QuantumCircuit(2), QuantumCircuit(2, 1)
     before.ry(1.0, 0)

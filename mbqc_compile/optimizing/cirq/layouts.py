@@ -10,6 +10,7 @@ import cirq
 
 from mbqc_compile.model.chip import Chip
 from mbqc_compile.optimizing.cirq.regions import CirqRewriter, links
+from mbqc_compile.optimizing.cirq.spare_qubits import with_spare_qubits
 from mbqc_compile.support.errors import MBQCError
 from mbqc_compile.synthesis.regions.device_regions import check_width
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
@@ -79,7 +80,11 @@ def optimize_cirq(
     wire = {qubit: q for q, qubit in enumerate(qubits)}
     place = not wire.keys() >= set(own)
     writer = CirqRewriter(rewriter, ignored, deep, routes=chip is not None)
-    rewritten = writer.plan(circuit, own, couplers, len(qubits)) if place else writer.plan(circuit, qubits, couplers)
+    if place and chip is not None:
+        widened, spare = with_spare_qubits(circuit, chip.spare_for(len(own)) * rewriter.rotations, ignored)
+        rewritten = writer.plan(widened, own + spare, chip, chip.size)
+    else:
+        rewritten = writer.plan(circuit, qubits, couplers)
     indices = range(len(own)) if place else [wire[qubit] for qubit in own]
     start, end = ([qubits[wires[q]] for q in indices] for wires in (rewritten.start, rewritten.permutation))
     result = writer.write(rewritten, qubits, sorted({*start, *end}), couplers)

@@ -25,6 +25,7 @@ from mbqc_compile.synthesis.networks.network import PauliNetwork
 from mbqc_compile.synthesis.networks.rewriting import Rewriter
 from mbqc_compile.synthesis.networks.strategy import Attempt, Way, fewest
 from mbqc_compile.synthesis.networks.two_wires import with_shortest_blocks
+from mbqc_compile.synthesis.options import SynthesisOptions
 from mbqc_compile.synthesis.pairs.lifting import as_pairs, with_pairs
 from mbqc_compile.synthesis.pairs.pulses import with_few_pulses
 from mbqc_compile.synthesis.pairs.twine import Twined, may_be_dense, twined
@@ -105,7 +106,9 @@ class _DeviceSearch:
             return self._entry(network, patch) if patch.fits(network) else None
         network = Pricing(self.options, self.device).in_layers(network)
         qubits = best_embedding(self.device.usage(network), self.device, is_sought=True)
-        return None if qubits is None else self._entry(network, self._patch(qubits, network))
+        if qubits is None or not _may_take(patch := self._patch(qubits, network), self.options):
+            return None
+        return self._entry(network, patch)
 
     def _twine(self) -> tuple[_Entry, Twined] | None:
         if self.pairs is None and not may_be_dense(self.given):
@@ -229,6 +232,10 @@ class _DeviceSearch:
         return self._finished(min(entries, key=_by_price))
 
 
+def _may_take(patch: Patch, options: SynthesisOptions) -> bool:
+    return not options.keep_together or patch.is_connected
+
+
 def _by_price(entry: _Entry) -> Price:
     return entry.price
 
@@ -259,5 +266,5 @@ def shortest_on_device(given: PauliNetwork, chip: Chip, place: bool, rewriter: R
         rates = Rates.of(chip)
         other = best_embedding(rates.usage(network), rates)
         if other is not None and rates.among(other).loss(network) < rates.among(qubits).loss(network):
-            qubits = other
+            qubits = other if _may_take(Patch(other, rates.among(other)), rewriter.options) else qubits
     return network, qubits

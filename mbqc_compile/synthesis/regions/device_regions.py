@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
-from itertools import islice, pairwise
+from itertools import pairwise
 from operator import itemgetter
 
 from mbqc_compile.algebra import gates
@@ -33,14 +32,8 @@ from mbqc_compile.synthesis.regions.rewriting import (
     new_gates,
     reporting,
 )
+from mbqc_compile.synthesis.regions.starting_wires import NoRouteError, starting_wires
 from mbqc_compile.synthesis.states.ends import always_zero, with_ends
-
-# A circuit with several regions is placed by this many of its first gates.
-_GATES_THAT_PLACE = 5000
-
-
-class NoRouteError(MBQCError):
-    """The device's couplers do not connect the qubits that the circuit joins."""
 
 
 def check_width(qubits: int, chip: Chip) -> None:
@@ -117,18 +110,21 @@ def _parts(items: Sequence[Item], wires: int) -> list[Region | int]:
 class _RegionRouter:
     def __init__(self, rewriter: RegionRewriter, chip: Chip) -> None:
         self.options, self.replacer, self.chip = rewriter.options, rewriter.replacer, chip
-        self.neighbours = chip.neighbours
+        self.rewriter = rewriter
         self.component_of = {wire: k for k, component in enumerate(chip.components) for wire in component}
         self.result = Rewritten.starting_on(range(chip.size))
         self.own: set[int] = set()
-        self.uses_ends, self.starts_in_zero, self.in_zero = rewriter.uses_ends, rewriter.starts_in_zero, set[int]()
+        self.in_zero: set[int] = set()
 
     def run(self, items: Sequence[Item], wires: int, place: bool) -> Rewritten:
         items = _routing_order(items, wires)
-        self.in_zero = always_zero(items, self.chip.size) if self.starts_in_zero else set()
+        self.in_zero = always_zero(items, self.chip.size) if self.rewriter.starts_in_zero else set()
         parts, last_links = _parts(items, wires), LastLinks(items)
         busy = sorted({q for item in distinct(items) for link in item.links for q in link})
-        placed = self._place(items, busy, parts) if place else {}
+        placed: dict[Region, Replacement] = {}
+        if place:
+            start, placed = starting_wires(self.rewriter, items, busy, parts, self.chip)
+            self.result = Rewritten.starting_on(start)
         self.own = {self.result.start[q] for q in (range(wires) if place else qubits_of(items))}
         for part in reporting(parts):
             if not isinstance(part, Region):
@@ -163,76 +159,11 @@ class _RegionRouter:
             groups.setdefault(self.component_of[self.result.permutation[item.qubits[0]]], []).append(item)
         return groups.values()
 
-    def _shares(self, items: Sequence[Item], busy: list[int]) -> list[tuple[list[int], list[int]]]:
-        """The busy qubits in groups that no gate joins, each with the part of the device that is to hold it."""
-        parts = sorted(self.chip.components, key=len, reverse=True)
-        if len(busy) <= len(parts[0]):
-            return [(busy, list(range(self.chip.size)))]
-        links = (pair for item in distinct(items) for link in item.links for pair in pairwise(link))
-        joined = sorted(Chip.coupling(busy[-1] + 1, links).components, key=len, reverse=True)
-        held: list[list[int]] = [[] for _ in parts]
-        for group in (group for group in joined if len(group) > 1):
-            rooms = [(room, k) for k, part in enumerate(parts) if (room := len(part) - len(held[k])) >= len(group)]
-            if not rooms:
-                raise NoRouteError(
-                    f"The circuit's gates join {len(group)} qubits, but the device's working couplers connect at most "
-                    f"{max(len(part) - len(own) for part, own in zip(parts, held))} that are free. Use a larger device."
-                )
-            held[min(rooms)[1]] += group
-        return [(sorted(own), sorted(part)) for own, part in zip(held, parts) if own]
-
-    def _place(self, items: Sequence[Item], busy: list[int], parts: list[Region | int]) -> dict[Region, Replacement]:
-        """Choose where each qubit starts. If one region decides that, its gates are returned too."""
-        start, placed, is_busy = dict[int, int](), {}, set(busy)
-        shares = self._shares(items, busy) if busy else []
-        if len(shares) == 1:
-            held = ([items[k] for k in p.members] if isinstance(p, Region) else [items[p]] for p in parts)
-            first, members = next(pair for pair in zip(parts, held) if any(i.links for i in distinct(pair[1])))
-            total = written_count(items) + sum(len(item.inner_links) for item in items)
-            if isinstance(first, Region) and 2 * written_count(members) > total and is_busy <= set(qubits_of(members)):
-                members = [item for item in members if item.qubits[0] in is_busy]
-                found = self.replacer.along(members, busy, self.options, self.chip, True)
-                position = {wire: k for k, wire in enumerate(found.start)}
-                local = [(name, position[a], position[b], angles) for name, a, b, angles in new_gates(found.gates)]
-                # Known ends may have left the region too few gates to place the qubits for those after it.
-                pairs, later = [gate[1:3] for gate in local if gate[1] != gate[2]], total - written_count(members)
-                if self.uses_ends and later and len(pairs) <= later:
-                    items = [items[index] for index in sorted(set(range(len(items))).difference(first.members))]
-                elif not (self.uses_ends and later) or len(set().union(*pairs)) == len(busy):
-                    placed[first] = Replacement(local, found.phase, [], [position[wire] for wire in found.end])
-                    start, shares = dict(zip(busy, found.start)), []
-        cost = "error" if self.options.cost == "error" else "count"
-        options = replace(self.options, effort=min(self.options.effort, 1), cost=cost, permute=True)
-        for qubits, wires in shares:
-            sample = list(islice(_as_gates(items, set(qubits)), _GATES_THAT_PLACE))
-            found = self.replacer.along(sample, qubits, options, self.chip.among(wires), True)
-            start |= {q: wires[wire] for q, wire in zip(qubits, found.start)}
-        # The other qubits go next to these, and on wires with no coupler only as a last resort.
-        taken, size = set(start.values()), len(self.neighbours)
-        nearest = [wire for wire, _ in self._outwards(sorted(taken), None)]
-        spare = list(dict.fromkeys([*nearest, *sorted(range(size), key=lambda wire: not self.neighbours[wire])]))
-        if self.options.cost == "error":
-            # They need no coupler, so their own errors decide.
-            spare.sort(key=lambda wire: self.chip.qubits[wire].measure.error + 2 * self.chip.qubits[wire].gate.error)
-        free = (wire for wire in spare if wire not in taken)
-        self.result = Rewritten.starting_on([start[q] if q in start else next(free) for q in range(size)])
-        return placed
-
-    def _outwards(self, sources: Collection[int], within: set[int] | None) -> Iterator[tuple[int, int]]:
-        """Each wire that can be reached, nearest first, with the wire that it is reached from."""
-        queue, seen = list(sources), set(sources)
-        for wire in queue:
-            for other in self.neighbours[wire]:
-                if other not in seen and (within is None or other in within):
-                    seen.add(other)
-                    queue.append(other)
-                    yield other, wire
-
     def _path(self, sources: Collection[int], targets: Collection[int]) -> list[int]:
         """From the nearest target to just before a source, over the circuit's own wires if they offer a way."""
         for within in (self.own, None):
             before = {}
-            for wire, origin in self._outwards(sources, within):
+            for wire, origin in self.chip.outwards(sources, within):
                 before[wire] = origin
                 if wire in targets:
                     path = [wire]
@@ -252,7 +183,7 @@ class _RegionRouter:
         """`settled` has the options for a region that needs no routing, and so should cause none."""
         wires = [self.result.permutation[q] for q in qubits]
         if fits(members, self.chip, self.result.permutation):
-            for region in find_regions(members, range(len(members)), len(self.neighbours)):
+            for region in find_regions(members, range(len(members)), self.chip.size):
                 part = [members[index] for index in region.members]
                 own = qubits_of(part)
                 chip = self.chip.among([self.result.permutation[q] for q in own])
@@ -272,7 +203,7 @@ class _RegionRouter:
         swaps: list[Pair] = []
         wire = self.result.permutation
         first, *others = sorted({wire[q] for link in item.links for q in link}) or [0]
-        if others and set(others).difference(w for w, _ in self._outwards([first], {wire[q] for q in item.qubits})):
+        if others and set(others).difference(w for w, _ in self.chip.outwards([first], {wire[q] for q in item.qubits})):
             gathered = [first]
             while others:
                 path = self._path(gathered, others)
@@ -294,12 +225,3 @@ def _by_qubit(items: Iterable[Item]) -> dict[int, list[Item]]:
     for item in items:
         groups.setdefault(item.qubits[0], []).append(item)
     return groups
-
-
-def _as_gates(items: Sequence[Item], busy: set[int]) -> Iterator[Item]:
-    """The gates on the busy qubits, with CZ gates that stand in for what the boundaries join."""
-    for item in items:
-        if item.rows is not None and item.qubits[0] in busy:
-            yield item._replace(known=(), measured=()) if item.known or item.measured else item
-        for link in item.inner_links:
-            yield from (Item(None, pair, [(gates.CZ, 0, 1, 1)]) for pair in pairwise(link) if pair[0] in busy)

@@ -83,7 +83,7 @@ class _Sweep:
         return _Pauli(pauli.x, pauli.z, pauli.phase + phase & 3) if phase else pauli
 
 
-class _Turn(NamedTuple):
+class _KeptRotation(NamedTuple):
     """A rotation that stays so far, with its row, and the rank of `reached` before it and after it."""
 
     axis: _Pauli
@@ -98,7 +98,7 @@ class _FromZero(_Sweep):
         super().__init__(known)
         self.tolerance, self.keeps_gates = tolerance, keeps_gates
         self.rows: list[gates.Gate | None] = []
-        self.turns: list[_Turn] = []
+        self.turns: list[_KeptRotation] = []
         self.phases: list[Angle] = []
         self.flips_seen: set[int] = set()
 
@@ -131,7 +131,7 @@ class _FromZero(_Sweep):
     def _keep(self, axis: _Pauli, angle: Angle, row: int) -> None:
         before = len(self.reached)
         self.reach(axis)
-        self.turns.append(_Turn(axis, angle, row, before, len(self.reached)))
+        self.turns.append(_KeptRotation(axis, angle, row, before, len(self.reached)))
 
     def _with_twin(self, axis: _Pauli, angle: Angle) -> Angle:
         """Take in an earlier rotation whose axis differs by a stabilizer of its time, if nothing blocks the way."""

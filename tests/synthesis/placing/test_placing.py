@@ -1,5 +1,6 @@
 from itertools import permutations
 
+import cirq
 import networkx as nx
 import numpy as np
 import pytest
@@ -131,3 +132,24 @@ def test_only_the_cost_error_buys_three_gates_with_rotations():
     by_count, by_error = (mbqc.optimize(source, rotations=True, cost=cost) for cost in ("count", "error"))
     assert not {"rz", "rx", "ry", "u"} & set(by_count.count_ops()) and len(in_cx(by_error)) <= 3
     assert Operator(by_count) == Operator(source) == Operator(by_error)
+
+
+def test_a_mirror_circuit_is_placed_for_its_gates_though_they_would_cancel():
+    half, device = ising(nx.path_graph([0, 3, 1, 4, 2]), 1), nx.path_graph(9)
+    nx.set_edge_attributes(device, {(q, q + 1): 0.05 if q < 4 else 0.001 for q in range(8)}, "error")
+    source = half.copy()
+    source.barrier()
+    source.compose(half.inverse(), inplace=True)
+    result = mbqc.optimize(source, rotations=True, cost="error", device=device)
+    assert len(in_cx(result)) == 16 and sorted(mbqc.output_permutation(result)) == [4, 5, 6, 7, 8]
+
+
+@pytest.mark.parametrize("gate", [cirq.X.controlled(6, control_values=[1, 0, 1, 1, False, 1]), cirq.CZ.controlled(5)])
+def test_a_cirq_gate_borrows_spare_qubits_and_gives_them_back(gate):
+    source = cirq.Circuit(gate.on(*cirq.NamedQubit.range(7, prefix="spare ")))
+    result = mbqc.optimize(source, 0, rotations=True, device=nx.grid_2d_graph(3, 4))
+    qubits, start = sorted(result.all_qubits()), mbqc.output_permutation(result, start=True)
+    state = cirq.testing.random_superposition(2 ** len(qubits), random_state=0)
+    wanted = cirq.Circuit(gate.on(*(qubits[wire] for wire in start)))
+    found, expected = (each.final_state_vector(initial_state=state, qubit_order=qubits) for each in (result, wanted))
+    assert len(qubits) == 11 and np.allclose(found, expected)
