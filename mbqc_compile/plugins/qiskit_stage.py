@@ -88,8 +88,8 @@ class ChooseReduction(TransformationPass):
             # A new circuit for a state is the shallower of two with as many gates.
             if price < to_beat or (price == to_beat and best is None and trials.makes_state):
                 best, lowest = candidate, outcome
-            # The search along couplers has had the whole circuit, and tries routing by itself.
-            if candidate.is_one_piece and (best or trials.cost == "error"):
+            # The search along couplers tries routing by itself. Qiskit's may do better on many pieces, by count only.
+            if (best or candidate.is_one_piece) if trials.cost == "error" else (best and candidate.is_one_piece):
                 break
         return best
 

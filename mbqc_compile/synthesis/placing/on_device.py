@@ -89,13 +89,9 @@ class _DeviceSearch:
         return patch if network is None or patch.fits(network) else Patch(qubits, self.device.among(qubits))
 
     def _routed(self, network: PauliNetwork, patch: Patch, share: float, turn: int = 0) -> _Entry:
-        work, seed = (
-            int(max(share * self.unit, _LEAST_ROUTING_WORK * self.options.effort)),
-            3 * self.options.seed + turn,
-        )
-        return self._entry(
-            self._tidy(routed(network, patch.rates, self.place, self.options.permute, seed, work)), patch
-        )
+        work = int(max(share * self.unit, _LEAST_ROUTING_WORK * self.options.effort))
+        found = routed(network, patch.rates, self.place, self.options.permute, 3 * self.options.seed + turn, work)
+        return self._entry(self._tidy(found), patch)
 
     def _as_it_is(self, network: PauliNetwork) -> _Entry | None:
         """On the best qubits on which it needs no routing, if there are any."""
@@ -136,10 +132,6 @@ class _DeviceSearch:
             found = found._replace(fill=found.fill * network.count / (network.count + _way_home(network, patch)))
             network = brought_home(network, patch.rates, self.options.seed)
         return self._entry(self._tidy(network), patch), found
-
-    def _is_ample(self, entry: _Entry, twine: Twined) -> bool:
-        """Whether its low depth makes up for the gates that a search of a wide network could save."""
-        return twine.fill > _MOSTLY_FULL and self.wires > _WIDE and entry.network.count <= self.options.most_gates
 
     def _unit_for(self, gates: int) -> int:
         """A search for few errors gains less from work on many wires, where depth undoes its savings."""
@@ -196,26 +188,33 @@ class _DeviceSearch:
             return self._entry(shallow, entry.patch)
         return best
 
+    def _settles_it(self, entry: _Entry, twine: Twined) -> bool:
+        """Whether no search would beat the twine. On many wires, its low depth makes up for a good many idle gates."""
+        if self.device.coupled.sum(axis=1).max() <= 2:
+            return twine.fill > _HALF_FULL
+        is_ample = twine.fill > _MOSTLY_FULL and self.wires > _WIDE and entry.network.count <= self.options.most_gates
+        return twine.is_full or (self.by_error and is_ample)
+
+    def _with_all_coupled(self) -> PauliNetwork:
+        """What the search makes of the network with no device, by whose size the budget then goes."""
+        by_count = Rewriter(replace(self.options, cost="count")) if self.by_error else self.rewriter
+        free = strategy.shortest(self.given, by_count)
+        self.unit = self._unit_for(max(free.count, self.given.count // 3) if self.by_error else free.count)
+        return free
+
     def best(self) -> _Entry:
-        entries, given = list[_Entry](), self.given
-        versions = [given]
+        given, versions = self.given, [self.given]
         if self.pairs and uses(spelled := self._tidy(self.pairs)) != uses(given):
             versions.append(spelled)
-        entries += filter(None, map(self._as_it_is, versions))
-        fits = bool(entries)
+        entries = [*filter(None, map(self._as_it_is, versions))]
         if twine := self._twine():
-            entries.append(twine[0])
-            is_line = self.device.coupled.sum(axis=1).max() <= 2
-            is_good = twine[1].fill > _HALF_FULL if is_line else self.by_error and self._is_ample(*twine)
-            if not fits and (twine[1].is_full or is_good):
+            if not entries and self._settles_it(*twine):
                 return twine[0]
+            entries.append(twine[0])
         # Pairs that nothing simplifies gain a few gates from a search, and lose more by its depth.
         on_tree = not self.by_error
         if not (self.by_error and self.pairs):
-            by_count = Rewriter(replace(self.options, cost="count")) if self.by_error else self.rewriter
-            free = strategy.shortest(given, by_count)
-            size = max(free.count, given.count // 3) if self.by_error else free.count
-            self.unit = self._unit_for(size)
+            free = self._with_all_coupled()
             on_tree |= free.count < _LARGE_GAIN * given.count or len(given.steps) == given.count
             if not self.by_error or free.count < _SMALL_GAIN * given.count:
                 versions = [free, *(version for version in versions if version.count <= 2.5 * free.count)]
@@ -226,6 +225,7 @@ class _DeviceSearch:
             return best
         if not is_settled:
             entries += self._routings(versions)
+        on_tree &= not is_settled
         self.rewriter.budget = self.rewriter.spent + int((3 * self.shares.trial + self.shares.rest) * self.unit)
         entries = sorted(entries, key=_by_price)[: 2 if self.by_error else 3]
         entries = self.rewriter.side_by_side([partial(self._trial, entry, on_tree) for entry in entries])

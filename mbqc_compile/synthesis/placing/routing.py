@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 import rustworkx
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from mbqc_compile.support.arrays import Array
 from mbqc_compile.synthesis.networks.blocks import Blocks, Precedence
@@ -61,7 +63,7 @@ def graph_of(loss: Array) -> rustworkx.PyGraph:
 
 def distances(loss: Array) -> Array:
     """The least loss along a path between each two qubits."""
-    return rustworkx.floyd_warshall_numpy(graph_of(loss), weight_fn=float)
+    return dijkstra(csr_array(np.where(np.isfinite(loss), loss, 0.0)))
 
 
 def _levels(blocks: Precedence) -> Array:
