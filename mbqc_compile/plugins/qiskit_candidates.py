@@ -25,6 +25,9 @@ from mbqc_compile.synthesis.regions.predicting import loss_of_rewritten
 from mbqc_compile.synthesis.regions.rewriting import RegionRewriter
 from mbqc_compile.synthesis.regions.starting_wires import NoRouteError
 
+# With two ancillas only X and Z gain. A version with this many times the instructions has other gates that did not.
+_MOST_GROWTH = 8
+
 
 class Candidate(NamedTuple):
     """Qubit q ends on wire end[q]. A routed candidate is on couplers if its qubits are placed as `layout` says.
@@ -50,24 +53,34 @@ class Reductions:
 
     def of(self, dag: DAGCircuit, most_gates: float = math.inf) -> Iterator[Candidate]:
         """Those that are on couplers come first."""
-        circuit = None
         if self._chip is not None and self.rotations and "measure" in dag.count_ops():
             dag = RemoveDiagonalGatesBeforeMeasure().run(copy.copy(dag))  # as these levels do
-        if self._chip is not None and self.rotations and self._trials.may_place:
-            given, spare = (
-                dag_to_circuit(dag, copy_operations=False),
-                self._chip.spare_for(dag.num_qubits()),
-            )
-            circuit = with_spare_qubits(given, spare, self._config.qubits_initially_zero)
-        is_widened = circuit is not None
-        circuit = self._expanded(circuit_to_dag(circuit, copy_operations=False) if is_widened else dag)
-        if self._chip is not None and (routed := self._along_couplers(circuit, self._chip, most_gates)):
-            yield routed
-        circuit = self._expanded(dag) if is_widened else circuit
+        widened = self._widened(dag)
+        circuit = None if widened else self._expanded(dag)
+        if self._chip is not None:
+            first, *others = widened or [circuit]
+            if routed := self._along_couplers(first, self._chip, most_gates):
+                # Only a circuit of one piece has a loss to compare by.
+                rivals = (self._along_couplers(each, self._chip, most_gates) for each in others if routed.is_one_piece)
+                yield min([routed, *filter(None, rivals)], key=lambda candidate: candidate.loss)
+        circuit = self._expanded(dag) if widened else circuit
         writer = self._writer(circuit, False, most_gates)
         result, end = writer.rewrite(circuit)
         if writer.changed:
             yield Candidate(circuit_to_dag(result, copy_operations=False), end)
+
+    def _widened(self, dag: DAGCircuit) -> list[QuantumCircuit]:
+        """With spare qubits for its multi-controlled gates, if it has any. Many ancillas save gates and depth, but two
+        leave a better choice of qubits, so the search for few errors gets both."""
+        if self._chip is None or not self.rotations or not self._trials.may_place:
+            return []
+        given, spare = dag_to_circuit(dag, copy_operations=False), self._chip.spare_for(dag.num_qubits())
+        are_clean = self._config.qubits_initially_zero or self._trials.makes_state
+        found = [with_spare_qubits(given, spare, are_clean)]
+        if found[0] is not None and found[0].num_qubits > given.num_qubits + 2 and self._trials.cost == "error":
+            found.append(with_spare_qubits(given, 2, are_clean))
+        circuits = [self._expanded(circuit_to_dag(each, copy_operations=False)) for each in found if each is not None]
+        return [each for each in circuits if len(each) <= _MOST_GROWTH * len(circuits[0])]
 
     def _expanded(self, dag: DAGCircuit) -> QuantumCircuit:
         """The circuit, after Qiskit has synthesised gates such as MCX, for which it may borrow idle qubits."""

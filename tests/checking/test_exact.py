@@ -193,7 +193,8 @@ def test_the_arithmetic_circuits_are_proved_and_their_mutants_are_not(path):
     entangling = [place for place in places if len(source.data[place].qubits) > 1]
     chosen = entangling[:1] if source.num_clbits else np.random.default_rng(0).choice(places, 4).tolist()
     for place in chosen:
-        for wrong in (without(source, place), nudged(source, place)):
+        # A nudge there may be a phase before a measurement, which is no difference.
+        for wrong in (without(source, place), *[nudged(source, place)] * (not source.num_clbits)):
             result = check(mbqc.compile(wrong), source)
             assert not result.passed
             assert source.num_qubits > 20 or (result.verdict == "refuted" and result.witness)

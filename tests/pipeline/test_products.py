@@ -1,8 +1,6 @@
 """Pauli-product circuits, against Qiskit's operators and Aer."""
 
-import os
 from itertools import combinations
-from pathlib import Path
 
 import cirq
 import numpy as np
@@ -10,6 +8,7 @@ import pytest
 import stim
 from dynamic_circuits import random_adaptive, random_feedback
 from oracles import aer_counts, random_qiskit, same_distribution, stim_counts
+from public_circuits import CORPUS
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter, ParameterVector
 from qiskit.quantum_info import Clifford, Operator, Pauli, Statevector, random_clifford
@@ -132,7 +131,7 @@ def test_what_products_cannot_hold_is_named():
 @pytest.mark.corpus
 @pytest.mark.parametrize("name", ["barenco_tof_5", "hwb6", "mod5_4", "tof_3", "vbe_adder_3"])
 def test_arithmetic_has_no_more_rotations_than_qiskit_leaves(name):
-    source = QuantumCircuit.from_qasm_file(str(Path(os.environ["MBQC_CORPUS"], "feynman", f"{name}.qasm")))
+    source = QuantumCircuit.from_qasm_file(str(CORPUS / "feynman" / f"{name}.qasm"))
     found, state = (
         products(source, "non_pauli"),
         Statevector(random_qiskit(source.num_qubits, 60, 0, rotations=("rx",))),

@@ -134,8 +134,15 @@ class _DeviceSearch:
         return self._entry(self._tidy(network), patch), found
 
     def _unit_for(self, gates: int) -> int:
-        """A search for few errors gains less from work on many wires, where depth undoes its savings."""
-        return strategy.budget_for(gates, min(self.wires, _WIDE) if self.by_error else self.wires, self.options.effort)
+        """A search for few errors gains less from work on many wires, where depth undoes its savings.
+
+        It may take longer on a small circuit that stands for a large one, as with ancillas.
+        """
+        if not self.by_error:
+            return strategy.budget_for(gates, self.wires, self.options.effort)
+        if self.options.most_gates < np.inf:
+            gates = int(np.clip(self.options.most_gates / 6, gates, 2 * gates))
+        return strategy.budget_for(gates, min(self.wires, _WIDE), self.options.effort)
 
     def _patches(self, network: PauliNetwork) -> list[Callable[[], Patch | None]]:
         if not self.place:
