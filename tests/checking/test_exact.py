@@ -8,7 +8,7 @@ from oracles import random_qiskit
 from public_circuits import CORPUS
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import CircuitInstruction, Parameter
-from qiskit.circuit.library import PhaseGate
+from qiskit.circuit.library import PhaseGate, RXGate
 from qiskit.quantum_info import Operator, Pauli, Statevector, random_unitary
 from qiskit.transpiler import CouplingMap
 
@@ -33,10 +33,10 @@ def without(circuit, place):
     return with_items(circuit, (item for k, item in enumerate(circuit.data) if k != place % len(circuit)))
 
 
-def nudged(circuit, place):
+def nudged(circuit, place, gate=PhaseGate):
     """The circuit with a rotation by 0.01 after a gate, which moves the gate's angle if it is a T."""
     items = list(circuit.data)
-    items.insert(place + 1, CircuitInstruction(PhaseGate(0.01), items[place].qubits[:1]))
+    items.insert(place + 1, CircuitInstruction(gate(0.01), items[place].qubits[:1]))
     return with_items(circuit, items)
 
 
@@ -193,8 +193,8 @@ def test_the_arithmetic_circuits_are_proved_and_their_mutants_are_not(path):
     entangling = [place for place in places if len(source.data[place].qubits) > 1]
     chosen = entangling[:1] if source.num_clbits else np.random.default_rng(0).choice(places, 4).tolist()
     for place in chosen:
-        # A nudge there may be a phase before a measurement, which is no difference.
-        for wrong in (without(source, place), *[nudged(source, place)] * (not source.num_clbits)):
+        # A phase before a measurement is no difference, so there the nudge is about X.
+        for wrong in (without(source, place), nudged(source, place, RXGate if source.num_clbits else PhaseGate)):
             result = check(mbqc.compile(wrong), source)
             assert not result.passed
             assert source.num_qubits > 20 or (result.verdict == "refuted" and result.witness)
